@@ -1,0 +1,9 @@
+"""Turns scanned maps and plans into GIS layers and CAD drawings.
+
+The names in `__all__` are the public API. The subpackages are internal and may change.
+"""
+
+from planrec_engine.errors import PlanrecError
+
+__version__ = "0.1.0"
+__all__ = ["PlanrecError"]

@@ -1,0 +1,3 @@
+from planrec_engine.cli import main
+
+main()

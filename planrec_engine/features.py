@@ -1,0 +1,46 @@
+"""What all recognised things share.
+
+Inside the engine a geometry is in pixels: x right and y down from the scan's top left corner, so the centre
+of the first pixel is (0.5, 0.5). Angles are degrees counter-clockwise as the scan is seen, so an angle `a`
+points along (cos a, -sin a).
+
+Each layer of the GeoPackage is a `Feature` dataclass whose fields are its columns. The annotations below
+tell `output` how a field turns into map units; plain `str`, `float`, `int` and `bool` are stored as they are.
+"""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Annotated
+
+from shapely.geometry.base import BaseGeometry
+
+
+class Measure(Enum):
+    LENGTH = auto()
+    AREA = auto()
+    ANGLE = auto()
+    SHAPE = auto()
+    UNSTORED = auto()
+
+
+Length = Annotated[float, Measure.LENGTH]
+Area = Annotated[float, Measure.AREA]
+Angle = Annotated[float, Measure.ANGLE]
+Shape = Annotated[BaseGeometry | None, Measure.SHAPE]  # a second geometry, stored as WKT in map coordinates
+
+
+@dataclass(kw_only=True, eq=False)
+class Feature:
+    geometry: BaseGeometry
+    status: str = "auto"
+
+
+@dataclass(kw_only=True, eq=False)
+class Ambiguity(Feature):
+    """A close call. The geometry is a polygon tight around the doubt."""
+
+    kind: str  # symbol, opening, texture, text or gap
+    question: str
+    options: str  # a JSON list of the readings, the one that was kept first; null is "nothing here"
+    margin: float  # how far the kept reading leads: 0 is a tie, 1 is no doubt
+    status: str = "open"

@@ -1,0 +1,32 @@
+"""Everything that a user can set for a run."""
+
+from dataclasses import dataclass
+
+PROFILES = ("auto", "map", "plan", "sketch", "drawing")
+STAGES = ("lines", "regions", "text", "textures", "symbols", "floorplan")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The same names serve as keywords of `recognize`, as flags, and as JSON keys for the plugin."""
+
+    profile: str = "auto"
+    only: tuple[str, ...] = STAGES
+
+    page: int | None = None  # counted from 1
+    crs: str | None = None
+    gcps: str | None = None  # a QGIS .points file
+    scale: str | None = None  # as in "1:100"
+    dpi: float | None = None
+    pixel_size: float | None = None  # metres on the ground for each pixel of a plain scan
+    area: str | None = None  # a WKT polygon, where QGIS shows the scan; the rest is left out
+
+    text_height: float | None = None  # px; measured from the sheet when not given
+    ocr: bool = True
+    ocr_model: str | None = None  # another ONNX recognition model
+    save_rasters: str | None = None  # a folder for the separated text and graphics rasters
+
+    symbols: tuple[str, ...] = ()  # library folders, or the names of built-in libraries
+    method: str = "auto"  # the symbol matcher
+
+    square: bool = False  # make near-right angles right

@@ -1,0 +1,1 @@
+"""Reading a scan, placing it on the map, and telling its ink from its paper."""

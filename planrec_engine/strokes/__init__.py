@@ -1,0 +1,1 @@
+"""From ink to what a draughtsman drew: segments, arcs, circles, curves and fills."""

@@ -1,0 +1,1 @@
+"""Symbol libraries, the matchers, and the verifier that scores their proposals."""

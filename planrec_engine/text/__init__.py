@@ -1,0 +1,1 @@
+"""Separating text from graphics, and reading it."""

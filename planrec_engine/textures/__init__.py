@@ -1,0 +1,1 @@
+"""Areas of repeated texels, and the rule that places them."""

@@ -1,0 +1,1 @@
+"""How strokes enclose and adjoin: regions, their graphs and their boundary strings."""
