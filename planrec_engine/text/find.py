@@ -1,13 +1,13 @@
 """Finding and reading a sheet's text."""
 
-import numpy as np
-
 from planrec_engine.options import Options
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
 from planrec_engine.text.model import Lettering
+from planrec_engine.text.separate import separate
+from planrec_engine.text.unread import judge_by_shape
 
 
 def find_text(scan: Scan, ink: Ink, options: Options, report: Report) -> Lettering:
-    return Lettering(mask=np.zeros_like(ink.mask))
+    return judge_by_shape(ink, separate(ink, options.text_height))

@@ -1,0 +1,96 @@
+"""The oriented box of a string."""
+
+import math
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+Points = NDArray[np.float64]
+TURNS = np.arange(-8.0, 8.1, 1.0)  # degrees tried around a string's rough direction
+SAMPLE = 400  # pixels that suffice to find a string's direction
+UPRIGHT_LEEWAY = 0.7  # px of looseness forgiven to a level or plumb box, as most text is one or the other
+
+
+@dataclass(frozen=True)
+class Box:
+    """Centred on (x, y), with `length` along the writing, which runs at `angle`."""
+
+    x: float
+    y: float
+    length: float
+    height: float
+    angle: float
+
+    @property
+    def axes(self) -> Points:
+        """Unit vectors along the writing and down the letters."""
+        cos, sin = math.cos(math.radians(self.angle)), math.sin(math.radians(self.angle))
+        return np.array([[cos, -sin], [sin, cos]])
+
+    @property
+    def corners(self) -> Points:
+        half = np.array([[-1, 1], [1, 1], [1, -1], [-1, -1]]) * (self.length / 2, self.height / 2)
+        return half @ self.axes + (self.x, self.y)
+
+    @property
+    def polygon(self) -> shapely.Polygon:
+        return shapely.Polygon(self.corners)
+
+    def grown(self, along: float, across: float) -> "Box":
+        return Box(self.x, self.y, self.length + 2 * along, self.height + 2 * across, self.angle)
+
+    def turned(self, quarters: int) -> "Box":
+        """The same rectangle, read in another direction."""
+        angle = 180 - (180 - self.angle - 90 * quarters) % 360
+        if quarters % 2:
+            return Box(self.x, self.y, self.height, self.length, angle)
+        return replace(self, angle=angle)
+
+    def upright(self) -> "Box":
+        """Reading from the left or, as drafting standards ask of plumb text, from below."""
+        return self.turned(0) if -80 < self.turned(0).angle <= 100 else self.turned(2)
+
+    def window(self, shape: tuple[int, ...], margin: float = 0) -> tuple[slice, slice]:
+        """The rows and columns of an image of `shape` that hold the box."""
+        corners = self.corners
+        left, top = np.clip(corners.min(0) - margin, 0, (shape[1] - 1, shape[0] - 1)).astype(int)
+        right, bottom = (corners.max(0) + margin + 1).astype(int)
+        return slice(top, min(max(bottom, top + 1), shape[0])), slice(left, min(max(right, left + 1), shape[1]))
+
+    def paint(self, window: tuple[slice, slice]) -> NDArray[np.bool_]:
+        """Which pixels of `window` lie in the box."""
+        rows, columns = window
+        canvas = np.zeros((rows.stop - rows.start, columns.stop - columns.start), np.uint8)
+        corners = (self.corners - (columns.start + 0.5, rows.start + 0.5)) * 16
+        cv2.fillConvexPoly(canvas, corners.round().astype(np.int32), 1, shift=4)
+        return canvas.view(np.bool_)
+
+
+def enclose(points: Points, angle: float) -> Box:
+    """The tightest box at `angle` around the pixels centred on `points`."""
+    axes = Box(0, 0, 0, 0, angle).axes
+    local = axes @ points.T
+    low, high = local.min(1), local.max(1)
+    x, y = (low + high) / 2 @ axes
+    return Box(float(x), float(y), float(high[0] - low[0] + 1), float(high[1] - low[1] + 1), angle)
+
+
+def writing_direction(points: Points, rough: float) -> float:
+    """The angle near `rough` at which the ink lies in the narrowest band.
+
+    Inner quantiles count too, or one ascender and one descender would tilt the word.
+    """
+    square = 90.0 * round(rough / 90)
+    angles = np.r_[rough + TURNS, square]
+    sample = points[:: len(points) // SAMPLE + 1]
+    across = np.sort(np.c_[np.sin(np.radians(angles)), np.cos(np.radians(angles))] @ sample.T, axis=1)
+    ranks = (np.array([0.0, 0.03, 0.08, 0.15]) * len(sample)).astype(int)
+    width = (across[:, -1 - ranks] - across[:, ranks]).mean(1)
+    if abs(square - rough) <= TURNS[-1] + 4:
+        width[-1] -= UPRIGHT_LEEWAY / 2 + 0.01 * width[-1]
+    else:
+        width[-1] = np.inf
+    return float(angles[width.argmin()])

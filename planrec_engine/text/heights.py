@@ -1,0 +1,25 @@
+"""Estimating how high a sheet's letters are."""
+
+import numpy as np
+
+from planrec_engine.text.rows import Row
+
+SPAN = 1.45  # one height serves letters this many times lower or higher
+MOST = 3  # heights on a sheet; rarer ones are still found where they stand free
+
+
+def text_heights(rows: list[Row]) -> list[float]:
+    """The peaks of the histogram of letter heights in px, the commonest first. None without plain text."""
+    sure = [row for row in rows if row.certain]
+    logs = np.log([row.letter_height for row in sure])
+    votes = np.array([row.shapely for row in sure], float)
+    least, heights = max(3.0, 0.04 * votes.sum()), list[float]()
+    while len(logs) and len(heights) < MOST:
+        trials = np.arange(logs.min(), logs.max() + 0.01, 0.03)
+        support = np.exp(-(((trials[:, None] - logs) / 0.12) ** 2)) @ votes
+        served = np.abs(logs - trials[support.argmax()]) <= np.log(SPAN)
+        if heights and votes[served].sum() < least:
+            break
+        heights.append(float(np.exp(trials[support.argmax()])))
+        logs, votes = logs[~served], votes[~served]
+    return heights

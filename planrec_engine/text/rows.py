@@ -1,0 +1,128 @@
+"""Lining glyphs up in rows, which parts close parallel strings and sheds the graphics beside them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planrec_engine.text.box import Box
+from planrec_engine.text.glyphs import Flags, Glyphs, Indices, linked
+from planrec_engine.text.outlines import BEARINGS, STEP
+
+SMALLEST = 6  # px: lower letters are blots
+WIDEST_GAP = 1.0  # letter heights between neighbours, which spans a space
+ROUNDS = 3  # a row that lost glyphs to a better one is lined up again from those that are left
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """Glyphs side by side, with the evidence that their shapes give."""
+
+    box: Box
+    letter_height: float  # px, of its taller glyphs
+    count: int
+    shapely: int  # glyphs that have a letter's shape, and stand free
+    touching: int  # glyphs that have a letter's shape, and were cut from a line
+    repeats: bool  # one shape over and over
+    even: bool  # tops or bottoms in line, drawn with one pen
+
+    @property
+    def certain(self) -> bool:
+        """Text by its shapes alone, whatever else is on the sheet."""
+        return self.even and not self.repeats and self.shapely >= 2 and self.count >= 3
+
+
+def line_up(glyphs: Glyphs, usable: Flags, clusters: Indices | None = None) -> tuple[list[Row], Flags]:
+    """Rows of two or more usable glyphs that share a cluster, and the glyphs that are left alone."""
+    a, b = np.repeat(np.arange(len(glyphs)), glyphs.neighbours.shape[1]), glyphs.neighbours.ravel()
+    a, b = np.divmod(np.unique(np.minimum(a, b) * len(glyphs) + np.maximum(a, b)), max(len(glyphs), 1))
+    close = np.linalg.norm(glyphs.centre[a] - glyphs.centre[b], axis=1) < 1.2 * (glyphs.size[a] + glyphs.size[b])
+    close &= (a != b) & usable[a] & usable[b] & ~(glyphs.texel[a] & glyphs.texel[b])
+    if clusters is not None:
+        close &= clusters[a] == clusters[b]
+    a, b = a[close], b[close]
+    pair, bearing, weight = _links(glyphs, a, b)
+    a, b = a[pair], b[pair]
+
+    rows, left = [], usable.copy()
+    for _ in range(ROUNDS):
+        live = left[a] & left[b]
+        a, b, bearing, weight = a[live], b[live], bearing[live], weight[live]
+        for members, along in _chains(glyphs, a, b, bearing, weight):
+            if left[members].all():
+                left[members] = False
+                rows.append(describe(glyphs, members, along))
+    return rows, left
+
+
+def _links(glyphs: Glyphs, a: Indices, b: Indices) -> tuple[Indices, Indices, np.ndarray]:
+    """The pairs and bearings at which one glyph can follow the other, and how well it does."""
+    gap = np.maximum(glyphs.low[a], glyphs.low[b]) - np.minimum(glyphs.high[a], glyphs.high[b])
+    shared = -np.roll(gap, BEARINGS // 2, axis=1)
+    heights = np.roll(glyphs.extent, BEARINGS // 2, axis=1)
+    taller, lower = np.maximum(heights[a], heights[b]), np.minimum(heights[a], heights[b])
+    follows = (shared >= 0.72 * lower) & (lower >= 0.52 * taller) & (taller >= SMALLEST)
+    follows &= (gap <= WIDEST_GAP * taller) & (gap >= -0.4 * np.minimum(glyphs.extent[a], glyphs.extent[b]))
+    for end in (a, b):  # only a run of joined letters is much longer than high
+        follows &= glyphs.extent[end] <= heights[end] * np.where(glyphs.plain[end], 1.3, 12)[:, None]
+    pair, bearing = np.nonzero(follows)
+    shared, taller, lower, gap = (values[pair, bearing] for values in (shared, taller, lower, gap))
+    return pair, bearing, shared / (taller + lower - shared) * (1 - 0.7 * np.maximum(gap, 0) / taller)
+
+
+def _chains(
+    glyphs: Glyphs, a: Indices, b: Indices, bearing: Indices, weight: np.ndarray
+) -> list[tuple[Indices, int]]:
+    """The chains of links at each bearing, the most convincing first."""
+    if not len(a):
+        return []
+    nodes, ends = np.unique(np.r_[a * BEARINGS + bearing, b * BEARINGS + bearing], return_inverse=True)
+    chain = linked(len(nodes), ends[: len(a)], ends[len(a) :])
+    order = np.argsort(chain, kind="stable")
+    glyph, along = np.divmod(nodes[order], BEARINGS)
+    starts = np.flatnonzero(np.diff(chain[order], prepend=-1))
+    counts = np.diff(starts, append=len(order))
+    across = (along + BEARINGS // 2) % BEARINGS
+    band = np.maximum.reduceat(glyphs.high[glyph, across], starts)
+    band -= np.minimum.reduceat(glyphs.low[glyph, across], starts)
+    tallest = np.maximum.reduceat(glyphs.extent[glyph, across], starts)
+    filling = np.add.reduceat(glyphs.extent[glyph, across], starts) / counts / band
+    best = np.zeros(len(nodes))
+    np.maximum.at(best, ends, np.r_[weight, weight])
+    merit = np.add.reduceat(best[order], starts) / counts * filling * counts**0.75
+    # A long string drifts out of its band between two bearings.
+    straight = band <= tallest * (1.45 + 0.02 * counts)
+    return [
+        (glyph[starts[k] : starts[k] + counts[k]], int(along[starts[k]]))
+        for k in np.argsort(-merit, kind="stable").tolist()
+        if straight[k]
+    ]
+
+
+def describe(glyphs: Glyphs, members: Indices, along: int) -> Row:
+    """The row that `members` make at the bearing `along`."""
+    across = (along + BEARINGS // 2) % BEARINGS
+    low, high = glyphs.low[members], glyphs.high[members]
+    (x, y), sides = (0.0, 0.0), []
+    for bearing in (along, across):
+        first, last = float(low[:, bearing].min()), float(high[:, bearing].max())
+        x += (first + last) / 2 * np.cos(np.radians(bearing * STEP))
+        y -= (first + last) / 2 * np.sin(np.radians(bearing * STEP))
+        sides.append(last - first)
+    heights = glyphs.extent[members, across]
+    height = float(np.sort(heights)[len(members) * 3 // 4])
+    # Letters that have run together count as several.
+    letters = np.clip(np.minimum(glyphs.extent[members, along] / heights / 0.75, glyphs.winding[members] / 1.1), 1, 9)
+    letters = letters.astype(int) if len(members) > 1 else np.ones(1, int)
+    shaped = letters * (~glyphs.plain[members] & ~glyphs.texel[members])
+    pens, free = glyphs.pen[members], glyphs.free[members]
+    steps = np.minimum(*(np.abs(np.diff(edge[np.argsort(low[:, along]), across])) for edge in (low, high)))
+    aligned = not len(steps) or (steps <= 0.13 * height + 1).mean() >= 0.7
+    return Row(
+        box=Box(x, y, sides[0], sides[1], float(along * STEP)).upright(),
+        letter_height=height,
+        count=int(letters.sum()),
+        shapely=int(shaped[free].sum()),
+        touching=int(shaped[~free].sum()),
+        repeats=bool(glyphs.alike(members[:1], members[1:]).all()),
+        even=bool(aligned and pens.max() <= 2 * pens.min() + 0.5 and pens.mean() <= 0.3 * height),
+    )

@@ -1,0 +1,128 @@
+"""Text/graphics separation after Z. Lu, "Detection of text regions from digital engineering drawings" (1998).
+
+Graphics are erased step by step, once for each height of text, until strings are left. Lu measures in upright
+boxes; here the boxes are oriented, so that a slanted letter fares as an upright one does.
+"""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from planrec_engine.raster.ink import Ink
+from planrec_engine.text.glyphs import Components, Flags, Glyphs, Indices
+from planrec_engine.text.heights import text_heights
+from planrec_engine.text.outlines import BEARINGS
+from planrec_engine.text.rows import SMALLEST, Row, describe, line_up
+from planrec_engine.text.runs import longest_runs
+
+# Lu's thresholds; lengths are in text heights.
+LINE_LENGTH = 2.0  # T1
+LEAST_DENSITY = 0.1  # T2. Lu's 0.3 would erase the thin lettering of CAD plots.
+MOST_ELONGATION = 14.0  # T3. Lu's 4.5 would erase 1, l, I and joined-up words.
+SPECK = 0.4  # T4
+BRUSH = 0.8  # T5
+LEAST_STRING_DENSITY = 0.15  # T6, low enough for a string with graphics brushed on to it
+SHORTEST_STRING = 0.7  # T7
+THINNEST_STRING = 0.25  # T8
+THIN_ELONGATION = 5.0  # T9
+
+TALLEST_GLYPH = 1.9  # text heights, from ascender to descender
+LARGEST_GLYPH = 400  # px
+PENS_HIGH = 8  # stroke widths: the height to try where no text stands free
+
+
+@dataclass(kw_only=True, eq=False)
+class Separation:
+    heights: list[float]  # px, the commonest first; empty if the sheet shows no plain text
+    rows: list[Row]  # several glyphs each. Those found at different heights may overlap.
+    singles: list[Row]  # free glyphs on their own: a character, a joined-up word or a symbol
+    seeds: NDArray[np.float64]  # the centres of all glyphs with a letter's shape
+    patterns: Flags  # dashes and texels, which stay graphics even inside a string's box
+
+
+def separate(ink: Ink, text_height: float | None = None) -> Separation:
+    """The sheet's candidate strings."""
+    whole = Components.of(ink.mask)
+    free = Glyphs(whole, whole.sized(3, max(LARGEST_GLYPH, 4 * (text_height or 0))), np.zeros_like(ink.mask))
+    usable = (free.size >= SMALLEST) & ~free.dash & (free.area >= 0.5 * LEAST_DENSITY * free.size * free.thickness)
+    free_rows, alone = line_up(free, usable)
+    heights = [text_height] if text_height else text_heights(free_rows)
+    patterns = whole.paint(free.label[free.dash | (free.twins >= 6)])
+
+    rows, seeds = [], [free.centre[usable & ~free.plain & ~free.texel & (free.winding < 12)]]
+    # Joined-up words have long runs of their own, along their feet.
+    words = free.label[(free.thickness < TALLEST_GLYPH * max(heights, default=0)) & (free.winding > 2.2)]
+    runs = longest_runs(ink.mask & ~whole.paint(words))
+    for height in heights or [max(PENS_HIGH * ink.stroke_width, 2.0 * SMALLEST)]:
+        found, centres = _strings_of_height(ink.mask & ~patterns, runs >= LINE_LENGTH * height, height)
+        rows += found
+        seeds.append(centres)
+    lone = np.flatnonzero(alone & (free.twins < 2) & (free.size >= 1.5 * SMALLEST))
+    singles = [_single(free, index) for index in lone]
+    return Separation(
+        heights=heights, rows=rows + free_rows, singles=singles, seeds=np.vstack(seeds), patterns=patterns
+    )
+
+
+def _single(glyphs: Glyphs, index: int) -> Row:
+    is_word = glyphs.size[index] > 1.7 * glyphs.thickness[index] and glyphs.winding[index] > 2.4
+    return describe(glyphs, np.array([index]), int(glyphs.bearing[index]) if is_word else 0)
+
+
+def _strings_of_height(ink: Flags, lines: Flags, height: float) -> tuple[list[Row], NDArray[np.float64]]:
+    pieces = Components.of(ink & ~lines)
+    glyphs = Glyphs(pieces, pieces.sized(SPECK * height, MOST_ELONGATION * height), lines)
+    kept = analyse_components(glyphs, height)
+    clusters = _clusters(pieces, glyphs, kept, height)
+    rows, _ = line_up(glyphs, kept & (clusters > 0), clusters)
+    rows = [row for row in rows if row.letter_height >= 0.6 * height]
+    return rows, glyphs.centre[kept & ~glyphs.plain & ~glyphs.texel]
+
+
+def analyse_components(glyphs: Glyphs, height: float) -> Flags:
+    """Section 3.2: which components are dense and squat enough for characters."""
+    dense = glyphs.area >= LEAST_DENSITY * glyphs.size * glyphs.thickness
+    squat = (glyphs.size < MOST_ELONGATION * glyphs.thickness) & (glyphs.thickness <= TALLEST_GLYPH * height)
+    stroke = glyphs.plain & (glyphs.size > TALLEST_GLYPH * height)
+    rim = ~glyphs.free & (glyphs.pen < 1.3) & glyphs.bar  # left over from the edge of an erased line
+    return dense & squat & ~stroke & ~rim
+
+
+def brush(ink: NDArray[np.uint8], gap: int) -> NDArray[np.uint8]:
+    """Section 3.3: fill the gaps shorter than `gap` along the rows, and then down the columns."""
+    for shape in ((1, gap | 1), (gap | 1, 1)):
+        ink = np.asarray(cv2.morphologyEx(ink, cv2.MORPH_CLOSE, np.ones(shape, np.uint8)), np.uint8)
+    return ink
+
+
+def analyse_strings(strings: Glyphs, height: float) -> Flags:
+    """Section 3.5: which brushed components are dense and large enough for strings."""
+    length = strings.extent[np.arange(len(strings)), strings.bearing % BEARINGS]
+    thin = (strings.thickness <= SHORTEST_STRING * height * 0.6) & (length > THIN_ELONGATION * strings.thickness)
+    return (
+        (strings.area >= LEAST_STRING_DENSITY * length * strings.thickness)
+        & (length > SHORTEST_STRING * height)
+        & (strings.thickness >= THINNEST_STRING * height)
+        & ~thin
+    )
+
+
+def _clusters(pieces: Components, glyphs: Glyphs, kept: Flags, height: float) -> Indices:
+    """For each glyph, the number of the brushed string that holds it, or 0."""
+    cell = max(1, int(height / 7))  # px; brushing needs no finer grid
+    painted = pieces.paint(glyphs.label[kept]).view(np.uint8)
+    coarse = cv2.dilate(painted, np.ones((cell + 1, cell + 1), np.uint8))[::cell, ::cell]
+    brushed = brush(np.ascontiguousarray(coarse), round(BRUSH * height / cell))
+    # Section 3.4: an erosion and a dilation cut the threads by which the brush tied strings to graphics.
+    opened = cv2.morphologyEx(brushed, cv2.MORPH_OPEN, np.ones((2, 2), np.uint8)).view(np.bool_)
+    blobs = Components.of(opened)
+    strings = Glyphs(blobs, blobs.sized(1, np.inf), np.zeros_like(opened))
+    number = np.r_[0, strings.label * analyse_strings(strings, height / cell)]
+    columns, rows = (glyphs.centre / cell).astype(int).T
+    around = [
+        number[blobs.labels[np.clip(rows + dy, 0, len(opened) - 1), np.clip(columns + dx, 0, opened.shape[1] - 1)]]
+        for dy, dx in ((0, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
+    ]
+    return np.where(around[0] > 0, around[0], np.max(around, axis=0))
