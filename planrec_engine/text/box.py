@@ -58,7 +58,9 @@ class Box:
         corners = self.corners
         left, top = np.clip(corners.min(0) - margin, 0, (shape[1] - 1, shape[0] - 1)).astype(int)
         right, bottom = (corners.max(0) + margin + 1).astype(int)
-        return slice(top, min(max(bottom, top + 1), shape[0])), slice(left, min(max(right, left + 1), shape[1]))
+        return slice(top, min(max(bottom, top + 1), shape[0])), slice(
+            left, min(max(right, left + 1), shape[1])
+        )
 
     def paint(self, window: tuple[slice, slice]) -> NDArray[np.bool_]:
         """Which pixels of `window` lie in the box."""

@@ -36,7 +36,9 @@ class Components:
 
     def paint(self, chosen: Indices) -> Flags:
         canvas = np.zeros(self.labels.shape, bool)
-        for label, (left, top, width, height, _) in zip(chosen.tolist(), self.stats[chosen].tolist(), strict=True):
+        for label, (left, top, width, height, _) in zip(
+            chosen.tolist(), self.stats[chosen].tolist(), strict=True
+        ):
             window = np.s_[top : top + height, left : left + width]
             canvas[window] |= self.labels[window] == label
         return canvas

@@ -10,6 +10,7 @@ from planrec_engine.text.outlines import BEARINGS, STEP
 
 SMALLEST = 6  # px: lower letters are blots
 WIDEST_GAP = 1.0  # letter heights between neighbours, which spans a space
+MOST_PENS, TALL = 16, 50  # letters over so many px are drawn with a broader pen than the outlines of parts
 ROUNDS = 3  # a row that lost glyphs to a better one is lined up again from those that are left
 
 
@@ -19,6 +20,7 @@ class Row:
 
     box: Box
     letter_height: float  # px, of its taller glyphs
+    area: int  # px of ink
     count: int
     shapely: int  # glyphs that have a letter's shape, and stand free
     touching: int  # glyphs that have a letter's shape, and were cut from a line
@@ -35,7 +37,9 @@ def line_up(glyphs: Glyphs, usable: Flags, clusters: Indices | None = None) -> t
     """Rows of two or more usable glyphs that share a cluster, and the glyphs that are left alone."""
     a, b = np.repeat(np.arange(len(glyphs)), glyphs.neighbours.shape[1]), glyphs.neighbours.ravel()
     a, b = np.divmod(np.unique(np.minimum(a, b) * len(glyphs) + np.maximum(a, b)), max(len(glyphs), 1))
-    close = np.linalg.norm(glyphs.centre[a] - glyphs.centre[b], axis=1) < 1.2 * (glyphs.size[a] + glyphs.size[b])
+    close = np.linalg.norm(glyphs.centre[a] - glyphs.centre[b], axis=1) < 1.2 * (
+        glyphs.size[a] + glyphs.size[b]
+    )
     close &= (a != b) & usable[a] & usable[b] & ~(glyphs.texel[a] & glyphs.texel[b])
     if clusters is not None:
         close &= clusters[a] == clusters[b]
@@ -111,18 +115,24 @@ def describe(glyphs: Glyphs, members: Indices, along: int) -> Row:
     heights = glyphs.extent[members, across]
     height = float(np.sort(heights)[len(members) * 3 // 4])
     # Letters that have run together count as several.
-    letters = np.clip(np.minimum(glyphs.extent[members, along] / heights / 0.75, glyphs.winding[members] / 1.1), 1, 9)
+    letters = np.clip(
+        np.minimum(glyphs.extent[members, along] / heights / 0.75, glyphs.winding[members] / 1.1), 1, 9
+    )
     letters = letters.astype(int) if len(members) > 1 else np.ones(1, int)
     shaped = letters * (~glyphs.plain[members] & ~glyphs.texel[members])
     pens, free = glyphs.pen[members], glyphs.free[members]
     steps = np.minimum(*(np.abs(np.diff(edge[np.argsort(low[:, along]), across])) for edge in (low, high)))
     aligned = not len(steps) or (steps <= 0.13 * height + 1).mean() >= 0.7
+    wiry = height > max(MOST_PENS * pens.mean(), TALL)
     return Row(
         box=Box(x, y, sides[0], sides[1], float(along * STEP)).upright(),
         letter_height=height,
         count=int(letters.sum()),
         shapely=int(shaped[free].sum()),
-        touching=int(shaped[~free].sum()),
+        touching=int(shaped[~free & (glyphs.winding[members] > 1.6)].sum()),
+        area=int(glyphs.area[members].sum()),
         repeats=bool(glyphs.alike(members[:1], members[1:]).all()),
-        even=bool(aligned and pens.max() <= 2 * pens.min() + 0.5 and pens.mean() <= 0.3 * height),
+        even=bool(
+            aligned and pens.max() <= 2 * pens.min() + 0.5 and pens.mean() <= 0.3 * height and not wiry
+        ),
     )

@@ -46,7 +46,9 @@ def separate(ink: Ink, text_height: float | None = None) -> Separation:
     """The sheet's candidate strings."""
     whole = Components.of(ink.mask)
     free = Glyphs(whole, whole.sized(3, max(LARGEST_GLYPH, 4 * (text_height or 0))), np.zeros_like(ink.mask))
-    usable = (free.size >= SMALLEST) & ~free.dash & (free.area >= 0.5 * LEAST_DENSITY * free.size * free.thickness)
+    usable = (
+        (free.size >= SMALLEST) & ~free.dash & (free.area >= 0.5 * LEAST_DENSITY * free.size * free.thickness)
+    )
     free_rows, alone = line_up(free, usable)
     heights = [text_height] if text_height else text_heights(free_rows)
     patterns = whole.paint(free.label[free.dash | (free.twins >= 6)])
@@ -67,7 +69,7 @@ def separate(ink: Ink, text_height: float | None = None) -> Separation:
 
 
 def _single(glyphs: Glyphs, index: int) -> Row:
-    is_word = glyphs.size[index] > 1.7 * glyphs.thickness[index] and glyphs.winding[index] > 2.4
+    is_word = glyphs.size[index] > 1.5 * glyphs.thickness[index] and glyphs.winding[index] > 2.4
     return describe(glyphs, np.array([index]), int(glyphs.bearing[index]) if is_word else 0)
 
 
@@ -100,7 +102,9 @@ def brush(ink: NDArray[np.uint8], gap: int) -> NDArray[np.uint8]:
 def analyse_strings(strings: Glyphs, height: float) -> Flags:
     """Section 3.5: which brushed components are dense and large enough for strings."""
     length = strings.extent[np.arange(len(strings)), strings.bearing % BEARINGS]
-    thin = (strings.thickness <= SHORTEST_STRING * height * 0.6) & (length > THIN_ELONGATION * strings.thickness)
+    thin = (strings.thickness <= SHORTEST_STRING * height * 0.6) & (
+        length > THIN_ELONGATION * strings.thickness
+    )
     return (
         (strings.area >= LEAST_STRING_DENSITY * length * strings.thickness)
         & (length > SHORTEST_STRING * height)
@@ -122,7 +126,11 @@ def _clusters(pieces: Components, glyphs: Glyphs, kept: Flags, height: float) ->
     number = np.r_[0, strings.label * analyse_strings(strings, height / cell)]
     columns, rows = (glyphs.centre / cell).astype(int).T
     around = [
-        number[blobs.labels[np.clip(rows + dy, 0, len(opened) - 1), np.clip(columns + dx, 0, opened.shape[1] - 1)]]
+        number[
+            blobs.labels[
+                np.clip(rows + dy, 0, len(opened) - 1), np.clip(columns + dx, 0, opened.shape[1] - 1)
+            ]
+        ]
         for dy, dx in ((0, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
     ]
     return np.where(around[0] > 0, around[0], np.max(around, axis=0))

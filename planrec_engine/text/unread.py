@@ -21,9 +21,10 @@ def shape_score(row: Row, heights: list[float]) -> float:
     if row.certain:
         return 0.9 if row.shapely >= 3 or has_height(row.letter_height, heights, 0.4) else 0.5
     if not has_height(row.letter_height, heights):
-        return 0.0
+        is_pair = row.shapely >= 2 and row.even and not row.repeats
+        return 0.5 if is_pair and has_height(row.letter_height, heights, 0.55) else 0.0
     if row.count == 1:
-        is_word = row.shapely and row.box.length > 1.7 * row.box.height
+        is_word = row.shapely and row.box.length > 1.8 * row.box.height and row.even
         return 0.5 if is_word else 0.0
     if row.repeats:
         return 0.5 if row.shapely >= 2 and row.even else 0.0
@@ -39,7 +40,7 @@ def judge_by_shape(ink: Ink, separation: Separation) -> Lettering:
         if score < 0.5 or is_taken(row, ink, lettering.mask):
             continue
         letters = lift_letters(ink.mask, separation.patterns, row.box)
-        if letters.area and letters.share_in(lettering.mask) < 0.5:
+        if letters.area >= 0.6 * row.area and letters.share_in(lettering.mask) < 0.5:
             lettering.mask[letters.window] |= letters.mask
             box, margin = letters.box.upright(), MARGIN * row.letter_height
             outline = box.grown(margin, margin).polygon
