@@ -6,7 +6,20 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine.raster.light import Image, darkness_of, even_light, sample
 from planrec_engine.raster.scan import Scan
+from planrec_engine.raster.specks import fill_pinholes, remove_specks
+
+FAINTEST_INK = 14  # grey levels below the paper; less is taken for a blank sheet
+NOISY = 0.008  # noise as a share of the ink's contrast, above which the picture is smoothed
+SMOOTHING = 0.2  # stroke widths; calms grain and halftone, and keeps close lines apart
+WEAK, STRONG = 0.16, 0.36  # of full ink: the least that continues a mark, and the least that starts one
+GRAIN = 5.0  # standard deviations of the noise that a mark must exceed
+SOLID = 0.62  # of full ink; a wide area this dark is ink, a paler one a tint
+GROUND_WINDOW = 5.0  # stroke widths; what is wider is ground that lines are drawn on
+VALLEY = 0.11  # of full ink; a dip this deep parts two close lines
+DEFAULT_WIDTH = 2.0  # px, for a sheet without lines
+WIDEST_PEN = 16.0  # px; a sheet of solid shapes has no wider line
 
 
 @dataclass(kw_only=True, eq=False)
@@ -20,22 +33,100 @@ class Ink:
     def split(self, part: NDArray[np.bool_]) -> tuple["Ink", "Ink"]:
         """The ink inside `part`, and the rest."""
         inside, rest = self.mask & part, self.mask & ~part
-        halo = cv2.dilate(inside.view(np.uint8), np.ones((5, 5), np.uint8)).view(np.bool_)
-        kept = cv2.dilate(rest.view(np.uint8), np.ones((3, 3), np.uint8)).view(np.bool_) & ~inside
+        halo = cv2.dilate(inside.view(np.uint8), _square(5)).view(np.bool_)
+        kept = cv2.dilate(rest.view(np.uint8), _square(3)).view(np.bool_) & ~inside
         return (
             replace(self, mask=inside, darkness=self.darkness * (halo & ~rest)),
             replace(self, mask=rest, darkness=self.darkness * (kept | ~halo)),
         )
 
 
+def _square(side: float) -> Image:
+    return np.ones((int(side) | 1,) * 2, np.uint8)
+
+
+def _noise(darkness: Image) -> float:
+    """The standard deviation of the paper's grain, from the median step between pixels two apart."""
+    rows = sample(darkness).astype(np.int16)
+    if rows.shape[1] < 3:
+        return 0.0
+    # Darkness is cut off at the paper's own level, so a high quantile says more than the median.
+    steps = np.abs(rows[:, 2:] - rows[:, :-2])
+    paper = np.maximum(rows[:, 2:], rows[:, :-2]) <= np.median(rows) + 4 * np.median(steps) + 6
+    return float(np.sqrt(np.mean(steps[paper].astype(np.float32) ** 2))) if paper.any() else 0.0
+
+
+def _contrast(darkness: Image, noise: float) -> float:
+    """The darkness of the sheet's full ink, or 0 if it has none."""
+    counts = cv2.calcHist([darkness], [0], None, [256], [0, 256]).ravel()
+    paper = np.searchsorted(counts.cumsum(), 0.3 * counts.sum())
+    floor = int(paper + max(FAINTEST_INK, GRAIN * noise))
+    counts[:floor] = 0
+    if counts.sum() < 4:
+        return 0.0
+    # Stains and shadows are wide and soft, so the ink is measured where the picture has fine detail.
+    detail = cv2.morphologyEx(darkness, cv2.MORPH_GRADIENT, _square(5))
+    sharp = cv2.compare(detail, floor - int(paper), cv2.CMP_GE)
+    counts = cv2.calcHist([darkness], [0], sharp, [256], [0, 256]).ravel()
+    counts[:floor] = 0
+    return float(np.searchsorted(counts.cumsum(), 0.92 * counts.sum())) if counts.any() else 0.0
+
+
+def _stroke_width(darkness: Image, full: float) -> float:
+    """The commonest width by length: the median, along the ink's outline, of how thick the ink is there."""
+    relief = cv2.morphologyEx(darkness, cv2.MORPH_TOPHAT, _square(2 * WIDEST_PEN))
+    mask = (relief > cv2.max(cv2.dilate(relief, _square(7)) // 2, STRONG * full)).view(np.uint8)
+    side = 2 * int(WIDEST_PEN) + 1
+    ridge = np.flatnonzero(mask.ravel()[1:] > mask.ravel()[:-1])
+    ridge = np.r_[ridge, np.flatnonzero(mask[1:] > mask[:-1]) + mask.shape[1] - 1] + 1
+    if not len(ridge):
+        return DEFAULT_WIDTH
+    y, x = np.divmod(ridge[:: max(1, len(ridge) // 20_000)], mask.shape[1])
+    steps = np.arange(side)
+
+    def run(dx: int, dy: int) -> NDArray:
+        rows = (y[:, None] + dy * steps).clip(0, mask.shape[0] - 1)
+        columns = (x[:, None] + dx * steps).clip(0, mask.shape[1] - 1)
+        return mask[rows, columns].cumprod(1).sum(1)
+
+    across, down = run(1, 0) + run(-1, 0) - 1, run(0, 1) + run(0, -1) - 1
+    widths = across * down / np.hypot(across, down)
+    # Specks are as short as they are wide, and solid ink is long both ways.
+    lines = widths[(np.maximum(across, down) > 2) & (widths < WIDEST_PEN)]
+    if not len(lines):
+        return DEFAULT_WIDTH
+    low, high = np.percentile(lines, [20, 65])
+    return max(1.0, float(lines[(lines >= low) & (lines <= high)].mean()))
+
+
+def _threshold(darkness: Image, width: float, noise: float) -> tuple[Image, NDArray[np.bool_]]:
+    """Ink is what rises halfway from its own ground to its own peak. Also, which of it is surely ink."""
+    window = _square(max(13, GROUND_WINDOW * width))
+    ground = cv2.morphologyEx(cv2.blur(darkness, (3, 3)), cv2.MORPH_OPEN, window)
+    solid = ground > SOLID * 255
+    ground *= cv2.dilate(solid.view(np.uint8), _square(7)) == 0
+    relief = cv2.subtract(darkness, ground)
+    peak = cv2.dilate(relief, _square(width + 2.5))
+    weak = max(WEAK * 255, GRAIN * noise)
+    mask = relief > cv2.max(cv2.min(peak // 2, 128), min(weak, 128))
+    cross = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (int(max(3, width)) | 1,) * 2)
+    dip = cv2.morphologyEx(darkness, cv2.MORPH_BLACKHAT, cross)
+    mask &= (dip < max(VALLEY * 255, 0.7 * GRAIN * noise)) | (darkness > 235)
+    return (mask | solid).view(np.uint8), mask & (relief > max(STRONG * 255, min(1.4 * weak, 200)))
+
+
 def separate_ink(scan: Scan) -> Ink:
-    grey = scan.pixels if scan.pixels.ndim == 2 else cv2.cvtColor(scan.pixels, cv2.COLOR_RGB2GRAY)
-    small = cv2.resize(grey, None, fx=1 / 8, fy=1 / 8, interpolation=cv2.INTER_AREA)
-    small = cv2.blur(cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((21, 21), np.uint8)), (9, 9))
-    darkness = 255 - cv2.divide(grey, cv2.resize(small, grey.shape[::-1]), scale=255)
-    level, _ = cv2.threshold(darkness, 0, 1, cv2.THRESH_OTSU)
-    mask = darkness > max(0.85 * level, 20)
-    full = np.percentile(darkness[mask], 90) if mask.any() else 255
-    edge = np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(mask[:, 1:] != mask[:, :-1])
-    width = min(2.4 * np.count_nonzero(mask) / max(edge, 1), 6.0)
-    return Ink(darkness=cv2.convertScaleAbs(darkness, alpha=255 / full), mask=mask, stroke_width=width)
+    """The ink of a scan, whatever the light, the paper and the ink's own strength."""
+    darkness = darkness_of(even_light(scan))
+    noise = _noise(darkness)
+    full = _contrast(darkness, noise)
+    if not full:
+        return Ink(darkness=np.zeros_like(darkness), mask=np.zeros(scan.shape, bool), stroke_width=DEFAULT_WIDTH)
+    width = _stroke_width(darkness, full)
+    if noise > NOISY * full:
+        darkness = cv2.GaussianBlur(darkness, (0, 0), max(0.5, SMOOTHING * width))
+        noise = _noise(darkness)
+    darkness = cv2.convertScaleAbs(darkness, alpha=255 / full)
+    mask, strong = _threshold(darkness, width, noise * 255 / full)
+    fill_pinholes(mask, width)
+    return Ink(darkness=darkness, mask=remove_specks(mask, strong, width), stroke_width=width)

@@ -1,10 +1,92 @@
 """From ink to linework."""
 
+import cv2
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
-from planrec_engine.strokes.model import Linework
+from planrec_engine.strokes.colours import fill_colours, stroke_colours
+from planrec_engine.strokes.dashes import LINETYPES, Patterns, bridge
+from planrec_engine.strokes.fills import outlines, solid_ink
+from planrec_engine.strokes.graph import centre_lines
+from planrec_engine.strokes.joints import place_joints
+from planrec_engine.strokes.junctions import run_through
+from planrec_engine.strokes.model import Fill, Linework, Stroke
+from planrec_engine.strokes.pieces import Pieces
+from planrec_engine.strokes.ragged import mean_by, runs
+from planrec_engine.strokes.shapes import ARC, CIRCLE, KINDS, make_shapes, merge_broken
+from planrec_engine.strokes.undershoots import extend
+
+UNDERSHOOT = 2.2  # stroke widths from a line's end to the line that it was meant to meet
+LINE = 6.0  # stroke widths; a shorter mark near a line is left as it is
+SHORTEST = 1e-3  # px; a piece squeezed to less between its joints is gone
+
+
+def _distance(mask: NDArray[np.bool_]) -> NDArray[np.float32]:
+    return cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, 3)
+
+
+def _strokes(scan: Scan, ink: Ink, pieces: Pieces, patterns: Patterns | None, borders: NDArray) -> list[Stroke]:
+    joints = place_joints(pieces, ink.darkness)
+    shapes = make_shapes(pieces, joints)
+    count, path = len(shapes.first), pieces.path[shapes.first]
+    width = mean_by(shapes.of_piece, pieces.width, count, pieces.length + 1)
+    points, piece = runs(pieces.point[::2], pieces.point[1::2])
+    colours = stroke_colours(scan, pieces.paths.xy[points], shapes.of_piece[piece], count)
+    linetype, dash, gap = np.zeros(count, int), np.full(count, np.nan), np.full(count, np.nan)
+    if patterns:
+        linetype = patterns.linetype[path]
+        broken = linetype > 0
+        dash[broken], gap[broken] = patterns.dash[path[broken]], patterns.gap[path[broken]]
+        last = np.r_[shapes.first[1:], len(pieces)] - 1
+        free = pieces.degree[pieces.vertex[np.column_stack([2 * shapes.first, 2 * last + 1])]] == 1
+        reach = UNDERSHOOT * width * (shapely.length(shapes.geometry) > LINE * width)
+        reach = np.where(broken, gap + UNDERSHOOT * width, reach) * ~np.isin(shapes.kind, (ARC, CIRCLE))
+        shapes.geometry = extend(shapes.geometry, (free * reach[:, None]).ravel(), borders)
+    kept = merge_broken(shapes, path, linetype > 0)
+    kept = kept[shapely.length(shapes.geometry[kept]) > SHORTEST]
+    is_round = np.isin(shapes.kind, (ARC, CIRCLE))
+    centres = np.full(count, None)
+    centres[is_round] = shapely.points(shapes.centre[is_round])
+    radius = np.where(is_round, shapes.radius, np.nan)
+    rows = np.column_stack([shapes.kind, linetype, radius, width, dash, gap])[kept].tolist()
+    return [
+        Stroke(
+            geometry=shapes.geometry[i],
+            kind=KINDS[int(row[0])],
+            linetype=LINETYPES[int(row[1])],
+            centre=centres[i],
+            radius=row[2],
+            width=row[3],
+            dash=row[4],
+            gap=row[5],
+            color=colours[i],
+        )
+        for i, row in zip(kept.tolist(), rows, strict=True)
+    ]
 
 
 def trace(scan: Scan, ink: Ink, *, lettering: bool = False) -> Linework:
-    """The strokes and fills of `ink`. With `lettering`, breaks are left open and nothing is a dashed line."""
-    return Linework()
+    """The strokes and fills of `ink`. With `lettering`, breaks stay open and there are no dashes or fills."""
+    linework, mask = Linework(), ink.mask
+    if not mask.any():
+        return linework
+    distance, borders = _distance(mask), np.empty(0, object)
+    if not lettering and (solid := solid_ink(mask, distance, ink.stroke_width)) is not None:
+        polygons = outlines(solid)
+        colours = fill_colours(scan, polygons)
+        linework.fills = [Fill(geometry=p, color=c) for p, c in zip(polygons, colours, strict=True)]
+        borders = shapely.get_rings(polygons)
+        mask = mask & ~cv2.dilate(solid.view(np.uint8), np.ones((3, 3), np.uint8)).view(np.bool_)
+        distance = _distance(mask)
+    if not mask.any():
+        return linework
+    edges = centre_lines(mask, ink.darkness, distance)
+    if len(edges):
+        pieces, patterns = run_through(edges), None
+        if not lettering:
+            pieces, patterns = bridge(pieces, ink.darkness, ink.stroke_width)
+        linework.strokes = _strokes(scan, ink, pieces, patterns, borders)
+    return linework

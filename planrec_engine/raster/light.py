@@ -1,0 +1,72 @@
+"""Evening out the light and the colour of the paper."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from planrec_engine.raster.scan import Scan
+
+CELL = 8  # px; the paper is measured on a picture this much smaller
+PAPER_WINDOW = 25  # cells; wider than any wall or letter, narrower than a shadow
+DEEPEST_SHADOW = 0.5  # of the usual paper; anything darker is ink, however large
+NEGATIVE_SKEW = 0.5  # of the detail; above it the lines are lighter than their ground
+BRIGHTEST_NEGATIVE = 190  # grey level; no blueprint's ground is lighter
+SAMPLE_PIXELS = 500_000  # enough for any statistic of a sheet
+
+Image = NDArray[np.uint8]
+
+
+def sample(image: NDArray) -> NDArray:
+    """Whole rows spread evenly over the image."""
+    return np.ascontiguousarray(image[:: max(1, image.shape[0] * image.shape[1] // SAMPLE_PIXELS)])
+
+
+def _is_negative(grey: Image, valid: NDArray[np.bool_] | None) -> bool:
+    """Lines cover less of a sheet than their ground does, so the detail is skewed toward them."""
+    rows = sample(grey).astype(np.float32)
+    detail = rows - cv2.blur(rows, (31, 1))
+    if valid is not None:
+        inside = cv2.erode(sample(valid).view(np.uint8), np.ones((1, 31), np.uint8)).view(np.bool_)
+        rows, detail = rows[inside], detail[inside]
+    if not rows.size or np.median(rows) > BRIGHTEST_NEGATIVE:
+        return False
+    squared = detail * detail
+    return bool(np.mean(squared * detail) > NEGATIVE_SKEW * np.mean(squared) ** 1.5)
+
+
+def _paper(channel: Image, valid: NDArray[np.bool_] | None) -> Image:
+    rows, columns = channel.shape
+    size = (max(1, columns // CELL), max(1, rows // CELL))
+    small = cv2.resize(channel[: size[1] * CELL, : size[0] * CELL], size, interpolation=cv2.INTER_AREA)
+    known = small
+    if valid is not None:
+        whole = cv2.resize(valid.view(np.uint8) * np.uint8(255), size, interpolation=cv2.INTER_AREA) == 255
+        if whole.any():
+            known, small = small[whole], small * whole
+    window = np.ones((PAPER_WINDOW, PAPER_WINDOW), np.uint8)
+    paper = cv2.morphologyEx(small, cv2.MORPH_CLOSE, window, borderType=cv2.BORDER_REPLICATE)
+    usual = np.percentile(known, 75)
+    # Under a large black area the paper is taken to be as it is elsewhere.
+    paper[paper < DEEPEST_SHADOW * usual] = usual
+    return cv2.resize(cv2.blur(np.maximum(paper, 1), (3, 3)), (columns, rows))
+
+
+def even_light(scan: Scan) -> Image:
+    """The scan as dark ink on paper that is 255 everywhere, grey or RGB. Nodata is paper."""
+    channels = [scan.pixels] if scan.pixels.ndim == 2 else list(cv2.split(scan.pixels))
+    if _is_negative(channels[len(channels) // 2], scan.valid):
+        channels = [255 - channel for channel in channels]
+    even = [cv2.divide(channel, _paper(channel, scan.valid), scale=255) for channel in channels]
+    image = even[0] if len(even) == 1 else cv2.merge(even)
+    if scan.valid is not None:
+        image[~scan.valid] = 255
+    return image
+
+
+def darkness_of(even: Image) -> Image:
+    """How much light the ink takes. The darkest channel has a share, or yellow ink would be nearly paper."""
+    if even.ndim == 2:
+        return 255 - even
+    red, green, blue = cv2.split(even)
+    darkest = cv2.min(cv2.min(red, green), blue)
+    return 255 - cv2.addWeighted(cv2.cvtColor(even, cv2.COLOR_RGB2GRAY), 0.7, darkest, 0.3, 0)

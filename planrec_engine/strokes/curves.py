@@ -1,0 +1,53 @@
+"""Telling free curves from the segments and arcs that merely approximate them."""
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from planrec_engine.strokes.joints import smooth_joints
+from planrec_engine.strokes.pieces import Pieces
+from planrec_engine.strokes.ragged import offsets, runs, unite
+
+LOOSE = 0.2  # tolerances of mean error; a drawn arc fits better, a piece of a spiral or a contour does not
+RULED = 25.0  # stroke widths; a segment this long was drawn with a ruler
+LEAST_PIECES = 3  # of a free curve
+SMOOTHING_PASSES = 4  # of a three-point filter along the curve
+CHORD_ERROR = 0.4  # px between a free curve and its polyline
+
+
+def free_curves(pieces: Pieces) -> NDArray[np.int64]:
+    """For each piece, the first piece of the free curve that it is part of, or itself."""
+    a, b = (end >> 1 for end in smooth_joints(pieces))
+    is_arc = pieces.radius != 0
+    loose = pieces.error > LOOSE
+    ruled = ~is_arc & (pieces.length > RULED * pieces.width * np.where(loose, 2, 1))
+    # Where a loop opens, its curve does too, and so a curve's pieces follow each other.
+    flows = (b == a + 1) & ~ruled[a] & ~ruled[b] & (is_arc[a] | is_arc[b] | (loose[a] & loose[b]))
+    a, b = a[flows], b[flows]
+    run = unite(a, b, len(pieces))
+    count = np.bincount(run, minlength=len(pieces))
+    loose_length, length = (np.bincount(run, w * pieces.length, len(pieces)) for w in (loose, 1))
+    bends = np.bincount(run[a], is_arc[a] & is_arc[b], len(pieces))
+    free = (count >= LEAST_PIECES) & ((loose_length > 0.5 * length) | (bends >= 3))
+    return np.where(free[run], run, np.arange(len(pieces)))
+
+
+def curve_lines(pieces: Pieces, first: NDArray, last: NDArray, start: NDArray, end: NDArray) -> NDArray:
+    """Smooth polylines along the pieces from `first` to `last`, between the given end points."""
+    points, owner = runs(pieces.point[2 * first], pieces.point[2 * last + 1])
+    xy = pieces.paths.xy[points]
+    # Beside junctions and corners the centre line is dented, and the fitted piece knows better.
+    piece = np.minimum(np.searchsorted(pieces.point[::2], points, "right") - 1, last[owner])
+    dented = pieces.paths.crowded[points] | (pieces.paths.width[points] > 1.25 * pieces.width[piece])
+    xy[dented] = pieces.nearest(piece[dented], xy[dented])[0]
+    inner = (owner[2:] == owner[:-2])[:, None]
+    for _ in range(SMOOTHING_PASSES):
+        xy[1:-1] = np.where(inner, (xy[:-2] + 2 * xy[1:-1] + xy[2:]) / 4, xy[1:-1])
+    starts = offsets(np.bincount(owner, minlength=len(first)))
+    keep = np.ones(len(xy), bool)
+    for tip, at in ((starts[:-1], start), (starts[1:] - 1, end)):
+        reach = np.hypot(*(xy[tip] - at).T) + pieces.width[first]
+        keep &= np.abs(np.arange(len(xy)) - tip[owner]) > reach[owner]
+    xy[starts[:-1]], xy[starts[1:] - 1] = start, end
+    keep[starts[:-1]] = keep[starts[1:] - 1] = True
+    return shapely.simplify(shapely.linestrings(xy[keep], indices=owner[keep]), CHORD_ERROR, preserve_topology=False)

@@ -1,0 +1,45 @@
+"""Ink that is wider than any stroke."""
+
+import cv2
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+WIDEST_STROKE = 3.6  # times the sheet's commonest stroke width
+NARROWEST_FILL = 9.0  # px; on a sheet of hairlines, a line is still a line up to this
+OUTLINE_ERROR = 0.9  # px; just over the steps of the pixel grid
+
+
+def solid_ink(mask: NDArray[np.bool_], distance: NDArray[np.float32], pen: float) -> NDArray[np.bool_] | None:
+    """The part of `mask` that is too wide to be a stroke, or None."""
+    radius = max(WIDEST_STROKE * pen, NARROWEST_FILL) / 2
+    core = (distance > radius + 0.5).view(np.uint8)
+    if not core.any():
+        return None
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(core)
+    # Where thick lines cross, the ink is wide at one point only.
+    wide = stats[:, 2:4].max(1) > 1.2 * radius
+    inside = core.view(np.bool_)
+    core[inside] = wide[labels[inside]]
+    if not core.any():
+        return None
+    # Growing further than the opening needs takes in the corners; the lines that this catches are let go again.
+    side = 2 * int(1.5 * radius + 1) + 1
+    near = cv2.dilate(core, np.ones((side, side), np.uint8)) & mask.view(np.uint8)
+    side = int(radius) | 1
+    return cv2.morphologyEx(near, cv2.MORPH_OPEN, np.ones((side, side), np.uint8)).view(np.bool_)
+
+
+def outlines(mask: NDArray[np.bool_], error: float = OUTLINE_ERROR) -> NDArray:
+    """The valid polygons that the pixels of `mask` cover, without the pixel steps."""
+    contours, hierarchy = cv2.findContours(mask.view(np.uint8), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    rings: dict[int, list[NDArray]] = {}
+    for index, contour in enumerate(contours):
+        parent = hierarchy[0, index, 3]
+        ring = cv2.approxPolyDP(contour, error, True)[:, 0] + 0.5
+        if len(ring) > 2 and (parent < 0 or parent in rings):
+            rings.setdefault(index if parent < 0 else parent, []).append(ring)
+    polygons = np.array([shapely.Polygon(shell, holes) for shell, *holes in rings.values()], object)
+    # The contours run through the centres of the outermost pixels.
+    grown = shapely.buffer(shapely.make_valid(polygons), 0.5, join_style="mitre", mitre_limit=2)
+    return shapely.get_parts(grown)

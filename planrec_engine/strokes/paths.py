@@ -1,0 +1,50 @@
+"""Centre lines as runs of points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(kw_only=True, eq=False)
+class Paths:
+    """Runs of centre points, kept end to end. A closed path repeats its first point."""
+
+    xy: NDArray[np.float64]
+    width: NDArray[np.float64]  # px of ink across the path at each point
+    crowded: NDArray[np.bool_]  # so near a junction that other strokes pull the point aside
+    vertex: NDArray[np.int64]  # the junction or end that the point stands for, or -1
+    starts: NDArray[np.int64]  # of each path, with a last stop
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def first(self) -> NDArray[np.int64]:
+        return self.starts[:-1]
+
+    @property
+    def last(self) -> NDArray[np.int64]:
+        return self.starts[1:] - 1
+
+    def take(self, points: NDArray, starts: NDArray[np.int64]) -> "Paths":
+        """New paths from some of these points."""
+        return Paths(
+            xy=self.xy[points],
+            width=self.width[points],
+            crowded=self.crowded[points],
+            vertex=self.vertex[points],
+            starts=starts,
+        )
+
+
+def along(xy: NDArray) -> NDArray[np.float64]:
+    """The distance walked up to each point. Only differences within a path mean anything."""
+    steps = np.diff(xy, axis=0, prepend=xy[:1])
+    return np.sqrt(steps[:, 0] ** 2 + steps[:, 1] ** 2).cumsum()
+
+
+def pixel_values(image: NDArray, xy: NDArray) -> NDArray:
+    """The pixels under points of shape (..., 2); the nearest one for a point off the image."""
+    rows = xy[..., 1].clip(0, image.shape[0] - 1).astype(np.intp)
+    return image[rows, xy[..., 0].clip(0, image.shape[1] - 1).astype(np.intp)]

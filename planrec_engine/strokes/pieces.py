@@ -1,0 +1,196 @@
+"""Paths cut into segments and arcs.
+
+Piece `p` has the ends `2p` and `2p + 1`, so `end ^ 1` is the other end and `end >> 1` the piece.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from planrec_engine.cores import spread
+from planrec_engine.strokes import segmentation as column
+from planrec_engine.strokes.paths import Paths, along
+from planrec_engine.strokes.ragged import offsets, runs
+
+
+def dot(a: NDArray, b: NDArray) -> NDArray[np.float64]:
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
+
+
+def cross(a: NDArray, b: NDArray) -> NDArray[np.float64]:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def norm(a: NDArray) -> NDArray[np.float64]:
+    return np.sqrt(dot(a, a))
+
+
+def unit(a: NDArray) -> NDArray[np.float64]:
+    return a / np.maximum(norm(a), 1e-12)[..., None]
+
+
+def angle_between(a: NDArray, b: NDArray) -> NDArray[np.float64]:
+    """Radians, from 0 to pi."""
+    return np.abs(np.arctan2(cross(a, b), dot(a, b)))
+
+
+@dataclass(kw_only=True, eq=False)
+class Pieces:
+    paths: Paths
+    path: NDArray[np.int64]  # of each piece; the pieces of a path follow each other
+    point: NDArray[np.int64]  # of each end, in `paths`
+    origin: NDArray[np.float64]  # a point on a segment, or the centre of an arc
+    direction: NDArray[np.float64]  # of a segment
+    radius: NDArray[np.float64]  # 0 for a segment; positive where an arc turns from x toward y
+    length: NDArray[np.float64]
+    width: NDArray[np.float64]
+    error: NDArray[np.float64]  # the mean distance from the centre line, in tolerances
+
+    def __len__(self) -> int:
+        return len(self.path)
+
+    @cached_property
+    def ends(self) -> NDArray[np.int64]:
+        return np.arange(2 * len(self))
+
+    @cached_property
+    def vertex(self) -> NDArray[np.int64]:
+        """Of each end."""
+        return self.paths.vertex[self.point]
+
+    @cached_property
+    def xy(self) -> NDArray[np.float64]:
+        """Of each end, on the centre line."""
+        return self.paths.xy[self.point]
+
+    @cached_property
+    def passages(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The vertices that pieces pass through, and those pieces."""
+        passed = self.paths.vertex >= 0
+        passed[self.point] = False
+        points = np.flatnonzero(passed)
+        return self.paths.vertex[points], np.searchsorted(self.point[::2], points) - 1
+
+    @cached_property
+    def degree(self) -> NDArray[np.int64]:
+        """How many ways lead from each vertex."""
+        count = self.paths.vertex.max() + 1
+        return np.bincount(self.vertex, minlength=count) + 2 * np.bincount(self.passages[0], minlength=count)
+
+    def nearest(self, pieces: NDArray, xy: NDArray) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The point of each piece's whole line or circle that is nearest to `xy`, and its direction there."""
+        origin, direction, radius = self.origin[pieces], self.direction[pieces], self.radius[pieces, None]
+        outward = unit(xy - origin)
+        on_line = origin + direction * dot(xy - origin, direction)[:, None]
+        tangent = np.sign(radius) * outward[:, ::-1] * (-1, 1)
+        return np.where(radius, origin + outward * np.abs(radius), on_line), np.where(radius, tangent, direction)
+
+    def heading(self, ends: NDArray, xy: NDArray) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """As `nearest`, with the direction leading out of the piece through that end."""
+        point, direction = self.nearest(ends >> 1, xy)
+        return point, direction * (2 * (ends & 1) - 1)[:, None]
+
+    def within(self, paths: Paths, kept: NDArray[np.bool_]) -> "Pieces":
+        """The pieces of the paths `kept`, which are now `paths`."""
+        keep = kept[self.path]
+        path = (np.cumsum(kept) - 1)[self.path[keep]]
+        shift = paths.starts[path] - self.paths.starts[self.path[keep]]
+        return Pieces(
+            paths=paths,
+            path=path,
+            point=(self.point.reshape(-1, 2)[keep] + shift[:, None]).ravel(),
+            origin=self.origin[keep],
+            direction=self.direction[keep],
+            radius=self.radius[keep],
+            length=self.length[keep],
+            width=self.width[keep],
+            error=self.error[keep],
+        )
+
+    def neighbours(self) -> NDArray[np.int64]:
+        """For each end, the end that continues its path, or -1."""
+        partner = np.full(2 * len(self), -1)
+        goes_on = np.flatnonzero(self.path[1:] == self.path[:-1])
+        heads, tails = np.setdiff1d(self.ends[::2], 2 * goes_on + 2), np.setdiff1d(self.ends[1::2], 2 * goes_on + 1)
+        loop = (self.vertex[heads] == self.vertex[tails]) & (self.point[tails] - self.point[heads] > 2)
+        a, b = np.r_[2 * goes_on + 1, heads[loop]], np.r_[2 * goes_on + 2, tails[loop]]
+        partner[a], partner[b] = b, a
+        return partner
+
+
+def fit(paths: Paths) -> Pieces:
+    """Cut each path into pieces. Each cut becomes a vertex of `paths`."""
+    reaches, shapes = np.full(len(paths.xy), -1), np.empty((len(paths.xy), column.SHAPE_COLUMNS))
+    arrays = paths.starts, paths.xy, paths.width, paths.crowded, paths.vertex
+    spread(column.segment_paths, len(paths), *arrays, reaches, shapes)
+    first = np.flatnonzero(reaches >= 0)
+    last, shapes = reaches[first], shapes[first]
+    new = first[paths.vertex[first] < 0]
+    paths.vertex[new] = paths.vertex.max() + 1 + np.arange(len(new))
+    origin, walked = shapes[:, [column.X, column.Y]], along(paths.xy)
+    turn = cross(paths.xy[first] - origin, paths.xy[(3 * first + last + 3) // 4] - origin)
+    return Pieces(
+        paths=paths,
+        path=np.searchsorted(paths.starts, first, "right") - 1,
+        point=np.column_stack([first, last]).ravel(),
+        origin=origin,
+        direction=shapes[:, [column.DX, column.DY]],
+        radius=np.copysign(shapes[:, column.RADIUS], turn),
+        length=walked[last] - walked[first],
+        width=shapes[:, column.WIDTH],
+        error=shapes[:, column.ERROR],
+    )
+
+
+@numba.njit(cache=True, nogil=True)
+def _follow(partner: NDArray, openings: NDArray, entries: NDArray, chains: NDArray) -> None:
+    done, count, chain = np.zeros(len(entries), np.bool_), 0, 0
+    for end in openings:
+        if done[end >> 1]:
+            continue
+        while end >= 0 and not done[end >> 1]:
+            done[end >> 1], entries[count], chains[count] = True, end, chain
+            end, count = partner[end ^ 1], count + 1
+        chain += 1
+
+
+def follow(pieces: Pieces, partner: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The chains that `partner` links pieces into: the end by which each piece is entered, and its chain.
+
+    A loop opens at its plainest joint, so that the opening falls inside no segment or arc.
+    """
+    ends, other = pieces.ends, np.maximum(partner, 0)
+    heading = pieces.heading(ends, pieces.xy)[1]
+    curvature = np.divide(1, np.abs(pieces.radius), out=np.zeros(len(pieces)), where=pieces.radius != 0)
+    plainness = angle_between(heading, -heading[other]) + 20 * np.abs(curvature[ends >> 1] - curvature[other >> 1])
+    entries, chains = np.empty(len(pieces), np.int64), np.empty(len(pieces), np.int64)
+    _follow(partner, np.argsort(-np.where(partner < 0, np.inf, plainness), kind="stable"), entries, chains)
+    return entries, chains
+
+
+def join(pieces: Pieces, partner: NDArray[np.int64]) -> tuple[Paths, NDArray[np.int64]]:
+    """The paths that result when each end continues into its `partner`, and the new path of each piece."""
+    entries, chains = follow(pieces, partner)
+    paths, vertex = pieces.paths, pieces.vertex
+    touches = (partner >= 0) & (vertex == vertex[partner])
+    # A vertex stays only where some other stroke needs it.
+    needed = np.ones(len(pieces.degree), bool)
+    needed[vertex[(partner >= 0) & (pieces.degree[vertex] <= 1 + touches)]] = False
+    opens = np.r_[True, chains[1:] != chains[:-1]]
+    first, last = pieces.point[entries], pieces.point[entries ^ 1]
+    first = np.where(touches[entries] & ~opens, first + np.sign(last - first), first)
+    # A loop that closes across a gap goes on to its first point.
+    closes = np.flatnonzero(np.r_[opens[1:], True] & (partner[entries ^ 1] >= 0) & ~touches[entries ^ 1])
+    seam = pieces.point[partner[entries[closes] ^ 1]]
+    points, owner = runs(np.insert(first, closes + 1, seam), np.insert(last, closes + 1, seam))
+    joined = paths.take(points, offsets(np.bincount(np.insert(chains, closes + 1, chains[closes])[owner])))
+    tips = np.r_[joined.first, joined.last]
+    at_tips = joined.vertex[tips]
+    joined.vertex[(joined.vertex >= 0) & ~needed[joined.vertex]] = -1
+    joined.vertex[tips] = at_tips
+    path = np.empty(len(pieces), np.int64)
+    path[entries >> 1] = chains
+    return joined, path
