@@ -121,7 +121,9 @@ def separate_ink(scan: Scan) -> Ink:
     noise = _noise(darkness)
     full = _contrast(darkness, noise)
     if not full:
-        return Ink(darkness=np.zeros_like(darkness), mask=np.zeros(scan.shape, bool), stroke_width=DEFAULT_WIDTH)
+        return Ink(
+            darkness=np.zeros_like(darkness), mask=np.zeros(scan.shape, bool), stroke_width=DEFAULT_WIDTH
+        )
     width = _stroke_width(darkness, full)
     if noise > NOISY * full:
         darkness = cv2.GaussianBlur(darkness, (0, 0), max(0.5, SMOOTHING * width))

@@ -24,7 +24,9 @@ def _at(darkness: NDArray, x: float, y: float) -> float:
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
-def _edge(darkness: NDArray, x: float, y: float, dx: float, dy: float, reach: float, profile: NDArray) -> float:
+def _edge(
+    darkness: NDArray, x: float, y: float, dx: float, dy: float, reach: float, profile: NDArray
+) -> float:
     """How far along (dx, dy) the ink has fallen halfway from its peak to its ground on that side."""
     peak = floor = profile[0] = _at(darkness, x, y)
     top = bottom = 0

@@ -50,4 +50,6 @@ def curve_lines(pieces: Pieces, first: NDArray, last: NDArray, start: NDArray, e
         keep &= np.abs(np.arange(len(xy)) - tip[owner]) > reach[owner]
     xy[starts[:-1]], xy[starts[1:] - 1] = start, end
     keep[starts[:-1]] = keep[starts[1:] - 1] = True
-    return shapely.simplify(shapely.linestrings(xy[keep], indices=owner[keep]), CHORD_ERROR, preserve_topology=False)
+    return shapely.simplify(
+        shapely.linestrings(xy[keep], indices=owner[keep]), CHORD_ERROR, preserve_topology=False
+    )

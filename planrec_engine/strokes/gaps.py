@@ -38,7 +38,9 @@ def _aim_dots(pieces: Pieces, dots: NDArray[np.bool_], free: NDArray[np.bool_]) 
     best = (turn + 0.3 * (distance[:, i] + distance[:, j]) / (distance[:, :1] + 1e-9)).argmin(1)
     rows = np.arange(len(which))
     in_row = turn[rows, best] < DOTS_BEND
-    direction = np.where(in_row[:, None], unit(toward[rows, i[best]]) - unit(toward[rows, j[best]]), toward[:, 0])
+    direction = np.where(
+        in_row[:, None], unit(toward[rows, i[best]]) - unit(toward[rows, j[best]]), toward[:, 0]
+    )
     pieces.direction[which], pieces.radius[which] = unit(direction + 1e-9), 0
     if other.shape[1] > 3:
         stipple[which] = (distance[:, 3] < STIPPLE * distance[:, 0]) & (other[:, :4] < len(which)).all(1)
@@ -55,7 +57,9 @@ def facing_ends(pieces: Pieces, dots: NDArray[np.bool_], pen: float) -> NDArray[
         return np.full(len(free), -1)
     # Looking from a point ahead finds the ends that are ahead, however many lie beside.
     ahead = xy[starts] + 2.5 * pen * heading[starts]
-    distance, found = cKDTree(xy[targets]).query(ahead, NEIGHBOURS, distance_upper_bound=2 * LONGEST_GAP * pen)
+    distance, found = cKDTree(xy[targets]).query(
+        ahead, NEIGHBOURS, distance_upper_bound=2 * LONGEST_GAP * pen
+    )
     row, column = np.nonzero(np.isfinite(distance))
     a, b = starts[row], targets[found[row, column]]
     gap = xy[b] - xy[a]
@@ -97,6 +101,10 @@ def close_ends(pieces: Pieces, ends: NDArray[np.int64], reach: NDArray[np.float6
     distance, other = distance[:, 1], other[:, 1]
     gap = unit(xy[other] - xy)
     ahead, behind = dot(heading, gap), -dot(heading[other], gap)
-    good = (distance < np.minimum(reach, reach[other])) & (np.minimum(ahead, behind) > -0.25) & (ahead + behind > 0.7)
+    good = (
+        (distance < np.minimum(reach, reach[other]))
+        & (np.minimum(ahead, behind) > -0.25)
+        & (ahead + behind > 0.7)
+    )
     good &= ends >> 1 != ends[other] >> 1
     return match_cheapest(ends[good], ends[other[good]], distance[good], len(pieces.ends))

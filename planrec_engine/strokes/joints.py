@@ -66,7 +66,9 @@ def _meet(pieces: Pieces, joint: NDArray, piece: NDArray, start: NDArray, pull: 
         point, direction = pieces.nearest(piece, xy[joint])
         nx, ny = -direction[:, 1], direction[:, 0]
         off = cross(direction, point - start[joint])
-        xx, xy_, yy, x, y = (np.bincount(joint, weight * v, count) for v in (nx * nx, nx * ny, ny * ny, nx * off, ny * off))
+        xx, xy_, yy, x, y = (
+            np.bincount(joint, weight * v, count) for v in (nx * nx, nx * ny, ny * ny, nx * off, ny * off)
+        )
         # The pull acts only along the lines, where they leave the point free.
         angle = 0.5 * np.arctan2(2 * xy_, xx - yy)
         tx, ty = -np.sin(angle), np.cos(angle)

@@ -40,7 +40,9 @@ def _crossings(pieces: Pieces) -> NDArray[np.bool_]:
     middle = paths.xy[(paths.first[bridges] + paths.last[bridges]) // 2]
 
     def worse(a: int, b: int, c: int, d: int) -> NDArray:
-        return np.maximum(bend(pieces, arms[:, a], arms[:, b], middle), bend(pieces, arms[:, c], arms[:, d], middle))
+        return np.maximum(
+            bend(pieces, arms[:, a], arms[:, b], middle), bend(pieces, arms[:, c], arms[:, d], middle)
+        )
 
     through = np.minimum(worse(0, 2, 1, 3), worse(0, 3, 1, 2))
     # The longer two lines share their ink, the narrower the fork must be.

@@ -86,7 +86,9 @@ class Pieces:
         outward = unit(xy - origin)
         on_line = origin + direction * dot(xy - origin, direction)[:, None]
         tangent = np.sign(radius) * outward[:, ::-1] * (-1, 1)
-        return np.where(radius, origin + outward * np.abs(radius), on_line), np.where(radius, tangent, direction)
+        return np.where(radius, origin + outward * np.abs(radius), on_line), np.where(
+            radius, tangent, direction
+        )
 
     def heading(self, ends: NDArray, xy: NDArray) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """As `nearest`, with the direction leading out of the piece through that end."""
@@ -114,7 +116,10 @@ class Pieces:
         """For each end, the end that continues its path, or -1."""
         partner = np.full(2 * len(self), -1)
         goes_on = np.flatnonzero(self.path[1:] == self.path[:-1])
-        heads, tails = np.setdiff1d(self.ends[::2], 2 * goes_on + 2), np.setdiff1d(self.ends[1::2], 2 * goes_on + 1)
+        heads, tails = (
+            np.setdiff1d(self.ends[::2], 2 * goes_on + 2),
+            np.setdiff1d(self.ends[1::2], 2 * goes_on + 1),
+        )
         loop = (self.vertex[heads] == self.vertex[tails]) & (self.point[tails] - self.point[heads] > 2)
         a, b = np.r_[2 * goes_on + 1, heads[loop]], np.r_[2 * goes_on + 2, tails[loop]]
         partner[a], partner[b] = b, a
@@ -165,7 +170,9 @@ def follow(pieces: Pieces, partner: NDArray[np.int64]) -> tuple[NDArray[np.int64
     ends, other = pieces.ends, np.maximum(partner, 0)
     heading = pieces.heading(ends, pieces.xy)[1]
     curvature = np.divide(1, np.abs(pieces.radius), out=np.zeros(len(pieces)), where=pieces.radius != 0)
-    plainness = angle_between(heading, -heading[other]) + 20 * np.abs(curvature[ends >> 1] - curvature[other >> 1])
+    plainness = angle_between(heading, -heading[other]) + 20 * np.abs(
+        curvature[ends >> 1] - curvature[other >> 1]
+    )
     entries, chains = np.empty(len(pieces), np.int64), np.empty(len(pieces), np.int64)
     _follow(partner, np.argsort(-np.where(partner < 0, np.inf, plainness), kind="stable"), entries, chains)
     return entries, chains

@@ -18,7 +18,9 @@ def runs(first: NDArray, last: NDArray) -> tuple[NDArray[np.int64], NDArray[np.i
     return first[owner] + np.where(last >= first, 1, -1)[owner] * step, owner
 
 
-def mean_by(owner: NDArray, values: NDArray, count: int, weights: NDArray | None = None) -> NDArray[np.float64]:
+def mean_by(
+    owner: NDArray, values: NDArray, count: int, weights: NDArray | None = None
+) -> NDArray[np.float64]:
     """The mean of each owner's values, or rows of values; 0 where it has none."""
     if values.ndim == 2:
         return np.column_stack([mean_by(owner, column, count, weights) for column in values.T])

@@ -106,7 +106,9 @@ def _best_shape(
     radius = circle[RADIUS]
     if cost > ARC_COST and radius > 0.6 * width:
         sweep = length / radius
-        curved = sweep > LEAST_SWEEP and radius * (1 - math.cos(min(sweep / 2, 3.0))) > LEAST_SAGITTA * tolerance
+        curved = (
+            sweep > LEAST_SWEEP and radius * (1 - math.cos(min(sweep / 2, 3.0))) > LEAST_SAGITTA * tolerance
+        )
         if curved and not _strays(points, cuts, a, b, stride, trim, tolerance, corner, circle):
             arc_cost = ARC_COST + evidence * circle[ERROR] ** 2
             if arc_cost < cost:
@@ -116,7 +118,9 @@ def _best_shape(
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-def _possible_cuts(points: NDArray, vertex: NDArray, crowded: NDArray, tolerance: float, cuts: NDArray) -> int:
+def _possible_cuts(
+    points: NDArray, vertex: NDArray, crowded: NDArray, tolerance: float, cuts: NDArray
+) -> int:
     """The vertices that the path passes, and Douglas and Peucker's points between them. Returns how many."""
     last = len(points) - 1
     chosen = np.zeros(last + 1, np.bool_)

@@ -70,7 +70,9 @@ def _build(pieces: Pieces, joints: Joints, shapes: Shapes, last: NDArray, which:
 def _dots_get_length(pieces: Pieces, joints: Joints) -> None:
     """A dot's two ends are one point, which is no line. It becomes a segment half as long as it is wide."""
     ends = joints.of_end.reshape(-1, 2)
-    alone = (np.bincount(joints.of_end)[ends] <= 1 + (ends[:, :1] == ends[:, 1:])).all(1) & (joints.host[ends] < 0).all(1)
+    alone = (np.bincount(joints.of_end)[ends] <= 1 + (ends[:, :1] == ends[:, 1:])).all(1) & (
+        joints.host[ends] < 0
+    ).all(1)
     span = norm(joints.xy[ends[:, 0]] - joints.xy[ends[:, 1]])
     dots = np.flatnonzero(alone & (pieces.radius == 0) & (span < 0.5 * pieces.width))
     half = 0.25 * pieces.width[dots, None] * unit(pieces.direction[dots])
@@ -133,7 +135,9 @@ def merge_broken(shapes: Shapes, path: NDArray[np.int64], broken: NDArray[np.boo
 
     `path` and `broken` are given for each stroke.
     """
-    follows = np.flatnonzero(broken[1:] & (path[1:] == path[:-1]) & (shapes.joints[1:, 0] == shapes.joints[:-1, 1]))
+    follows = np.flatnonzero(
+        broken[1:] & (path[1:] == path[:-1]) & (shapes.joints[1:, 0] == shapes.joints[:-1, 1])
+    )
     leader = unite(follows, follows + 1, len(path))
     merged = np.flatnonzero(np.bincount(leader, minlength=len(path))[leader] > 1)
     if len(merged):

@@ -28,7 +28,9 @@ def _distance(mask: NDArray[np.bool_]) -> NDArray[np.float32]:
     return cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, 3)
 
 
-def _strokes(scan: Scan, ink: Ink, pieces: Pieces, patterns: Patterns | None, borders: NDArray) -> list[Stroke]:
+def _strokes(
+    scan: Scan, ink: Ink, pieces: Pieces, patterns: Patterns | None, borders: NDArray
+) -> list[Stroke]:
     joints = place_joints(pieces, ink.darkness)
     shapes = make_shapes(pieces, joints)
     count, path = len(shapes.first), pieces.path[shapes.first]

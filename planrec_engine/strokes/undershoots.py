@@ -23,7 +23,9 @@ def first_hits(
     """Which rays meet a line of `tree` within their reach, and where they first do."""
     rays = shapely.linestrings(np.stack([xy + CLEARANCE * heading, xy + reach[:, None] * heading], 1))
     ray, line = tree.query(rays, "intersects")
-    hits, pair = shapely.get_coordinates(shapely.intersection(rays[ray], tree.geometries[line]), return_index=True)
+    hits, pair = shapely.get_coordinates(
+        shapely.intersection(rays[ray], tree.geometries[line]), return_index=True
+    )
     ray = ray[pair]
     order = np.lexsort((norm(hits - xy[ray]), ray))
     ray, nearest = np.unique(ray[order], return_index=True)

@@ -13,7 +13,9 @@ def node(lines: Sequence[shapely.Geometry] | NDArray) -> NDArray:
     """The edges of the planar graph: `lines` cut wherever they meet."""
     if not len(lines):
         return np.empty(0, object)
-    return shapely.get_parts(shapely.union_all(shapely.multilinestrings(shapely.get_parts(lines)), grid_size=GRID))
+    return shapely.get_parts(
+        shapely.union_all(shapely.multilinestrings(shapely.get_parts(lines)), grid_size=GRID)
+    )
 
 
 def faces(lines: Sequence[shapely.Geometry] | NDArray) -> NDArray:
