@@ -1,42 +1,48 @@
 """The `planrec` command."""
 
-from pathlib import Path
+import importlib
+import importlib.util
+import sys
 from typing import Annotated
 
 import typer
 
-from planrec_engine.options import STAGES, Options
-from planrec_engine.report import Report
+from planrec_engine import __version__
+from planrec_engine.cli import recognize
+from planrec_engine.cli.terminal import say
+from planrec_engine.errors import PlanrecError
 
-app = typer.Typer()
+USER_MISTAKE = 2  # the exit status
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+recognize.register(app)
+if importlib.util.find_spec("planrec_engine.cli.symbols"):
+    importlib.import_module("planrec_engine.cli.symbols").register(app)
 
 
-@app.callback()
-def planrec() -> None:
-    """Turn scanned maps and plans into GIS layers and CAD drawings."""
-
-
-@app.command()
-def recognize(
-    scan: Path,
-    output: Annotated[Path, typer.Option("-o")],
-    profile: str = "auto",
-    only: str = ",".join(STAGES),
-    symbols: list[str] | None = None,
-    method: str = "auto",
-    ocr: bool = True,
+@app.callback(invoke_without_command=True)
+def planrec(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
 ) -> None:
-    from planrec_engine import pipeline
-    from planrec_engine.output.geopackage import write_geopackage
-    from planrec_engine.raster.read import read_scan
-
-    options = Options(
-        profile=profile, only=tuple(only.split(",")), symbols=tuple(symbols or ()), method=method, ocr=ocr
-    )
-    report = Report()
-    sheet = read_scan(scan, options, report)
-    write_geopackage(pipeline.run(sheet, options, report), sheet, output)
+    """Turn scanned maps and plans into GIS layers and CAD drawings."""
+    if version:
+        say(f"planrec {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        typer.echo(context.get_help())
 
 
 def main() -> None:
-    app()
+    try:
+        sys.exit(app(prog_name="planrec", standalone_mode=False))
+    except PlanrecError as error:
+        say(f"Error: {error}", error=True)
+    except MemoryError:
+        say("Error: Memory ran out. Recognise a part with --area, or fewer stages with --only.", error=True)
+    except Exception as error:
+        # typer's usage errors have no public base class.
+        if not hasattr(error, "format_message"):
+            raise
+        say(f"Error: {error.format_message().rstrip('.')}. See planrec --help.", error=True)
+    sys.exit(USER_MISTAKE)

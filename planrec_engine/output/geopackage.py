@@ -1,24 +1,190 @@
-"""Writing the GeoPackage."""
+"""Writing and reading the GeoPackage."""
 
-from dataclasses import fields
+import json
+import os
+import sqlite3
+import warnings
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
+from typing import Any
 
-import geopandas
+import numpy as np
+import pyogrio.raw
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
 
-from planrec_engine.findings import Findings
-from planrec_engine.raster.scan import Scan
+from planrec_engine import __version__
+from planrec_engine.bundled import resource
+from planrec_engine.errors import PlanrecError
+from planrec_engine.features import Measure
+from planrec_engine.options import Options
+from planrec_engine.output.layers import GEOMETRY_TYPES, Layer, schema, stored_columns
+from planrec_engine.output.source import Source
+from planrec_engine.output.target import replacing
+
+FORMAT_VERSION = 1
+METADATA = "planrec_metadata"
+GPKG_VERSION = "1.2"  # the GDAL of older QGIS warns of anything newer
+NO_CRS = -1  # the standard's "undefined Cartesian" system
+
+# The table in which QGIS looks for a layer's default style.
+STYLES = """CREATE TABLE layer_styles (
+    id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
+    f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
+    useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30),
+    update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ', 'now')))"""
 
 
-def write_geopackage(findings: Findings, scan: Scan, target: Path) -> None:
-    target.unlink(missing_ok=True)
-    size = abs(scan.transform.determinant) ** 0.5
-    for layer in fields(findings)[1:]:
-        if rows := [vars(feature) for feature in getattr(findings, layer.name)]:
-            frame = geopandas.GeoDataFrame(rows, crs=scan.crs)
-            frame = frame[
-                [c for c in frame if c == "geometry" or frame[c].dtype != object or c in ("part_of", "text")]
-            ]
-            frame.geometry = frame.geometry.affine_transform(scan.transform.to_shapely())
-            if "radius" in frame:
-                frame["radius"] *= size
-            frame.to_file(target, layer=layer.name)
+@dataclass(frozen=True, kw_only=True)
+class Package:
+    """All that a GeoPackage holds."""
+
+    layers: dict[str, Layer]
+    crs: str | None
+    source: Source
+    options: Options
+    profile: str
+
+
+def write_geopackage(package: Package, target: Path) -> None:
+    with replacing(target) as draft:
+        try:
+            for layer in package.layers.values():
+                _write_layer(layer, package.crs, draft)
+            with closing(sqlite3.connect(draft)) as database, database:
+                _write_metadata(database, package)
+                _write_styles(database, package)
+        except (sqlite3.OperationalError, DataSourceError, DataLayerError) as error:
+            raise PlanrecError(f"Cannot write {target}: {error}. Check that the disk has room.") from error
+        # SQLite would replay the old file's journal into the new one.
+        for journal in ("-wal", "-shm", "-journal"):
+            Path(f"{target.resolve()}{journal}").unlink(missing_ok=True)
+
+
+def read_geopackage(path: Path) -> Package:
+    """The package as it is now, with the user's edits. A layer that was deleted comes back empty."""
+    metadata, tables = _read_metadata(path)
+    layers, crs = {}, None
+    for name in schema():
+        if name in tables:
+            layers[name], layer_crs = _read_layer(path, name)
+            crs = crs or layer_crs
+        else:
+            layers[name] = Layer(name, np.empty(0, np.int64), np.empty(0, object), {})
+    try:
+        source = Source(**_known(metadata["source"], Source))
+        options = Options(**_known(metadata["options"], Options))
+        if not 0 < source.pixel < np.inf:
+            raise ValueError(source.transform)
+        return Package(layers=layers, crs=crs, source=source, options=options, profile=metadata["profile"])
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise PlanrecError(f"The table {METADATA} in {path} is damaged. Recognise the scan again.") from error
+
+
+def _write_layer(layer: Layer, crs: str | None, path: Path) -> None:
+    kind = GEOMETRY_TYPES.get(layer.name, "Polygon")
+    has_parts = bool((shapely.get_type_id(layer.geometry) >= shapely.GeometryType.MULTIPOINT).any())
+    columns = stored_columns(layer)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        pyogrio.raw.write(
+            str(path),
+            shapely.to_wkb(layer.geometry),
+            [np.ma.getdata(values) for values in columns.values()],
+            list(columns),
+            field_mask=[np.ma.getmaskarray(v) if np.ma.is_masked(v) else None for v in columns.values()],
+            layer=layer.name,
+            driver="GPKG",
+            geometry_type=f"Multi{kind}" if has_parts else kind,
+            promote_to_multi=has_parts,
+            crs=crs,
+            dataset_options={"VERSION": GPKG_VERSION},
+            layer_options={} if crs else {"SRID": NO_CRS},
+        )
+
+
+def _register(database: sqlite3.Connection, table: str) -> None:
+    database.execute(
+        "INSERT INTO gpkg_contents (table_name, data_type, identifier) VALUES (?, 'attributes', ?)",
+        (table, table),
+    )
+
+
+def _write_metadata(database: sqlite3.Connection, package: Package) -> None:
+    values = {
+        "format_version": FORMAT_VERSION,
+        "planrec_version": __version__,
+        "profile": package.profile,
+        "options": asdict(package.options),
+        "source": asdict(package.source),
+    }
+    database.execute(
+        "CREATE TABLE planrec_metadata"
+        " (id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, key TEXT NOT NULL UNIQUE, value TEXT NOT NULL)"
+    )
+    database.executemany(
+        "INSERT INTO planrec_metadata (key, value) VALUES (?, ?)",
+        [(key, json.dumps(value)) for key, value in values.items()],
+    )
+    _register(database, METADATA)
+
+
+def _write_styles(database: sqlite3.Connection, package: Package) -> None:
+    database.execute(STYLES)
+    _register(database, "layer_styles")
+    for name in package.layers:
+        if (style := resource("styles", f"{name}.qml")).is_file():
+            database.execute(
+                "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column,"
+                " styleName, styleQML, styleSLD, useAsDefault, description, owner)"
+                " VALUES ('', '', ?, 'geom', 'planrec', ?, '', 1, '', '')",
+                (name, style.read_text(encoding="utf-8")),
+            )
+
+
+def _read_metadata(path: Path) -> tuple[dict[str, Any], set[str]]:
+    if not os.path.isfile(path):
+        raise PlanrecError(f"{path} is not a file. Name a GeoPackage that `planrec recognize` wrote.")
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+            # A view or a virtual table could lead GDAL to other files, so only plain tables count.
+            plain = "SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0"
+            tables = {name for (name,) in database.execute(plain)}
+            rows = database.execute("SELECT key, value FROM planrec_metadata") if METADATA in tables else []
+            metadata = {key: json.loads(value) for key, value in rows}
+            version = int(metadata["format_version"])
+    except (sqlite3.Error, KeyError, TypeError, ValueError) as error:
+        raise PlanrecError(
+            f"{path} is damaged, locked or not a GeoPackage of planrec's. "
+            "Name one that `planrec recognize` wrote."
+        ) from error
+    if version > FORMAT_VERSION:
+        raise PlanrecError(
+            f"{path} is of format {version}, which is newer than this planrec. Upgrade planrec."
+        )
+    return metadata, tables
+
+
+def _read_layer(path: Path, name: str) -> tuple[Layer, str | None]:
+    try:
+        # The prefix keeps every other driver off the file, and a "!" in its name from meaning an archive.
+        quoted = str(path.resolve()).replace("\\", "/").replace('"', r"\"")
+        about, fids, geometry, values = pyogrio.raw.read(
+            f'GPKG:"{quoted}"', layer=name, return_fids=True, force_2d=True
+        )
+    except (DataSourceError, DataLayerError) as error:
+        raise PlanrecError(f"The layer {name} in {path} is damaged. Recognise the scan again.") from error
+    columns = dict(zip(about["fields"].tolist(), values, strict=True))
+    for column in schema()[name]:
+        if column.measure is Measure.SHAPE and column.name in columns:
+            columns[column.name] = shapely.from_wkt(columns[column.name], on_invalid="ignore")
+    crs = about["crs"] if about["crs"] and "Undefined" not in about["crs"][:40] else None
+    return Layer(name, fids, shapely.from_wkb(geometry, on_invalid="ignore"), columns), crs
+
+
+def _known(values: Mapping[str, Any], record: Any) -> dict[str, Any]:
+    """The values that `record` has a field for; a later planrec may have stored more."""
+    names = {field.name for field in fields(record)}
+    return {k: tuple(v) if isinstance(v, list) else v for k, v in values.items() if k in names}

@@ -1,0 +1,46 @@
+"""Files that are written whole or not at all."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from planrec_engine.errors import PlanrecError
+
+
+def check_target(target: Path, suffix: str, *, overwrite: bool) -> None:
+    """Refuse a file that could not be written, before any work is spent on it."""
+    if os.path.isdir(target):
+        raise PlanrecError(f"{target} is a folder. Name a file that ends in {suffix}.")
+    if target.suffix.lower() != suffix:
+        raise PlanrecError(f"{target} has the wrong ending. Name a file that ends in {suffix}.")
+    if os.path.exists(target) and not overwrite:
+        raise PlanrecError(f"{target} already exists. Choose another name, or replace it with --overwrite.")
+    if os.path.exists(target) and not (os.path.isfile(target) and os.access(target, os.W_OK)):
+        raise PlanrecError(f"{target} is read-only. Choose another name.")
+    with _scratch(target):
+        pass
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A scratch path that takes the place of `target` once the block has ended well."""
+    target = target.resolve()
+    with _scratch(target) as folder:
+        draft = folder / f"draft{target.suffix.lower()}"
+        yield draft
+        os.replace(draft, target)
+
+
+@contextmanager
+def _scratch(target: Path) -> Iterator[Path]:
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".planrec-", dir=target.parent) as folder:
+            yield Path(folder)
+    except OSError as error:
+        raise PlanrecError(
+            f"Cannot write {target}: {error.strerror or error}. "
+            "Choose another place, or close the program that has it open."
+        ) from error
