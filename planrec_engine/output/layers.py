@@ -50,11 +50,21 @@ class Layer:
         columns = {name: values[kept] for name, values in self.columns.items()}
         return Layer(self.name, self.fids[kept], self.geometry[kept], columns)
 
+    def values(self, column: str, default: float | str | None) -> NDArray[Any]:
+        """A column with `default` for its nulls, or throughout if the user has deleted it."""
+        if isinstance(default, float):
+            numbers = self.columns.get(column, np.full(len(self), default))
+            return np.where(np.isnan(numbers), default, numbers)
+        texts = self.columns.get(column, np.full(len(self), None)).astype(object)
+        return np.where(texts.astype(bool), texts, np.array(default, object))
+
     def rows(self) -> list[dict[str, Any]]:
         """One dict a feature, with `fid`, `geometry` and every column. Every null is None."""
         table = {"fid": self.fids.tolist(), "geometry": list(self.geometry)}
         for name, values in self.columns.items():
             table[name] = (np.ma.masked_invalid(values) if values.dtype.kind == "f" else values).tolist()
+        for column in schema()[self.name]:
+            table.setdefault(column.name, [None] * len(self))
         return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
 
 

@@ -1,0 +1,46 @@
+"""Which strokes a drawing shows through the text, texture, symbol, wall or opening that they are part of."""
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from planrec_engine.output.drawing import Drawing
+from planrec_engine.output.layers import Layer
+
+OWNERS = {"text": "text", "texture": "textures", "symbol": "symbols", "wall": "walls", "opening": "openings"}
+SLACK = 4.0  # px by which the middle of a stroke may lie outside its owner
+SWING = 1.5  # of an opening's width: how far a door's leaf and arc reach from the gap
+
+
+def represented(drawing: Drawing) -> NDArray[np.bool_]:
+    """For each line, whether its owner is drawn. A rejected or deleted reading gives its ink back."""
+    lines = drawing.layers["lines"]
+    part_of = lines.values("part_of", None)
+    shown = np.zeros(len(lines), bool)
+    for part, name in OWNERS.items():
+        claimed = np.flatnonzero(part_of == part)
+        if not len(claimed) or (part == "texture" and drawing.r12):  # R12 has no HATCH
+            continue
+        middles = shapely.line_interpolate_point(lines.geometry[claimed], 0.5, normalized=True)
+        owners = drawing.layers[name]
+        drawn = owners.values("text", None).astype(bool) if part == "text" else np.ones(len(owners), bool)
+        kept = _distance(middles, owners.where(drawn), drawing.pixel)
+        given_back = np.minimum(
+            _distance(middles, owners.where(~drawn), drawing.pixel),
+            _distance(middles, drawing.rejected[name], drawing.pixel),
+        )
+        shown[claimed] = np.isfinite(kept) & (kept <= given_back)
+    return shown
+
+
+def _distance(points: NDArray[np.object_], owners: Layer, pixel: float) -> NDArray[np.float64]:
+    """From each point to the nearest owner that it is within reach of."""
+    reach = np.full(len(owners), SLACK * pixel)
+    if owners.name == "symbols":
+        reach += np.hypot(owners.values("width", 0.0), owners.values("height", 0.0)) / 2
+    elif owners.name == "openings":
+        reach += SWING * owners.values("width", 0.0)
+    owner, point = shapely.STRtree(points).query(owners.geometry, "dwithin", reach)
+    distance = np.full(len(points), np.inf)
+    np.minimum.at(distance, point, shapely.distance(points[point], owners.geometry[owner]))
+    return distance

@@ -1,0 +1,97 @@
+"""Writing the DXF of a GeoPackage."""
+
+import importlib
+import importlib.util
+from pathlib import Path
+
+import numpy as np
+import shapely
+from ezdxf import zoom
+from ezdxf.enums import InsertUnits
+from PIL import Image
+
+from planrec_engine.output import dxf_lines
+from planrec_engine.output.drawing import Drawing
+from planrec_engine.output.dxf_options import DxfOptions
+from planrec_engine.output.frame import choose_frame, sheet_corners, with_local_origin
+from planrec_engine.output.geopackage import Package
+from planrec_engine.output.layers import Points
+from planrec_engine.output.target import replacing
+from planrec_engine.raster.scan import Scan
+from planrec_engine.report import Report
+
+MARGIN = 1.05  # of the opening view around the drawing
+FADE = 50  # per cent, of the underlay
+
+
+def write_dxf(
+    package: Package,
+    target: Path,
+    options: DxfOptions,
+    report: Report,
+    underlay: tuple[Scan, Path] | None = None,
+) -> None:
+    """`underlay` is the scan, and the path beside the DXF at which to save it."""
+    frame = choose_frame(package.crs, package.source, report)
+    if options.local_origin:
+        frame = with_local_origin(frame, package.source, report)
+    drawing = Drawing(package, frame, options.version, report)
+    corners = frame.move(sheet_corners(package.source))
+    if underlay:
+        _add_underlay(drawing, corners, package.source.size, underlay[1].name)
+    dxf_lines.draw(drawing)
+    for topic in ("textures", "floorplan", "symbols", "text"):
+        if importlib.util.find_spec(name := f"planrec_engine.output.dxf_{topic}"):
+            importlib.import_module(name).draw(drawing)
+    _set_header(drawing)
+    _set_view(drawing, corners, whole_sheet=underlay is not None)
+    with replacing(target) as draft:
+        drawing.document.saveas(draft)
+        if underlay:
+            with replacing(underlay[1]) as picture:
+                Image.fromarray(underlay[0].pixels).save(picture, compress_level=1)
+
+
+def _add_underlay(drawing: Drawing, corners: Points, size: tuple[int, int], name: str) -> None:
+    top_left, _, bottom_right, bottom_left = corners
+    image = drawing.modelspace.add_image(
+        drawing.document.add_image_def(name, size, name="scan"),
+        bottom_left.tolist(),
+        (1, 1),
+        dxfattribs={"layer": drawing.layer("SCAN"), "fade": FADE},
+    )
+    image.dxf.u_pixel = ((bottom_right - bottom_left) / size[0]).tolist()
+    image.dxf.v_pixel = ((top_left - bottom_left) / size[1]).tolist()
+
+
+def _set_header(drawing: Drawing) -> None:
+    header, frame = drawing.document.header, drawing.frame
+    if drawing.r12:
+        if frame.unit != InsertUnits.Unitless:
+            drawing.report.note(f"An R12 DXF cannot state its unit. Import it as {frame.unit.name.lower()}.")
+        return
+    header["$MEASUREMENT"] = int(frame.unit not in (InsertUnits.Feet, InsertUnits.Yards))
+    header["$LWDISPLAY"] = 1
+    header["$PSLTSCALE"] = 0  # dashes have their measured length in paper space too
+    if frame.crs:
+        header.custom_vars.append("CRS", drawing.literal(frame.crs))
+    if any(frame.origin):
+        header.custom_vars.append("ORIGIN", f"{frame.origin[0]:.0f} {frame.origin[1]:.0f}")
+
+
+def _set_view(drawing: Drawing, sheet: Points, *, whole_sheet: bool) -> None:
+    boxes = [shapely.bounds(layer.geometry).reshape(-1, 2) for layer in drawing.layers.values()]
+    symbols = drawing.layers["symbols"]
+    reach = np.hypot(symbols.values("width", 0.0), symbols.values("height", 0.0))[:, None] / 2
+    centres = shapely.bounds(symbols.geometry)[:, :2]
+    points = np.concatenate([*boxes, centres - reach, centres + reach])
+    if whole_sheet or not len(points):
+        points = np.concatenate([points, sheet])
+    low, high = points.min(axis=0), points.max(axis=0)
+    header, space = drawing.document.header, drawing.modelspace.dxf
+    header["$EXTMIN"] = space.extmin = (*low.tolist(), 0)
+    header["$EXTMAX"] = space.extmax = (*high.tolist(), 0)
+    header["$LIMMIN"] = space.limmin = tuple(low.tolist())
+    header["$LIMMAX"] = space.limmax = tuple(high.tolist())
+    size = np.maximum(high - low, drawing.pixel) * MARGIN
+    zoom.center(drawing.modelspace, ((low + high) / 2).tolist(), size.tolist())

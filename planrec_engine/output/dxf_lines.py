@@ -1,0 +1,137 @@
+"""Lines, fills and regions as DXF entities."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from planrec_engine.output.chains import Link, chains
+from planrec_engine.output.claims import represented
+from planrec_engine.output.drawing import Attributes, Drawing
+from planrec_engine.output.layers import Points
+from planrec_engine.output.pens import BROKEN, Pens
+
+ON_CURVE = 0.3  # px by which a vertex may miss its circle; a user's edit moves it further
+ARC_END = 2.0  # px, the same for an arc's ends, which are moved to meet their neighbours
+CHORD = 1.0  # px by which a span may cut inside its circle; more means that vertices were deleted
+LIKE_WIDTH = 1.5  # the greatest ratio of widths within one polyline
+PATTERN_THROUGH_VERTICES = 128  # a polyline's flag
+GREY, GREEN = 8, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    points: Points
+    sweep: float  # radians counter-clockwise along an arc; 0 for all else
+    centre: tuple[float, float]
+    radius: float
+    style: tuple[str, str]  # its layer and linetype
+    width: float
+    attributes: Attributes
+
+
+def draw(drawing: Drawing) -> None:
+    for fill in drawing.features("fills"):
+        drawing.hatch(fill["geometry"], {"layer": drawing.layer("FILLS"), **drawing.color(fill["color"])})
+    for region in drawing.features("regions"):
+        # Their boundaries lie on the lines, and would cover the gaps of dashed ones.
+        layer = drawing.layer("REGIONS", color=GREEN, off=len(drawing.layers["lines"]) > 0)
+        drawing.outline(region["geometry"], {"layer": layer})
+
+    curves = _curves(drawing)
+    ends = [((c.style[0], *c.points[0].tolist()), (c.style[0], *c.points[-1].tolist())) for c in curves]
+    for chain in chains(ends, lambda a, b: _alike(curves[a], curves[b])):
+        first = curves[chain[0][0]]
+        if len(chain) == 1 and first.sweep:
+            _draw_arc(drawing, first)
+        elif len(chain) == 1 and len(first.points) == 2:
+            drawing.modelspace.add_line(*first.points.tolist(), dxfattribs=first.attributes)
+        else:
+            _draw_chain(drawing, curves, chain)
+
+
+def _curves(drawing: Drawing) -> list[Curve]:
+    lines, pens = drawing.layers["lines"], Pens(drawing)
+    hidden, part_of = represented(drawing), lines.values("part_of", None)
+    is_round = np.isin(lines.values("kind", ""), ("arc", "circle"))
+    color, linetype = lines.values("color", None), lines.values("linetype", "continuous")
+    cx, cy, radius, width, dash, gap = (
+        lines.values(column, math.nan).tolist() for column in ("cx", "cy", "radius", "width", "dash", "gap")
+    )
+    parts, owners = shapely.get_parts(lines.geometry, return_index=True)
+    drawn = shapely.length(parts) > 0
+    parts, owners = parts[drawn], owners[drawn]
+    vertices = np.split(shapely.get_coordinates(parts), np.cumsum(shapely.get_num_coordinates(parts)))
+    curves = []
+    for points, i in zip(vertices[:-1], owners.tolist(), strict=True):
+        if hidden[i]:
+            layer = drawing.layer(f"TRACED-{part_of[i].upper()}", color=GREY, off=True)
+        else:
+            layer = drawing.layer(f"LINES-{linetype[i].upper()}" if linetype[i] in BROKEN else "LINES")
+        centre = cx[i], cy[i]
+        sweep = _sweep(points - centre, radius[i], drawing.pixel) if is_round[i] else 0.0
+        attributes = {"layer": layer, **pens.attributes(color[i], width[i], linetype[i], dash[i], gap[i])}
+        curves.append(Curve(points, sweep, centre, radius[i], (layer, linetype[i]), width[i], attributes))
+    return curves
+
+
+def _sweep(spokes: Points, radius: float, pixel: float) -> float:
+    """The angle that an arc turns through, or 0 if its vertices no longer follow its circle."""
+    miss = np.abs(np.hypot(*spokes.T) - radius) / pixel
+    if len(spokes) < 3 or not (miss.max() <= ARC_END and miss[1:-1].max() <= ON_CURVE):
+        return 0.0
+    steps = (np.diff(np.arctan2(spokes[:, 1], spokes[:, 0])) + math.pi) % math.tau - math.pi
+    cuts_inside = radius * (1 - math.cos(np.abs(steps).max() / 2)) > CHORD * pixel
+    turns_back = steps.min() < 0 < steps.max()
+    return 0.0 if cuts_inside or turns_back else float(steps.sum())
+
+
+def _alike(a: Curve, b: Curve) -> bool:
+    same_color = a.attributes.get("color") == b.attributes.get("color")
+    unlike_width = a.width > LIKE_WIDTH * b.width or b.width > LIKE_WIDTH * a.width
+    return a.style == b.style and same_color and not unlike_width
+
+
+def _draw_arc(drawing: Drawing, arc: Curve) -> None:
+    start, end = arc.points[[0, -1] if arc.sweep > 0 else [-1, 0]]
+    if math.dist(start, end) < ON_CURVE * drawing.pixel and abs(arc.sweep) > math.pi:
+        drawing.modelspace.add_circle(arc.centre, arc.radius, dxfattribs=arc.attributes)
+        return
+    # The nearest centre that is equally far from both ends, so that they stay exactly on their neighbours.
+    along = (end - start) / math.dist(start, end)
+    centre = arc.centre + along * (((start + end) / 2 - arc.centre) @ along)
+    if math.dist(centre, arc.centre) > ARC_END * drawing.pixel:
+        centre = np.array(arc.centre)
+    first, last = (math.degrees(math.atan2(y, x)) % 360 for x, y in (start - centre, end - centre))
+    drawing.modelspace.add_arc(
+        centre.tolist(), math.dist(start, centre), first, last, dxfattribs=arc.attributes
+    )
+
+
+def _draw_chain(drawing: Drawing, curves: list[Curve], chain: list[Link]) -> None:
+    vertices: list[tuple[float, float, float]] = []
+    for index, backwards in chain:
+        curve = curves[index]
+        points = (curve.points[::-1] if backwards else curve.points).tolist()
+        if curve.sweep:
+            vertices += _bulges(points, curve, -curve.sweep if backwards else curve.sweep)
+        else:
+            vertices += [(x, y, 0.0) for x, y in points[:-1]]
+    closed = len(vertices) > 1 and vertices[0][:2] == tuple(points[-1])
+    if not closed:
+        vertices.append((points[-1][0], points[-1][1], 0.0))
+    longest = max((curves[index] for index, _ in chain), key=lambda c: math.dist(c.points[0], c.points[-1]))
+    polyline = drawing.polyline(vertices, longest.attributes, closed=closed)
+    if "linetype" in longest.attributes:
+        polyline.dxf.flags |= PATTERN_THROUGH_VERTICES
+
+
+def _bulges(points: list[list[float]], arc: Curve, sweep: float) -> list[tuple[float, float, float]]:
+    """An arc's vertices but the last. Near a full turn the chord is tiny, so it takes two bulges."""
+    x, y = points[0]
+    if abs(sweep) < 1.5 * math.pi:
+        return [(x, y, math.tan(sweep / 4))]
+    (cx, cy), bulge = arc.centre, math.tan(sweep / 8)
+    middle = math.atan2(y - cy, x - cx) + sweep / 2
+    return [(x, y, bulge), (cx + arc.radius * math.cos(middle), cy + arc.radius * math.sin(middle), bulge)]

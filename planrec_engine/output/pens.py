@@ -1,0 +1,46 @@
+"""A stroke's colour, linetype and weight as DXF attributes."""
+
+import math
+
+from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
+
+from planrec_engine.output.drawing import Attributes, Drawing
+
+ASSUMED_DPI = 300  # the commonest setting of a scanner
+PEN_WEIGHTS = [w for w in VALID_DXF_LINEWEIGHTS if w in (13, 18, 25, 35, 50, 70, 100, 140, 200)]  # ISO 128
+BROKEN = ("dashed", "dotted", "dashdot")
+DEFAULT_DASH, DEFAULT_GAP = 12.0, 6.0  # px, for a line whose linetype the user set
+SAME_RHYTHM = 0.2  # dashes or gaps that differ by less than this share of their period are one linetype
+
+
+class Pens:
+    def __init__(self, drawing: Drawing) -> None:
+        self.drawing = drawing
+        self.rhythms: dict[str, list[tuple[float, float, str]]] = {kind: [] for kind in BROKEN}
+
+    def attributes(
+        self, color: str | None, width: float, linetype: str, dash: float, gap: float
+    ) -> Attributes:
+        attributes = self.drawing.color(color)
+        if linetype in BROKEN:
+            attributes["linetype"] = self._linetype(linetype, dash, gap)
+        if width > 0 and not self.drawing.r12:
+            hundredths = width / self.drawing.pixel * 2540 / (self.drawing.dpi or ASSUMED_DPI)  # of a mm
+            attributes["lineweight"] = min(PEN_WEIGHTS, key=lambda pen: abs(math.log(pen / hundredths)))
+        return attributes
+
+    def _linetype(self, kind: str, dash: float, gap: float) -> str:
+        """A linetype of the measured lengths, so that the drawing needs no LTSCALE."""
+        dash = dash if dash > 0 else (1 if kind == "dotted" else DEFAULT_DASH) * self.drawing.pixel
+        gap = gap if gap > 0 else DEFAULT_GAP * self.drawing.pixel
+        known = self.rhythms[kind]
+        for known_dash, known_gap, name in known:
+            if abs(dash - known_dash) + abs(gap - known_gap) < SAME_RHYTHM * (dash + gap):
+                return name
+        name = kind.upper() + (f"-{len(known) + 1}" if known else "")
+        marks = {"dashed": [dash, -gap], "dotted": [0.0, -dash - gap], "dashdot": [dash, -gap, 0.0, -gap]}[
+            kind
+        ]
+        self.drawing.document.linetypes.add(name, [sum(map(abs, marks)), *marks], description=kind)
+        known.append((dash, gap, name))
+        return name
