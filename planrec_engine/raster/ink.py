@@ -16,8 +16,12 @@ SMOOTHING = 0.2  # stroke widths; calms grain and halftone, and keeps close line
 WEAK, STRONG = 0.16, 0.36  # of full ink: the least that continues a mark, and the least that starts one
 GRAIN = 5.0  # standard deviations of the noise that a mark must exceed
 SOLID = 0.62  # of full ink; a wide area this dark is ink, a paler one a tint
+SHADOW = 80  # grey levels below the paper; a wide area that is paler is never solid ink
 GROUND_WINDOW = 5.0  # stroke widths; what is wider is ground that lines are drawn on
 VALLEY = 0.11  # of full ink; a dip this deep parts two close lines
+SHALLOW_VALLEY = 0.035  # of full ink; so does one this deep, if it is long
+LONG_VALLEY = 6.0  # stroke widths
+BLACK = 240  # darkness at which a dip is only the ink's own unevenness
 DEFAULT_WIDTH = 2.0  # px, for a sheet without lines
 WIDEST_PEN = 16.0  # px; a sheet of solid shapes has no wider line
 
@@ -99,11 +103,21 @@ def _stroke_width(darkness: Image, full: float) -> float:
     return max(1.0, float(lines[(lines >= low) & (lines <= high)].mean()))
 
 
-def _threshold(darkness: Image, width: float, noise: float) -> tuple[Image, NDArray[np.bool_]]:
+def _valleys(dip: Image, width: float, noise: float) -> NDArray[np.bool_]:
+    """The dips that part two close lines: the deep ones, and the shallow ones that run too far to be grain."""
+    shallow = dip > max(SHALLOW_VALLEY * 255, 1.5 * noise)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(shallow.view(np.uint8))
+    shallow[shallow] = (stats[:, 2:4].max(1) > LONG_VALLEY * width)[labels[shallow]]
+    return shallow | (dip > max(VALLEY * 255, 0.7 * GRAIN * noise))
+
+
+def _threshold(
+    darkness: Image, width: float, noise: float, solid_from: float
+) -> tuple[Image, NDArray[np.bool_]]:
     """Ink is what rises halfway from its own ground to its own peak. Also, which of it is surely ink."""
     window = _square(max(13, GROUND_WINDOW * width))
     ground = cv2.morphologyEx(cv2.blur(darkness, (3, 3)), cv2.MORPH_OPEN, window)
-    solid = ground > SOLID * 255
+    solid = ground > solid_from
     ground *= cv2.dilate(solid.view(np.uint8), _square(7)) == 0
     relief = cv2.subtract(darkness, ground)
     peak = cv2.dilate(relief, _square(width + 2.5))
@@ -111,8 +125,9 @@ def _threshold(darkness: Image, width: float, noise: float) -> tuple[Image, NDAr
     mask = relief > cv2.max(cv2.min(peak // 2, 128), min(weak, 128))
     cross = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (int(max(3, width)) | 1,) * 2)
     dip = cv2.morphologyEx(darkness, cv2.MORPH_BLACKHAT, cross)
-    mask &= (dip < max(VALLEY * 255, 0.7 * GRAIN * noise)) | (darkness > 235)
-    return (mask | solid).view(np.uint8), mask & (relief > max(STRONG * 255, min(1.4 * weak, 200)))
+    mask |= solid
+    mask &= ~_valleys(dip * mask * (darkness < BLACK), width, noise)
+    return mask.view(np.uint8), mask & (relief > max(STRONG * 255, min(1.4 * weak, 200)))
 
 
 def separate_ink(scan: Scan) -> Ink:
@@ -129,6 +144,6 @@ def separate_ink(scan: Scan) -> Ink:
         darkness = cv2.GaussianBlur(darkness, (0, 0), max(0.5, SMOOTHING * width))
         noise = _noise(darkness)
     darkness = cv2.convertScaleAbs(darkness, alpha=255 / full)
-    mask, strong = _threshold(darkness, width, noise * 255 / full)
+    mask, strong = _threshold(darkness, width, noise * 255 / full, 255 * max(SOLID, SHADOW / full))
     fill_pinholes(mask, width)
     return Ink(darkness=darkness, mask=remove_specks(mask, strong, width), stroke_width=width)

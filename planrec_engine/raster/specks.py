@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 LARGEST_SPECK = 2.5  # square stroke widths; the rule never takes more, whatever the ratios say
 SMALLEST_DOT = 0.45  # square stroke widths; a pen cannot leave less
 LARGEST_PINHOLE = 0.35  # square stroke widths
-DOT_REACH = 12.0  # stroke widths between the dots of a dotted line or a stipple
+DOT_REACH = 24.0  # stroke widths between the dots of a dotted line or a stipple
 STOP_REACH = 3.0  # stroke widths from a full stop to its letter
 LARGEST_LETTER = 25.0  # stroke widths
 PALE_LINE = 10.0  # stroke widths; a mark this long is a line however pale it is
@@ -30,10 +30,11 @@ def speck_area(areas: NDArray, largest: float) -> float:
 
 
 def _in_company(centres: NDArray, areas: NDArray, width: float) -> NDArray[np.bool_]:
-    """Which dots have two others of their size nearby."""
+    """Which dots have others of their size nearby: two close, or three further off."""
     distance, other = cKDTree(centres).query(centres, 5, distance_upper_bound=DOT_REACH * width)
     ratio = np.append(areas, 0)[other[:, 1:]] / areas[:, None]
-    return (np.isfinite(distance[:, 1:]) & (ratio > 0.5) & (ratio < 2)).sum(1) >= 2
+    alike = (ratio > 0.5) & (ratio < 2)
+    return (alike.sum(1) >= 3) | ((alike & (distance[:, 1:] < DOT_REACH * width / 2)).sum(1) >= 2)
 
 
 def _beside_letters(centres: NDArray, labels: NDArray, is_letter: NDArray, width: float) -> NDArray[np.bool_]:

@@ -4,20 +4,33 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.strokes.joints import smooth_joints
-from planrec_engine.strokes.pieces import Pieces
+from planrec_engine.strokes.pieces import Pieces, angle_between
 from planrec_engine.strokes.ragged import offsets, runs, unite
 
+SMOOTH = 0.3  # radians; pieces that meet at less run into each other without a corner
 LOOSE = 0.2  # tolerances of mean error; a drawn arc fits better, a piece of a spiral or a contour does not
 RULED = 25.0  # stroke widths; a segment this long was drawn with a ruler
 LEAST_PIECES = 3  # of a free curve
+OVAL_ARCS = 8  # at the most
 SMOOTHING_PASSES = 4  # of a three-point filter along the curve
 CHORD_ERROR = 0.4  # px between a free curve and its polyline
 
 
+def _smooth_joints(pieces: Pieces) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The pairs of ends at which a path runs on without a corner."""
+    partner = pieces.neighbours()
+    a = np.flatnonzero(partner > pieces.ends)
+    b = partner[a]
+    turn = angle_between(pieces.heading(a, pieces.xy[a])[1], -pieces.heading(b, pieces.xy[a])[1])
+    # A cut that misses the point of tangency by a few pixels shows as a turn, most on a tight arc.
+    radius = np.abs(pieces.radius[np.stack([a, b]) >> 1])
+    leeway = 1.5 / np.sqrt(np.where(radius > 0, np.maximum(radius, 9), np.inf).min(0))
+    return a[turn < SMOOTH + leeway], b[turn < SMOOTH + leeway]
+
+
 def free_curves(pieces: Pieces) -> NDArray[np.int64]:
     """For each piece, the first piece of the free curve that it is part of, or itself."""
-    a, b = (end >> 1 for end in smooth_joints(pieces))
+    a, b = (end >> 1 for end in _smooth_joints(pieces))
     is_arc = pieces.radius != 0
     loose = pieces.error > LOOSE
     ruled = ~is_arc & (pieces.length > RULED * pieces.width * np.where(loose, 2, 1))
@@ -28,7 +41,14 @@ def free_curves(pieces: Pieces) -> NDArray[np.int64]:
     count = np.bincount(run, minlength=len(pieces))
     loose_length, length = (np.bincount(run, w * pieces.length, len(pieces)) for w in (loose, 1))
     bends = np.bincount(run[a], is_arc[a] & is_arc[b], len(pieces))
-    free = (count >= LEAST_PIECES) & ((loose_length > 0.5 * length) | (bends >= 3))
+    # A draughtsman draws an oval with the compass, in a few arcs.
+    turning = np.divide(pieces.length, pieces.radius, out=np.zeros(len(pieces)), where=is_arc)
+    net, total = (
+        np.abs(np.bincount(run, turning, len(pieces))),
+        np.bincount(run, np.abs(turning), len(pieces)),
+    )
+    oval = (count <= OVAL_ARCS) & (net > 0.99 * total) & (np.abs(net - 2 * np.pi) < 1.3)
+    free = ~oval & (count >= LEAST_PIECES) & ((loose_length > 0.5 * length) | (bends >= 3))
     return np.where(free[run], run, np.arange(len(pieces)))
 
 

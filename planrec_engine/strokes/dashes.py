@@ -17,6 +17,7 @@ ODD_GAP = 1.9  # times the line's usual gap; a wider one parts two lines
 UNEVEN = 0.3  # the mean deviation from the usual gap or mark, as a share of it
 SHORT_MARK = 0.45  # of the long marks; a shorter one is the dot of a dash-dot line
 LEAST_DOTS = 5
+ATTACHED = 0.3  # the share of its marks' ends that may touch other strokes
 CORNER_GAP = 1.7  # gaps; how far apart the marks may be at a broken line's corner
 
 
@@ -45,6 +46,8 @@ class _Rows:
         self.sizes = norm(pieces.xy[self.ends] - pieces.xy[facing[self.ends]])
         gap_row = self.row[self.ends >> 1]
         self.gaps = np.bincount(gap_row, minlength=count) // 2
+        free = (pieces.degree[pieces.vertex] == 1) | (pieces.vertex == pieces.vertex[pieces.ends ^ 1])
+        self.attached = mean_by(gap_row, ~free[self.ends], count)
         self.gap = quantile_by(gap_row, self.sizes, count, 0.5)
         self.uneven = mean_by(gap_row, np.abs(self.sizes - self.gap[gap_row]), count) / (self.gap + 1e-9)
         # The first and the last mark may be cut short, or be a solid line.
@@ -60,7 +63,12 @@ def _linetypes(pieces: Pieces, rows: _Rows, dots: NDArray[np.bool_]) -> NDArray[
     longest = quantile_by(rows.row, pieces.length, rows.count, 1.0)
     shortest = quantile_by(rows.row, pieces.length, rows.count, 0.0)
     broken = (rows.gaps >= 3) | ((rows.gaps == 2) & (shortest > 0.6 * longest) & (rows.uneven < UNEVEN / 3))
-    broken &= (rows.uneven < UNEVEN) & (uneven < UNEVEN) & (rows.dash < LONGEST_DASH * rows.gap)
+    # Dashes that touch make marks of double length, so very even gaps make up for uneven marks.
+    broken &= (
+        (rows.uneven < UNEVEN) & (uneven + rows.uneven < 1.7 * UNEVEN) & (rows.dash < LONGEST_DASH * rows.gap)
+    )
+    # The strokes of letters line up too, but each has something at its end.
+    broken &= rows.attached < ATTACHED
     linetype = np.where((short_share > 0.3) & (short_share < 0.8), DASHDOT, DASHED)
     linetype[dot_share > 0.8] = DOTTED
     return linetype * (broken & ((linetype != DOTTED) | (rows.gaps >= LEAST_DOTS - 1)))
@@ -79,6 +87,7 @@ def bridge(pieces: Pieces, darkness: NDArray[np.uint8], pen: float) -> tuple[Pie
     facing = facing_ends(pieces, dots, pen)
     rows = _Rows(pieces, facing)
     dash, gap = rows.dash[rows.row], rows.gap[rows.row]
+    flawed = breaks(pieces, facing, np.bincount(rows.row, pieces.length)[rows.row], darkness)
     odd = (pieces.length > ODD_MARK * dash + 2 * pieces.width)[piece]
     odd[rows.ends] |= rows.sizes > ODD_GAP * gap[rows.ends >> 1]
     regular = np.where(odd | odd[facing], -1, facing)
@@ -88,7 +97,7 @@ def bridge(pieces: Pieces, darkness: NDArray[np.uint8], pen: float) -> tuple[Pie
 
     partner = pieces.neighbours()
     partner[broken != broken[partner]] = -1
-    _link(partner, np.where(breaks(pieces, facing, darkness) & ~broken & ~broken[facing], facing, -1))
+    _link(partner, np.where(flawed & ~broken & ~broken[facing], facing, -1))
     _link(partner, np.where(broken, regular, -1))
     loose = (partner < 0) & ((pieces.degree[pieces.vertex] == 1) | dots[piece])
     ends = np.flatnonzero(loose & broken)

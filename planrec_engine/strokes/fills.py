@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 WIDEST_STROKE = 3.6  # times the sheet's commonest stroke width
 NARROWEST_FILL = 9.0  # px; on a sheet of hairlines, a line is still a line up to this
+TAPER = 0.55  # of the widest stroke; a fill goes on while it is this wide
 OUTLINE_ERROR = 0.9  # px; just over the steps of the pixel grid
 
 
@@ -23,11 +24,28 @@ def solid_ink(mask: NDArray[np.bool_], distance: NDArray[np.float32], pen: float
     core[inside] = wide[labels[inside]]
     if not core.any():
         return None
-    # Growing further than the opening needs takes in the corners; the lines that this catches are let go again.
-    side = 2 * int(1.5 * radius + 1) + 1
-    near = cv2.dilate(core, np.ones((side, side), np.uint8)) & mask.view(np.uint8)
-    side = int(radius) | 1
-    return cv2.morphologyEx(near, cv2.MORPH_OPEN, np.ones((side, side), np.uint8)).view(np.bool_)
+    # A fill tapers well below the width that marks it as one.
+    disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (int(TAPER * 2 * radius) | 1,) * 2)
+    near = cv2.dilate(core, np.ones((2 * int(2.5 * radius) + 1,) * 2, np.uint8))
+    solid = _touching(cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_OPEN, disc) & near, core)
+    # The disc has left its corners behind.
+    _, labels, stats, _ = cv2.connectedComponentsWithStats((mask & ~solid).view(np.uint8))
+    beside = np.zeros(len(stats), bool)
+    beside[labels[cv2.dilate(solid.view(np.uint8), np.ones((3, 3), np.uint8)).view(np.bool_)]] = True
+    beside[0] = False
+    corner = beside & (stats[:, 2:4].max(1) < 1.5 * radius)
+    solid[mask] |= corner[labels[mask]]
+    return solid
+
+
+def _touching(mask: NDArray[np.uint8], seeds: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """The components of `mask` that hold a seed."""
+    count, labels = cv2.connectedComponents(mask)
+    seeded = np.zeros(count, bool)
+    seeded[labels[seeds.view(np.bool_)]] = True
+    kept = mask.astype(bool)
+    kept[kept] = seeded[labels[kept]]
+    return kept
 
 
 def outlines(mask: NDArray[np.bool_], error: float = OUTLINE_ERROR) -> NDArray:

@@ -8,7 +8,7 @@ from planrec_engine.strokes.paths import pixel_values
 from planrec_engine.strokes.pieces import Pieces, angle_between, cross, dot, norm, unit
 from planrec_engine.strokes.ragged import match_cheapest
 
-LONGEST_GAP = 11.0  # stroke widths between the marks of a broken line
+LONGEST_GAP = 16.0  # stroke widths between the marks of a broken line
 DOT = 1.3  # stroke widths; a shorter mark has no direction of its own
 NEIGHBOURS = 7  # ends that each end is compared with
 ASKEW = 0.3  # radians between a mark and the gap after it
@@ -78,14 +78,16 @@ def facing_ends(pieces: Pieces, dots: NDArray[np.bool_], pen: float) -> NDArray[
     return match_cheapest(a[good], b[good], cost[good], len(free))
 
 
-def breaks(pieces: Pieces, facing: NDArray[np.int64], darkness: NDArray[np.uint8]) -> NDArray[np.bool_]:
+def breaks(
+    pieces: Pieces, facing: NDArray[np.int64], row_length: NDArray, darkness: NDArray[np.uint8]
+) -> NDArray[np.bool_]:
     """The ends whose gap is a flaw in an unbroken line: a tiny one, or one where the ink only fades."""
     a = np.flatnonzero(facing >= 0)
     b = facing[a]
     gap, width = pieces.xy[b] - pieces.xy[a], np.maximum(pieces.width[a >> 1], pieces.width[b >> 1])
     way = pieces.xy[a, None] + gap[:, None] * np.linspace(0.2, 0.8, 7)[:, None]
     faded = np.sort(pixel_values(darkness, way), 1)[:, 1] >= TRACE
-    long_enough = np.maximum(pieces.length[a >> 1], pieces.length[b >> 1]) > LINE * width
+    long_enough = row_length[a >> 1] > 1.5 * LINE * width
     free = (pieces.degree[pieces.vertex[a]] == 1) & (pieces.degree[pieces.vertex[b]] == 1)
     flawed = np.zeros(len(facing), bool)
     flawed[a] = long_enough & free & ((norm(gap) < BREAK * width + 1) | faded)

@@ -1,20 +1,21 @@
 """Where pieces really end: at the sharp corner, on the line that they meet, at the point of tangency."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planrec_engine.strokes.paths import pixel_values
-from planrec_engine.strokes.pieces import Pieces, angle_between, cross, dot, norm
+from planrec_engine.strokes.pieces import Pieces, cross, dot, norm
 from planrec_engine.strokes.ragged import mean_by, pairs_within
 
-SMOOTH = 0.3  # radians; pieces that meet at less run into each other without a corner
 NEAR = 1.0  # stroke widths that a joint may move without regard to the ink
 FAR = 10.0  # stroke widths that it may move along the ink, to the tip of a narrow corner
 PULLS = (0.5, 0.0003)  # toward the skeleton's joint, beside the lines' pull of 1: cautious, then free
 ASIDE = 0.3  # stroke widths; an end that a shared joint would pull further aside gets its own
-CAP_STEP = 0.25  # px between samples on the way to a stroke's tip
+LEAST_TIE = 1.3  # px; a piece leans this much rather than have a tie
+SHORT = 8.0  # stroke widths
+CAP_STEP = 0.25  # stroke widths between samples on the way to a stroke's tip
 
 
 @dataclass(kw_only=True, eq=False)
@@ -22,38 +23,48 @@ class Joints:
     xy: NDArray[np.float64]
     host: NDArray[np.int64]  # the piece that each joint lies on, or -1
     of_end: NDArray[np.int64]
+    ties: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), np.int64))  # pairs of joints
+    tied: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))  # the piece of each tie
 
 
-def smooth_joints(pieces: Pieces) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The pairs of ends at which a path runs on without a corner."""
-    partner = pieces.neighbours()
-    a = np.flatnonzero(partner > pieces.ends)
-    b = partner[a]
-    turn = angle_between(pieces.heading(a, pieces.xy[a])[1], -pieces.heading(b, pieces.xy[a])[1])
-    # A cut that misses the point of tangency by a few pixels shows as a turn, most on a tight arc.
-    radius = np.abs(pieces.radius[np.stack([a, b]) >> 1])
-    leeway = 1.5 / np.sqrt(np.where(radius > 0, np.maximum(radius, 9), np.inf).min(0))
-    return a[turn < SMOOTH + leeway], b[turn < SMOOTH + leeway]
+def _tangent_points(pieces: Pieces, arc: NDArray, other: NDArray) -> tuple[NDArray, NDArray[np.float64]]:
+    """Where the arcs that end in `arc` come nearest to the pieces `other`, and how far they stay off."""
+    foot = pieces.nearest(other, pieces.origin[arc >> 1])[0]
+    return foot, norm(pieces.nearest(arc >> 1, foot)[0] - foot)
 
 
-def _tangencies(pieces: Pieces, xy: NDArray[np.float64]) -> NDArray[np.int64]:
-    """Move the vertices at which an arc leaves another piece tangentially. Returns them."""
-    a, b = pairs_within(pieces.vertex, 1)
-    alone = pieces.degree[pieces.vertex[a]] == 2
+def _move_to_tangents(pieces: Pieces, joints: Joints, in_curve: NDArray[np.bool_]) -> None:
+    """An arc that runs smoothly into another piece ends where the two touch."""
+    a, b = pairs_within(joints.of_end, 1)
+    alone = (np.bincount(joints.of_end) == 2)[joints.of_end[a]] & (joints.host[joints.of_end[a]] < 0)
     a, b = a[alone], b[alone]
     radius = np.where(pieces.radius != 0, np.abs(pieces.radius), np.inf)
     swap = radius[a >> 1] > radius[b >> 1]
     arc, other = np.where(swap, b, a), np.where(swap, a, b)
-    curved = np.isfinite(radius[arc >> 1]) & (arc >> 1 != other >> 1)
+    curved = (
+        np.isfinite(radius[arc >> 1]) & ~in_curve[arc >> 1] & ~in_curve[other >> 1] & (arc >> 1 != other >> 1)
+    )
     arc, other = arc[curved], other[curved]
-    foot, heading = pieces.heading(other, pieces.origin[arc >> 1])
-    on_arc, arc_heading = pieces.heading(arc, foot)
-    shorter = np.minimum(pieces.length[arc >> 1], pieces.length[other >> 1])
-    touches = norm(on_arc - foot) < np.maximum(0.7, 0.2 * pieces.width[arc >> 1])
-    good = touches & (dot(heading, arc_heading) < 0) & (norm(foot - pieces.xy[arc]) < 0.45 * shorter)
-    share = np.where(pieces.radius[other >> 1] == 0, 0.0, 0.5)[:, None]
-    xy[pieces.vertex[arc[good]]] = (foot + share * (on_arc - foot))[good]
-    return pieces.vertex[arc[good]]
+    foot, off = _tangent_points(pieces, arc, other >> 1)
+    good = off < np.maximum(0.7, 0.2 * pieces.width[arc >> 1])
+    good &= dot(pieces.heading(other, foot)[1], pieces.heading(arc, foot)[1]) < 0
+    grows = dot(foot - pieces.xy[arc], pieces.heading(arc, foot)[1]) > 0
+    good &= norm(foot - pieces.xy[arc]) < 0.45 * pieces.length[np.where(grows, other, arc) >> 1]
+    good &= norm(foot - pieces.xy[arc]) < 2 * np.sqrt(radius[arc >> 1] * pieces.width[arc >> 1])
+    joints.xy[joints.of_end[arc[good]]] = foot[good]
+
+    # Where an arc leaves a line that goes on, their ink is one for a stretch, and the junction comes late.
+    joint = joints.of_end
+    arc = np.flatnonzero(
+        (joints.host[joint] >= 0)
+        & (np.bincount(joint)[joint] == 1)
+        & ((pieces.radius != 0) & ~in_curve)[pieces.ends >> 1]
+    )
+    foot, off = _tangent_points(pieces, arc, joints.host[joint[arc]])
+    width, move = pieces.width[arc >> 1], foot - pieces.xy[arc]
+    good = (off < 0.4 * width) & (norm(move) < 2 * np.sqrt(radius[arc >> 1] * width))
+    good &= dot(move, pieces.heading(arc, pieces.xy[arc])[1]) > 0
+    joints.xy[joint[arc[good]]] = foot[good]
 
 
 def _meet(pieces: Pieces, joint: NDArray, piece: NDArray, start: NDArray, pull: float) -> NDArray[np.float64]:
@@ -61,6 +72,10 @@ def _meet(pieces: Pieces, joint: NDArray, piece: NDArray, start: NDArray, pull: 
     # Long pieces are known best, and a shift of their ends moves the most ink.
     weight = np.minimum(pieces.length[piece] + 1, 60)
     xy, count = start, len(start)
+    # An arc that is nearly a circle swings far when its ends move.
+    weight *= np.where(
+        pieces.length[piece] > 4 * np.abs(pieces.radius[piece]), 1 + 9 * (pieces.radius[piece] != 0), 1
+    )
     weight = weight / mean_by(joint, weight, count)[joint]
     for _ in range(3):
         point, direction = pieces.nearest(piece, xy[joint])
@@ -81,7 +96,10 @@ def _settle(pieces: Pieces, joints: Joints, darkness: NDArray[np.uint8]) -> NDAr
     """Each joint at the meeting of its pieces, where that is on the ink and turns no piece round."""
     hosted = np.flatnonzero(joints.host >= 0)
     joint, piece = np.r_[joints.of_end, hosted], np.r_[pieces.ends >> 1, joints.host[hosted]]
-    start, count = joints.xy, len(joints.xy)
+    count = len(joints.xy)
+    # The skeleton's junction lies beside the lines, in the widest ink.
+    start = joints.xy.copy()
+    start[hosted] = pieces.nearest(joints.host[hosted], start[hosted])[0]
     width = mean_by(joint, pieces.width[piece], count)
     heading = pieces.heading(pieces.ends, start[joints.of_end])[1]
     ink = np.maximum(pixel_values(darkness, start), 1)
@@ -109,28 +127,51 @@ def _tips(pieces: Pieces, ends: NDArray, darkness: NDArray[np.uint8]) -> NDArray
     return point + heading * np.maximum(reach, -0.25 * pieces.length[ends >> 1, None])
 
 
-def place_joints(pieces: Pieces, darkness: NDArray[np.uint8]) -> Joints:
+def _part(pieces: Pieces, joints: Joints, met: NDArray[np.float64]) -> None:
+    """Give a joint of its own to each end that passes its shared one, and let it end on a neighbour."""
+    joint, piece = joints.of_end, pieces.ends >> 1
+    aside = norm(pieces.nearest(piece, met[joint])[0] - met[joint]) / pieces.width[piece]
+    longest = np.empty(len(met), np.int64)
+    order = np.argsort(pieces.length[piece], kind="stable")
+    longest[joint[order]] = piece[order]
+    hosted = joints.host[joint] >= 0
+    host = np.where(hosted, joints.host[joint], longest[joint])
+    apart = aside > np.where(hosted, ASIDE, 2.5 * ASIDE)
+    apart = np.flatnonzero(apart & (host != piece) & (np.bincount(joint)[joint] > 2 - hosted))
+    joints.xy = np.r_[joints.xy, joints.xy[joint[apart]]]
+    joints.host = np.r_[joints.host, host[apart]]
+    joint[apart] = len(met) + np.arange(len(apart))
+
+
+def _tie(pieces: Pieces, joints: Joints) -> None:
+    """Where a joint would pull a piece off its ink, the piece stops beside it and a short tie leads there."""
+    piece, at = pieces.ends >> 1, joints.xy[joints.of_end]
+    foot = pieces.nearest(piece, at)[0]
+    width, length = pieces.width[piece], pieces.length[piece]
+    # A short piece may lean further: it has little ink to leave, and its own direction is unsure.
+    allowed = np.maximum(LEAST_TIE, ASIDE * width) * np.where(length < SHORT * width, 1.7, 1.0)
+    tied = np.flatnonzero((norm(foot - at) > allowed) & (length > 2 * width))
+    feet = len(joints.xy) + np.arange(len(tied))
+    joints.ties, joints.tied = np.column_stack([feet, joints.of_end[tied]]), piece[tied]
+    joints.xy, joints.host = np.r_[joints.xy, foot[tied]], np.r_[joints.host, np.full(len(tied), -1)]
+    joints.of_end[tied] = feet
+
+
+def place_joints(pieces: Pieces, in_curve: NDArray[np.bool_], darkness: NDArray[np.uint8]) -> Joints:
+    """The joints of all pieces. Those `in_curve` stand for a free curve, and have no true tangents."""
     count = len(pieces.degree)
     vertex, passing = pieces.passages
     host = np.full(count, -1)
     order = np.argsort(pieces.length[passing], kind="stable")
     host[vertex[order]] = passing[order]
-    start = mean_by(pieces.vertex, pieces.xy, count)
     used, of_end = np.unique(pieces.vertex, return_inverse=True)
-    tangent = _tangencies(pieces, start)
-    joints = Joints(xy=start[used], host=host[used], of_end=of_end)
-    xy = _settle(pieces, joints, darkness)
-
-    # Two lines may end on a third close together without meeting each other.
-    aside = norm(pieces.nearest(pieces.ends >> 1, xy[of_end])[0] - xy[of_end])
-    apart = (aside > ASIDE * pieces.width[pieces.ends >> 1]) & (joints.host[of_end] >= 0)
-    apart = np.flatnonzero(apart & (np.bincount(of_end)[of_end] > 1))
-    joints.xy = np.r_[joints.xy, joints.xy[of_end[apart]]]
-    joints.host = np.r_[joints.host, joints.host[of_end[apart]]]
-    joints.of_end[apart] = len(used) + np.arange(len(apart))
+    joints = Joints(xy=mean_by(of_end, pieces.xy, len(used)), host=host[used], of_end=of_end)
+    _part(pieces, joints, _settle(pieces, joints, darkness))
     joints.xy = _settle(pieces, joints, darkness)
-
-    joints.xy[np.searchsorted(used, tangent)] = start[tangent]
+    hosted = np.flatnonzero(joints.host >= 0)
+    joints.xy[hosted] = pieces.nearest(joints.host[hosted], joints.xy[hosted])[0]
+    _move_to_tangents(pieces, joints, in_curve)
     free = np.flatnonzero(pieces.degree[pieces.vertex] == 1)
     joints.xy[joints.of_end[free]] = _tips(pieces, free, darkness)
+    _tie(pieces, joints)
     return joints

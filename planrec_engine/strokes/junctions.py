@@ -11,6 +11,7 @@ from planrec_engine.strokes.ragged import match_cheapest, pairs_within
 SHARPEST_BEND = 0.9  # radians, with the offset counted in; a wrong pairing is cut again by the fit
 OFFSET_COST = 0.6  # radians for each stroke width between two ends' lines
 WIDTH_COST = 0.25  # radians for each doubling of the width
+SWITCH_COST = 0.12  # radians for going from a segment into an arc
 LONGEST_CROSSING = 20.0  # stroke widths that two lines share when they cross at about 6 degrees
 CROSSING_BEND = 0.45  # radians; both lines must run on this well for a crossing to be believed
 MOST_ARMS = 12  # compared at one junction
@@ -22,7 +23,14 @@ def bend(pieces: Pieces, a: NDArray, b: NDArray, at: NDArray) -> NDArray[np.floa
     width_a, width_b = pieces.width[a >> 1], pieces.width[b >> 1]
     offset = norm(point_a - point_b) / np.maximum(width_a, width_b)
     unlike = np.abs(np.log2(width_a / width_b))
-    return angle_between(heading_a, -heading_b) + OFFSET_COST * offset + WIDTH_COST * unlike
+    # A line runs on into a line rather than into the arc that leaves it at a tangent.
+    switches = (pieces.radius[a >> 1] == 0) != (pieces.radius[b >> 1] == 0)
+    return (
+        angle_between(heading_a, -heading_b)
+        + OFFSET_COST * offset
+        + WIDTH_COST * unlike
+        + SWITCH_COST * switches
+    )
 
 
 def _crossings(pieces: Pieces) -> NDArray[np.bool_]:

@@ -12,15 +12,15 @@ WARP = 0.0008  # px of further tolerance for each px of length, since paper is n
 MOST_WARP = 0.5  # px
 CORNER = 0.2  # stroke widths by which ink and blur round off a sharp corner
 ARC_COST = 1.5  # in segments: one arc beats two segments, and loses to one
-MISFIT_COST = 4.0  # in segments, for a piece whose mean error is the tolerance
+MISFIT_COST = 8.0  # in segments, for a piece whose mean error is the tolerance
 LEAST_SAGITTA = 1.3  # tolerances; a flatter arc is a wobble
 LEAST_SWEEP = 0.2  # radians; likewise
 SAMPLES = 24  # points that stand for a piece while cuts are compared
 PATIENCE = 3  # cuts tried beyond the last that fitted
 
 # The columns of a shape. A segment has a point and a unit direction, an arc a centre and a radius.
-X, Y, DX, DY, RADIUS, ERROR, WIDTH = range(7)
-SHAPE_COLUMNS = 7
+X, Y, DX, DY, RADIUS, ERROR, SLACK, WIDTH = range(8)
+SHAPE_COLUMNS = 8
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
@@ -69,7 +69,7 @@ def _strays(
     low, high = cuts[a], cuts[b]
     begin, end = points[low, 2] + trim, points[high, 2] - trim
     samples = (high - low) // stride + 1
-    total = count = 0.0
+    total = slacks = count = 0.0
     strays = False
     # The cuts are the path's extremes, so nothing hides between the samples.
     for k in range(samples + b - a + 1):
@@ -79,8 +79,12 @@ def _strays(
         slack = points[i, 3] + (0.0 if begin <= points[i, 2] <= end else corner)
         strays |= abs(off) > tolerance + slack
         if k < samples:
-            total, count = total + (off / (tolerance + 2 * slack)) ** 2, count + 1
-    shape[ERROR] = math.sqrt(total / count)
+            total, slacks, count = (
+                total + (off / (tolerance + 1.5 * slack)) ** 2,
+                slacks + points[i, 3],
+                count + 1,
+            )
+    shape[ERROR], shape[SLACK] = math.sqrt(total / count), slacks / count
     return strays
 
 
@@ -93,7 +97,7 @@ def _best_shape(
     length = points[high, 2] - points[low, 2]
     stride, trim = (high - low) // samples + 1, min(0.5 * width + 1, 0.3 * length)
     tolerance = max(LEAST_TOLERANCE, TOLERANCE * width) + min(WARP * length, MOST_WARP)
-    corner, evidence = CORNER * width + 0.2, MISFIT_COST * min(1.0, length / (6 * width))
+    corner, evidence = CORNER * width + 0.2, MISFIT_COST * min(1.0, length / (4 * width))
     _fit(points, low, high, stride, trim, line, circle)
     cost = 1e30
     doubles_back = (points[high, 0] - points[low, 0]) * line[DX] + (points[high, 1] - points[low, 1]) * line[
@@ -106,8 +110,8 @@ def _best_shape(
     radius = circle[RADIUS]
     if cost > ARC_COST and radius > 0.6 * width:
         sweep = length / radius
-        curved = (
-            sweep > LEAST_SWEEP and radius * (1 - math.cos(min(sweep / 2, 3.0))) > LEAST_SAGITTA * tolerance
+        curved = sweep > LEAST_SWEEP and radius * (1 - math.cos(min(sweep / 2, 3.0))) > LEAST_SAGITTA * (
+            tolerance + line[SLACK]
         )
         if curved and not _strays(points, cuts, a, b, stride, trim, tolerance, corner, circle):
             arc_cost = ARC_COST + evidence * circle[ERROR] ** 2
@@ -184,7 +188,10 @@ def segment_paths(
                 dx, dy = points[i, 0] - points[i - 1, 0], points[i, 1] - points[i - 1, 1]
                 points[i, 2] = points[i - 1, 2] + math.sqrt(dx * dx + dy * dy)
             swelling = min(max(0.6 * (widths[start + i] - 1.15 * width), 0.0), 0.6 * width)
-            points[i, 3] = max(swelling, 0.45 * width) if crowded[start + i] else swelling
+            pulled = (
+                0.7 * min(max(width, widths[start + i]), 2 * width) if vertex[start + i] >= 0 else 0.4 * width
+            )
+            points[i, 3] = max(swelling, pulled) if crowded[start + i] else swelling
         cuts = np.zeros(end - start + 1, np.int64)
         detail = 0.4 * max(LEAST_TOLERANCE, TOLERANCE * width)
         count = max(_possible_cuts(points, vertex[start:end], crowded[start:end], detail, cuts), 2)

@@ -6,14 +6,19 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.strokes.circles import whole_circles
 from planrec_engine.strokes.curves import curve_lines, free_curves
-from planrec_engine.strokes.joints import Joints
+from planrec_engine.strokes.joints import LEAST_TIE, Joints, place_joints
+from planrec_engine.strokes.fillets import round_bevels
+from planrec_engine.raster.ink import Ink
 from planrec_engine.strokes.pieces import Pieces, cross, dot, norm, unit
 from planrec_engine.strokes.ragged import offsets, runs, unite
 
 KINDS = ("segment", "arc", "circle", "polyline")
 SEGMENT, ARC, CIRCLE, POLYLINE = range(4)
 SAGITTA = 0.05  # px between an arc and the chords that stand for it
+SWING = 0.4  # stroke widths that an arc may leave its fitted circle, to pass through its joints
+LONGEST_TIE = 2.5  # stroke widths from an end to the line that it meets
 EXACT = 1e-9  # px; an end this near its line is on it
 MOST_ROUNDS = 30  # of ends following the lines that they end on
 
@@ -28,7 +33,22 @@ class Shapes:
     radius: NDArray[np.float64]
     of_piece: NDArray[np.int64]  # the stroke of each piece
     first: NDArray[np.int64]  # its first piece
-    joints: NDArray[np.int64]  # the two that it runs between
+    last: NDArray[np.int64]
+    joints: NDArray[np.int64]  # the two that it runs between; -1 for a tie
+
+    def add_ties(self, ends: NDArray[np.float64], piece: NDArray[np.int64]) -> None:
+        """Add short segments that carry those pieces on to where they meet others."""
+        count = len(piece)
+        self.geometry, self.kind = (
+            np.r_[self.geometry, shapely.linestrings(ends)],
+            np.r_[self.kind, np.full(count, SEGMENT)],
+        )
+        self.centre, self.radius = (
+            np.r_[self.centre, np.full((count, 2), np.nan)],
+            np.r_[self.radius, np.full(count, np.nan)],
+        )
+        self.first, self.last = np.r_[self.first, piece], np.r_[self.last, piece]
+        self.joints = np.r_[self.joints, np.full((count, 2), -1)]
 
 
 def _arc_lines(
@@ -41,12 +61,19 @@ def _arc_lines(
     twice_area = 2 * cross(a, b)
     sound = ~closed & (twice_area * sense < -1e-6)
     through = (dot(a, a)[:, None] * b - dot(b, b)[:, None] * a)[:, ::-1] * (1, -1)
-    centre = np.where(sound[:, None], middle + through / np.where(sound, twice_area, 1)[:, None], centre)
+    refitted = middle + through / np.where(sound, twice_area, 1)[:, None]
+    # Between its three points the new arc must stay on the ink, or the fitted circle is kept.
+    quarter = pieces.nearest(arcs, pieces.paths.xy[(pieces.point.reshape(-1, 2)[arcs] @ (3, 1)) // 4])[0]
+    sound &= np.abs(norm(quarter - refitted) - norm(middle - refitted)) < SWING * pieces.width[arcs]
+    centre = np.where(sound[:, None], refitted, centre)
     radius = np.where(sound, norm(middle - centre), radius)
     begin, finish = (np.arctan2(p[:, 1] - centre[:, 1], p[:, 0] - centre[:, 0]) for p in (start, end))
-    sweep = np.where(closed, 2 * np.pi, (sense * (finish - begin)) % (2 * np.pi))
+    traced = pieces.length[arcs] / np.abs(pieces.radius[arcs])
+    sweep = np.where(
+        closed, 2 * np.pi, traced + (sense * (finish - begin) - traced + np.pi) % (2 * np.pi) - np.pi
+    )
     chords = np.maximum(np.ceil(sweep * np.sqrt(radius / (8 * SAGITTA))), 2).astype(np.int64)
-    chords[~sound & ~closed] = 1
+    chords[sweep <= 0] = 1
     step, owner = runs(np.zeros_like(chords), chords)
     angle = begin[owner] + (sense * sweep / chords)[owner] * step
     xy = centre[owner] + radius[owner, None] * np.column_stack([np.cos(angle), np.sin(angle)])
@@ -55,7 +82,7 @@ def _arc_lines(
     return shapely.linestrings(xy, indices=owner), centre, radius
 
 
-def _build(pieces: Pieces, joints: Joints, shapes: Shapes, last: NDArray, which: NDArray[np.bool_]) -> None:
+def _build(pieces: Pieces, joints: Joints, shapes: Shapes, which: NDArray[np.bool_]) -> None:
     start, end = joints.xy[shapes.joints[:, 0]], joints.xy[shapes.joints[:, 1]]
     rows = which & (shapes.kind == SEGMENT)
     shapes.geometry[rows] = shapely.linestrings(np.stack([start[rows], end[rows]], 1))
@@ -64,7 +91,9 @@ def _build(pieces: Pieces, joints: Joints, shapes: Shapes, last: NDArray, which:
             pieces, shapes.first[rows], start[rows], end[rows], shapes.kind[rows] == CIRCLE
         )
     if (rows := which & (shapes.kind == POLYLINE)).any():
-        shapes.geometry[rows] = curve_lines(pieces, shapes.first[rows], last[rows], start[rows], end[rows])
+        shapes.geometry[rows] = curve_lines(
+            pieces, shapes.first[rows], shapes.last[rows], start[rows], end[rows]
+        )
 
 
 def _dots_get_length(pieces: Pieces, joints: Joints) -> None:
@@ -82,14 +111,63 @@ def _dots_get_length(pieces: Pieces, joints: Joints) -> None:
     joints.host = np.r_[joints.host, np.full(2 * len(dots), -1)]
 
 
-def make_shapes(pieces: Pieces, joints: Joints) -> Shapes:
+def _feet(lines: NDArray, xy: NDArray) -> NDArray[np.float64]:
+    return shapely.get_coordinates(shapely.shortest_line(lines, shapely.points(xy)))[::2]
+
+
+def _end_on_hosts(pieces: Pieces, joints: Joints, shapes: Shapes, host: NDArray[np.int64]) -> None:
+    """Build the strokes, with each joint exactly on its `host` stroke. A host's own ends may move too."""
+    changed, settled = np.ones(len(shapes.first), bool), joints.xy.copy()
+    for _ in range(MOST_ROUNDS):
+        _build(pieces, joints, shapes, changed)
+        hosted = np.flatnonzero((host >= 0) & changed[host])
+        onto = _feet(shapes.geometry[host[hosted]], joints.xy[hosted])
+        moved = np.zeros(len(joints.xy), bool)
+        moved[hosted] = (norm(onto - joints.xy[hosted]) > EXACT) & (norm(onto - settled[hosted]) < LEAST_TIE)
+        changed = moved[shapes.joints].any(1)
+        if not changed.any():
+            break
+        joints.xy[moved] = onto[moved[hosted]]
+    # An end that would have to leave its ink to get there is tied to its host instead.
+    stroke = np.full(len(host), -1)
+    stroke[joints.ties[:, 1]] = shapes.of_piece[joints.tied]
+    stroke[shapes.joints] = np.arange(len(shapes.first))[:, None]
+    hosted = np.flatnonzero((host >= 0) & (stroke >= 0))
+    onto = _feet(shapes.geometry[host[hosted]], joints.xy[hosted])
+    short, piece = norm(onto - joints.xy[hosted]), shapes.first[stroke[hosted]]
+    tied = (short > 1e3 * EXACT) & (short < LONGEST_TIE * pieces.width[piece] + 2)
+    shapes.add_ties(np.stack([joints.xy[hosted], onto], 1)[tied], piece[tied])
+
+
+def make_shapes(pieces: Pieces, ink: Ink) -> Shapes:
     """A segment, arc or circle for each piece, but one polyline for the pieces of a free curve."""
+    round_bevels(pieces)
+    ring, curve = whole_circles(pieces, ink.mask), free_curves(pieces)
+    index = np.arange(len(pieces))
+    on_ring = np.isin(curve, curve[ring >= 0])
+    joints = place_joints(pieces, (np.bincount(curve)[curve] > 1) & ~on_ring, ink.darkness)
     _dots_get_length(pieces, joints)
-    first, of_piece = np.unique(free_curves(pieces), return_inverse=True)
-    last = np.r_[first[1:], len(pieces)] - 1
+    first, of_piece = np.unique(
+        np.where(ring >= 0, ring, np.where(on_ring, index, curve)), return_inverse=True
+    )
+    last = first.copy()
+    last[of_piece[~on_ring]] = index[~on_ring]
+    kind = np.select(
+        [last > first, ring[first] >= 0, pieces.radius[first] != 0], [POLYLINE, CIRCLE, ARC], SEGMENT
+    )
     between = np.column_stack([joints.of_end[2 * first], joints.of_end[2 * last + 1]])
-    is_round, closed = pieces.radius[first] != 0, pieces.vertex[2 * first] == pieces.vertex[2 * last + 1]
-    kind = np.select([last > first, is_round & closed, is_round], [POLYLINE, CIRCLE, ARC], SEGMENT)
+    host = np.where(joints.host >= 0, of_piece[joints.host], -1)
+    # A circle is whole: it starts on itself, and what met its arcs ends on it. So with a curve's inner joints.
+    inner = np.flatnonzero(((ring >= 0) | (index != first[of_piece]))[pieces.ends >> 1])
+    host[joints.of_end[inner]] = of_piece[inner >> 1]
+    circles = np.flatnonzero(kind == CIRCLE)
+    between[circles] = len(joints.xy) + np.arange(len(circles))[:, None]
+    joints.xy = np.r_[
+        joints.xy, pieces.origin[first[circles]] + np.outer(np.abs(pieces.radius[first[circles]]), (1, 0))
+    ]
+    host = np.r_[host, np.full(len(circles), -1)]
+    for side in between.T:
+        host[side[host[side] == np.arange(len(first))]] = -1
     shapes = Shapes(
         geometry=np.empty(len(first), object),
         kind=kind,
@@ -97,36 +175,13 @@ def make_shapes(pieces: Pieces, joints: Joints) -> Shapes:
         radius=np.full(len(first), np.nan),
         of_piece=of_piece,
         first=first,
+        last=last,
         joints=between,
     )
-    host = np.where(joints.host >= 0, of_piece[joints.host], -1)
-    # A circle is whole: it starts on itself, and what meets it at its start ends on it.
-    circles = np.flatnonzero(kind == CIRCLE)
-    seams = between[circles, 0]
-    host[seams] = np.where(host[seams] < 0, circles, host[seams])
-    between[circles] = len(joints.xy) + np.arange(len(circles))[:, None]
-    joints.xy = np.r_[joints.xy, pieces.nearest(first[circles], joints.xy[seams])[0]]
-    # A curve's inner joints are gone, so what met them ends on the curve.
-    inner = np.flatnonzero(np.arange(len(pieces)) != first[of_piece])
-    host[joints.of_end[2 * inner]] = of_piece[inner]
-    host = np.r_[host, np.full(len(circles), -1)]
-    for side in between.T:
-        host[side[host[side] == np.arange(len(first))]] = -1
-
-    changed = np.ones(len(first), bool)
-    _build(pieces, joints, shapes, last, changed)
-    for _ in range(MOST_ROUNDS):
-        hosted = np.flatnonzero((host >= 0) & changed[host])
-        ways = shapely.shortest_line(shapes.geometry[host[hosted]], shapely.points(joints.xy[hosted]))
-        onto = shapely.get_coordinates(ways)[::2]
-        moved = np.zeros(len(joints.xy), bool)
-        moved[hosted] = norm(onto - joints.xy[hosted]) > EXACT
-        joints.xy[moved] = onto[moved[hosted]]
-        changed = moved[between].any(1)
-        if not changed.any():
-            break
-        _build(pieces, joints, shapes, last, changed)
-    kind[(kind == ARC) & (shapely.get_num_coordinates(shapes.geometry) == 2)] = SEGMENT
+    _end_on_hosts(pieces, joints, shapes, host)
+    needed = np.isin(joints.ties[:, 0], between)
+    shapes.add_ties(joints.xy[joints.ties[needed]], joints.tied[needed])
+    shapes.kind[(shapes.kind == ARC) & (shapely.get_num_coordinates(shapes.geometry) == 2)] = SEGMENT
     return shapes
 
 

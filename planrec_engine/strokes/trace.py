@@ -11,7 +11,7 @@ from planrec_engine.strokes.colours import fill_colours, stroke_colours
 from planrec_engine.strokes.dashes import LINETYPES, Patterns, bridge
 from planrec_engine.strokes.fills import outlines, solid_ink
 from planrec_engine.strokes.graph import centre_lines
-from planrec_engine.strokes.joints import place_joints
+
 from planrec_engine.strokes.junctions import run_through
 from planrec_engine.strokes.model import Fill, Linework, Stroke
 from planrec_engine.strokes.pieces import Pieces
@@ -31,20 +31,22 @@ def _distance(mask: NDArray[np.bool_]) -> NDArray[np.float32]:
 def _strokes(
     scan: Scan, ink: Ink, pieces: Pieces, patterns: Patterns | None, borders: NDArray
 ) -> list[Stroke]:
-    joints = place_joints(pieces, ink.darkness)
-    shapes = make_shapes(pieces, joints)
+    shapes = make_shapes(pieces, ink)
     count, path = len(shapes.first), pieces.path[shapes.first]
-    width = mean_by(shapes.of_piece, pieces.width, count, pieces.length + 1)
+    # A tie has no piece of its own, and is drawn like the stroke that it carries on.
+    like = shapes.of_piece[shapes.first]
+    width = mean_by(shapes.of_piece, pieces.width, count, pieces.length + 1)[like]
     points, piece = runs(pieces.point[::2], pieces.point[1::2])
     colours = stroke_colours(scan, pieces.paths.xy[points], shapes.of_piece[piece], count)
     linetype, dash, gap = np.zeros(count, int), np.full(count, np.nan), np.full(count, np.nan)
     if patterns:
-        linetype = patterns.linetype[path]
+        linetype = patterns.linetype[path] * (like == np.arange(count))
         broken = linetype > 0
         dash[broken], gap[broken] = patterns.dash[path[broken]], patterns.gap[path[broken]]
-        last = np.r_[shapes.first[1:], len(pieces)] - 1
-        free = pieces.degree[pieces.vertex[np.column_stack([2 * shapes.first, 2 * last + 1])]] == 1
-        reach = UNDERSHOOT * width * (shapely.length(shapes.geometry) > LINE * width)
+        free = pieces.degree[pieces.vertex[np.column_stack([2 * shapes.first, 2 * shapes.last + 1])]] == 1
+        reach = (
+            UNDERSHOOT * width * (shapes.joints[:, 0] >= 0) * (shapely.length(shapes.geometry) > LINE * width)
+        )
         reach = np.where(broken, gap + UNDERSHOOT * width, reach) * ~np.isin(shapes.kind, (ARC, CIRCLE))
         shapes.geometry = extend(shapes.geometry, (free * reach[:, None]).ravel(), borders)
     kept = merge_broken(shapes, path, linetype > 0)
@@ -64,7 +66,7 @@ def _strokes(
             width=row[3],
             dash=row[4],
             gap=row[5],
-            color=colours[i],
+            color=colours[like[i]],
         )
         for i, row in zip(kept.tolist(), rows, strict=True)
     ]
