@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
-import ezdxf
 import numpy as np
 import shapely
-from ezdxf import colors
+from ezdxf import colors, const
+from ezdxf.document import Drawing as Document
 from ezdxf.entities import DXFGraphic, Hatch
 from shapely.geometry.base import BaseGeometry
 
@@ -32,7 +32,8 @@ class Drawing:
 
     def __init__(self, package: Package, frame: Frame, version: str, report: Report) -> None:
         self.r12 = version == "R12"
-        self.document = ezdxf.new(version, units=0 if self.r12 else frame.unit)
+        self.document = Document.new(version)
+        self.document.header["$INSUNITS"] = int(frame.unit)
         self.modelspace = self.document.modelspace()
         self.frame, self.report, self.profile = frame, report, package.profile
         self.dpi = package.source.dpi
@@ -126,7 +127,7 @@ class Drawing:
             if pattern:
                 hatch.set_pattern_fill(name, color=color, pattern_type=2, definition=list(pattern), style=0)
             for index, ring in enumerate(shapely.get_rings(polygon)):
-                flags = ezdxf.const.BOUNDARY_PATH_OUTERMOST if index else ezdxf.const.BOUNDARY_PATH_EXTERNAL
+                flags = const.BOUNDARY_PATH_OUTERMOST if index else const.BOUNDARY_PATH_EXTERNAL
                 hatch.paths.add_polyline_path(shapely.get_coordinates(ring)[:-1].tolist(), flags=flags)
             hatches.append(hatch)
         return hatches

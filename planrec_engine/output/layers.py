@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from planrec_engine.features import Feature, Measure
 from planrec_engine.findings import Findings
+from planrec_engine.raster.crs import in_degrees
 from planrec_engine.raster.scan import Scan
 
 GEOMETRY_TYPES = {"lines": "LineString", "symbols": "Point"}  # every other layer holds polygons
@@ -84,7 +85,7 @@ def schema() -> dict[str, list[Column]]:
 def layers_on_map(findings: Findings, scan: Scan) -> dict[str, Layer]:
     # Pixel rows run down, while angles turn as the sheet is seen.
     seen = scan.transform * Affine.scale(1, -1)
-    in_real_units = scan.metres_per_pixel and not (scan.georeferenced and not _in_degrees(scan.crs))
+    in_real_units = scan.metres_per_pixel and not (scan.georeferenced and not in_degrees(scan.crs))
     area_factor = (scan.metres_per_pixel or 0) ** 2 if in_real_units else abs(seen.determinant)
     return {
         name: moved(_tabulate(name, getattr(findings, name)), mover(scan.transform), seen, area_factor)
@@ -125,10 +126,6 @@ def stored_columns(layer: Layer) -> dict[str, NDArray[Any]]:
         name: shapely.to_wkt(values, rounding_precision=-1) if name in shapes else values
         for name, values in layer.columns.items()
     }
-
-
-def _in_degrees(crs: str | None) -> bool:
-    return crs is not None and crs.startswith("GEOG")
 
 
 def _column(attribute: str, hint: Any) -> Column:

@@ -1,0 +1,38 @@
+"""Coordinate reference systems, which the engine passes around as WKT."""
+
+import math
+
+from affine import Affine
+from rasterio.crs import CRS
+
+from planrec_engine.errors import PlanrecError
+
+METRES_PER_DEGREE = 111_320  # along the equator
+
+
+def parse_crs(text: str, origin: str) -> str:
+    """The WKT for a code, a PROJ string or WKT. GDAL's parser is avoided, for it would also fetch a URL."""
+    import pyproj
+
+    text = text.strip()
+    try:
+        crs = pyproj.CRS.from_user_input(int(text) if text.isdecimal() else text)
+    except (pyproj.exceptions.CRSError, UnicodeError) as error:
+        raise PlanrecError(
+            f"The CRS {text[:40]!r} in {origin} is unknown. Give a code, as in --crs EPSG:25832."
+        ) from error
+    if not (crs.is_projected or crs.is_geographic or crs.is_engineering):
+        raise PlanrecError(f"{crs.name} in {origin} is not a map's CRS. Give a projected or geographic one.")
+    return crs.to_wkt()
+
+
+def in_degrees(crs: str | None) -> bool:
+    return crs is not None and CRS.from_wkt(crs).is_geographic
+
+
+def metres_per_pixel(transform: Affine, crs: str, size: tuple[int, int]) -> float:
+    side = math.sqrt(abs(transform.determinant))
+    if in_degrees(crs):
+        _, latitude = transform * (size[0] / 2, size[1] / 2)
+        return side * METRES_PER_DEGREE * math.sqrt(abs(math.cos(math.radians(latitude))))
+    return side * CRS.from_wkt(crs).units_factor[1]
