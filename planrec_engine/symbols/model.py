@@ -4,8 +4,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
 from planrec_engine.features import Ambiguity, Angle, Feature, Length
+
+METHODS = ("auto", "appearance", "rag", "region-graph", "contour")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Poses:
+    """How a label may lie on a sheet, compared with its examples."""
+
+    angles: tuple[float, ...] | None = None  # degrees; None is any
+    mirror: bool = True
+    scale: tuple[float, float] | None = None  # the least and the most; None is any
 
 
 @dataclass(kw_only=True, eq=False)
@@ -15,8 +27,22 @@ class Example:
     label: str
     pixels: NDArray[np.uint8]  # grey or RGB, as it was cut out or rendered
     darkness: NDArray[np.uint8]  # 0 is paper, 255 full ink
-    mask: NDArray[np.bool_]
+    mask: NDArray[np.bool_]  # without scraps of the neighbours that the box cut through
     stroke_width: float  # px
+    leads: NDArray[np.bool_] | None = None  # the part of `mask` that is lines leaving the box
+    lettering: NDArray[np.bool_] | None = None  # the part of `mask` that is text, which may differ
+    artwork: BaseGeometry | None = None  # the lines and fills, in px, of an example that was a vector file
+    poses: Poses = Poses()
+    counter: bool = False  # a look-alike that is not the label
+    source: str = ""  # the file, for messages
+
+    @property
+    def body(self) -> NDArray[np.bool_]:
+        """The ink that every instance has."""
+        body = self.mask
+        for part in (self.leads, self.lettering):
+            body = body if part is None else body & ~part
+        return body
 
 
 @dataclass(kw_only=True, eq=False)
@@ -24,25 +50,24 @@ class Proposal:
     """A matcher's guess at where an example lies, for the verifier to refine and score."""
 
     example: Example
-    matrix: NDArray[
-        np.float64
-    ]  # (2, 3): a similarity, mirrored or not, from the example's pixels to the sheet's
+    matrix: NDArray[np.float64]  # (2, 3): a similarity, mirrored or not, from the example to the sheet
     score: float  # the matcher's own confidence, 0 to 1
     method: str
 
 
 @dataclass(kw_only=True, eq=False)
 class Symbol(Feature):
-    """One instance, at the centre of its box."""
+    """One instance, at the centre of its box. The example is mirrored left to right, then scaled and turned."""
 
     label: str
     angle: Angle
     scale: float
     mirrored: bool
-    width: Length
+    width: Length  # of the box, along the example's own axes
     height: Length
     score: float
     method: str
+    block: str | None = None  # WKT of the label's drawing: one unit wide, centred, y up
 
 
 @dataclass(kw_only=True)

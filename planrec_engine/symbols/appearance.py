@@ -1,0 +1,116 @@
+"""The appearance matcher: every example at every place, angle, scale and mirror.
+
+The sheet's edges are pooled into ever larger cells, and each example keeps one size in cells, so one grid
+serves all labels. Only an example's own edges are asked for, so lines that cross it change nothing.
+"""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from planrec_engine.symbols.edges import TURN, Edges
+from planrec_engine.symbols.fit import fit
+from planrec_engine.symbols.model import Example, Proposal
+from planrec_engine.symbols.poses import orientations, scale_range
+from planrec_engine.symbols.sweep import ORIENTATIONS, gather_edges, normalise, pack, strongest, sweep
+from planrec_engine.symbols.template import Floats, similarity, spread, template_of
+
+CELLS = (9.0, 15.0)  # an example's radius in cells: a compact one, and the most for a slender one
+LEVEL_STEP = 1.16  # between the sizes of cells
+PROBES, TESTED = 48, 28
+EDGE_UNIT = 90  # the value of one edge that runs through a cell
+FAINT = 22.0  # in those units; keeps the fringe of an edge weaker than its middle
+PRESENT = 50  # of 255; an orientation this strong in a cell sets its bit
+LEAST_SCORE = 0.66
+MOST_HITS = 60_000  # for each megapixel of a level
+FITTED = 20_000  # for each megapixel of the sheet, the best hits that are fitted
+ROUGH = np.array([[0.11, 0.5, 0.55], [0.07, 0.2, 0.62], [0.05, 0.1, 0.66], [0.035, 0.1, 0.68]])  # see `fit`
+ROUGH_EDGELS = 64
+
+_off_axis = (np.arange(TURN)[:, None] * (2 * ORIENTATIONS / TURN) - np.arange(ORIENTATIONS) + 4) % 8 - 4
+SHARES = EDGE_UNIT * np.cos(np.minimum(abs(_off_axis) / 1.7, 1) * np.pi / 2)
+
+
+def _grid(edgels: tuple[NDArray, ...], shape: tuple[int, ...], cell: float, border: int) -> NDArray[np.uint8]:
+    size = [int(side / cell) + 1 + 2 * border for side in shape]
+    grid = np.zeros((*size, ORIENTATIONS), np.uint8)
+    gather_edges(*edgels, cell, border, SHARES, grid)
+    grid = cv2.GaussianBlur(grid, (3, 3), 0.9)
+    normalise(grid, grid.view(np.uint64)[..., 0], FAINT)
+    return grid
+
+
+def _probes(example: Example) -> tuple[float, Floats, NDArray[np.int64], NDArray[np.float32]]:
+    """The example's radius in cells and, for each orientation, its unit matrix, probes and their gains."""
+    template = template_of(example)
+    slender = template.radius / max(min(cv2.minAreaRect(template.hull.astype(np.float32))[1]), 1)
+    cells = float(np.clip(CELLS[0] * (slender / 0.7) ** 0.4, *CELLS))
+    places = template.edgels[:, :2] * (cells / template.radius)
+    doubled = np.ascontiguousarray(template.edgels[:, 2:]).view(complex) ** 2
+    # What the example's own grid would hold at each edgel is all that can be asked of the sheet there.
+    near = np.exp(-((places[:, None] - places) ** 2).sum(2) / 1.6)
+    facing = (np.angle(doubled[:, 0]) * (TURN / 4 / np.pi)).astype(int) % TURN
+    own = near @ SHARES[facing]
+    purity = own[np.arange(len(own)), SHARES[facing].argmax(1)] / np.linalg.norm(own, axis=1)
+    usable = np.flatnonzero(purity >= min(0.45, np.median(purity)))
+    chosen = usable[np.resize(spread(np.c_[places, 0.3 * cells * doubled.view(float)][usable], PROBES)[0], PROBES)]
+    steps = 8 * round(cells * 2 * np.pi / 1.5 / 8)
+    turned = np.array([similarity(angle, 1, mirrored) for angle, mirrored in orientations(example, steps)])
+    offsets = np.rint(np.einsum("pij,kj->pki", turned, places[chosen]))
+    normals = np.einsum("pij,kj->pki", turned, template.edgels[chosen, 2:])
+    planes = np.rint(np.arctan2(normals[..., 1], normals[..., 0]) * (ORIENTATIONS / np.pi)) % ORIENTATIONS
+    gains = np.tile(1 / (235 * purity[chosen]), (len(turned), 1)).astype(np.float32)
+    return cells, turned, np.dstack([offsets, planes]).astype(np.int64), gains
+
+
+def _hits(edges: Edges, examples: list[Example]) -> tuple[NDArray[np.int64], Floats, Floats]:
+    """The example, pose and score of every place where a sweep finds one."""
+    shape, edgels = edges.facing.shape, edges.edgels()
+    cells, turned, probes, gains = zip(*map(_probes, examples), strict=True)
+    units = np.array([c / template_of(e).radius for c, e in zip(cells, examples, strict=True)])
+    ranges = np.array([scale_range(example, shape) for example in examples]) / units[:, None]
+    owner = np.repeat(np.arange(len(examples)), [len(t) for t in turned])
+    all_turned, all_probes, all_gains = map(np.concatenate, (turned, probes, gains))
+    levels = np.rint(np.log(ranges) / np.log(LEVEL_STEP)).astype(int)
+    found = [(np.empty(0, np.int64), np.empty((0, 2, 3)), np.empty(0))]
+    for level in range(max(levels.min(), -2), levels.max() + 1):
+        active = np.flatnonzero(((levels[:, 0] <= level) & (level <= levels[:, 1]))[owner])
+        if not len(active):
+            continue
+        cell, reach = LEVEL_STEP**level, int(abs(all_probes[active, :, :2]).max()) + 1
+        grid = _grid(edgels, shape, cell, reach)
+        hits = np.empty((10_000 + int(MOST_HITS * grid[..., 0].size / 1e6) * 8, 4), np.float32)
+        arguments = all_probes[active], all_gains[active], owner[active], TESTED, LEAST_SCORE, hits
+        hits = hits[: sweep(grid, pack(grid, PRESENT), reach, *arguments)]
+        pose = active[hits[:, 2].astype(int)]
+        linear = all_turned[pose] * (cell * units[owner[pose]])[:, None, None]
+        found.append((owner[pose], np.dstack([linear, (hits[:, :2] - reach + 0.5) * cell]), hits[:, 3]))
+    owners, poses, scores = map(np.concatenate, zip(*found, strict=True))
+    return owners, poses, scores
+
+
+def first_grow(example: Example, scales: Floats, stroke_width: float) -> Floats:
+    """A first guess at how far the ink spreads: halfway between a scaled pen and the sheet's commonest."""
+    return (stroke_width - example.stroke_width * scales) / 4
+
+
+def propose(edges: Edges, stroke_width: float, examples: list[Example]) -> list[Proposal]:
+    """Where the edges of the examples lie on the sheet."""
+    if not examples:
+        return []
+    owners, poses, scores = _hits(edges, examples)
+    scales = np.sqrt(abs(np.linalg.det(poses[:, :, :2])))
+    radii = scales * np.array([template_of(example).radius for example in examples])[owners]
+    order = np.argsort(-scores)
+    order = order[strongest(poses[order, :, 2], radii[order], owners[order], 0.5, 2)]
+    order = order[: int(FITTED * (1 + edges.facing.size / 1e6))]
+    proposals = []
+    for index, example in enumerate(examples):
+        template, own = template_of(example), order[owners[order] == index]
+        fitted, grows = poses[own], first_grow(example, scales[own], stroke_width)
+        support = fit(edges.facing, edges.shift, template.edgels[:ROUGH_EDGELS], template.radius, fitted, grows, ROUGH)
+        best = np.argsort(-support)[: np.count_nonzero(support)]
+        best = best[strongest(fitted[best, :, 2], radii[own][best], owners[own], 0.5, 1)]
+        fitted[:, :, 2] -= fitted[:, :, :2] @ template.centre
+        proposals += [Proposal(example=example, matrix=fitted[i], score=support[i], method="appearance") for i in best]
+    return proposals

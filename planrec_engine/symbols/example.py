@@ -1,0 +1,176 @@
+"""Making an example of a picture: its ink, and which of that is the symbol itself."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from planrec_engine.errors import PlanrecError
+from planrec_engine.symbols.model import Example
+
+Mask = NDArray[np.bool_]
+
+FAINTEST = 25  # grey levels between paper and ink; less is a blank picture
+SMALLEST = 5  # px across; no shape can be told in less
+LARGEST = 1200  # px; a larger picture is shrunk
+SPECKLED = 20  # lone pixels; a picture with more is cleaned
+SCRAP_DEPTH = 0.16  # of the box; a neighbour's scrap reaches no further in
+LEAD_SHARE = 0.45  # of the ink; if more leaves the box, the box was tight and that ink is the symbol
+LETTER_HEIGHTS = (0.1, 0.36)  # of the symbol's height
+RUNWAY = 12  # px that a lead is continued beyond the box, so that even a stub has a skeleton
+
+
+def on_white(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Dark ink on light paper. A negative is dark both along its border and over most of its area."""
+    grey = pixels if pixels.ndim == 2 else cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
+    middle = (int(grey.min()) + int(grey.max())) / 2
+    border = np.r_[grey[0], grey[-1], grey[:, 0], grey[:, -1]]
+    negative = np.mean(border < middle) > 0.6 and np.mean(grey < middle) > 0.65
+    return 255 - pixels if negative else pixels
+
+
+def paper_of(pixels: NDArray[np.uint8]) -> NDArray[np.float32]:
+    """The colour of the lighter pixels, with one value for each channel."""
+    flat = pixels.reshape(pixels.shape[0] * pixels.shape[1], -1)[:: max(1, pixels.size // 50_000)]
+    light = flat.sum(1)
+    paper = flat[light >= (int(light.min()) + 3 * int(light.max())) / 4]
+    return np.maximum(np.median(paper, axis=0), 1).astype(np.float32)
+
+
+def _darkness(pixels: NDArray[np.uint8]) -> NDArray[np.uint8] | None:
+    pixels = on_white(pixels)
+    light = np.atleast_3d(pixels) / paper_of(pixels)
+    dark = (1 - 0.7 * light.mean(2) - 0.3 * light.min(2)).clip(0, 1) * 255
+    if dark.max() < FAINTEST:
+        return None
+    full = np.percentile(dark[dark > dark.max() / 3], 80)
+    return (dark * (255 / full)).clip(0, 255).astype(np.uint8)
+
+
+def _without_speckle(darkness: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    _, _, stats, _ = cv2.connectedComponentsWithStats((darkness > 127).view(np.uint8))
+    if np.sum(stats[1:, 4] <= 2) <= SPECKLED:
+        return darkness
+    smooth = cv2.GaussianBlur(darkness, (0, 0), 1.1)
+    ground, full = np.median(smooth), np.percentile(smooth[darkness > 127], 90)
+    smooth = ((smooth - ground) * (255 / max(full - ground, 1))).clip(0, 255).astype(np.uint8)
+    _, parts, stats, _ = cv2.connectedComponentsWithStats((smooth > 115).view(np.uint8))
+    kept = stats[:, 4] >= min(30, stats[1:, 4].max(initial=0))
+    kept[0] = False
+    return smooth * cv2.dilate(kept[parts].view(np.uint8), np.ones((3, 3), np.uint8))
+
+
+def _without_scraps(mask: Mask) -> Mask:
+    rows, columns = mask.shape
+    _, parts, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
+    x, y, width, height, area = stats.T
+    scrap = ((x == 0) | (x + width == columns)) & (width <= SCRAP_DEPTH * columns)
+    scrap |= ((y == 0) | (y + height == rows)) & (height <= SCRAP_DEPTH * rows)
+    scrap |= ((x == 0) | (x + width == columns)) & ((y == 0) | (y + height == rows)) & (area < 0.1 * mask.sum())
+    scrap &= area < 0.15 * mask.sum()
+    scrap |= area <= 0.002 * mask.sum()
+    scrap[0] = True
+    return mask if scrap.all() else ~scrap[parts]
+
+
+def _stroke_width(mask: Mask) -> float:
+    """Ink area over half its outline, without the solid parts."""
+    from planrec_engine.strokes.skeleton import Skeleton
+
+    depth = cv2.distanceTransform(np.pad(mask, 1).view(np.uint8), cv2.DIST_L2, 5)[1:-1, 1:-1]
+    spine = Skeleton(mask).mask
+    by_area = mask.sum() / max(1.1 * spine.sum(), 1)
+    return max(1.0, float(min(by_area, 2 * np.percentile(depth[spine], 40))))
+
+
+def _leads(mask: Mask, width: float) -> Mask:
+    """The lines that run from the border of the box to the first junction or solid."""
+    from planrec_engine.strokes.skeleton import Skeleton
+
+    padded = np.pad(mask, RUNWAY)
+    for turn in range(4):
+        side, border = np.rot90(padded, turn), np.rot90(mask, turn)[0]
+        runs = np.flatnonzero(np.diff(np.r_[False, border, False])).reshape(-1, 2)
+        for start, stop in runs[runs[:, 1] - runs[:, 0] <= min(3 * width + 1, 0.35 * len(border))]:
+            side[:RUNWAY, RUNWAY + start : RUNWAY + stop] = True
+    if padded.sum() == mask.sum():
+        return np.zeros_like(mask)
+    depth = cv2.distanceTransform(np.pad(padded, 1).view(np.uint8), cv2.DIST_L2, 5)[1:-1, 1:-1]
+    skeleton = Skeleton(padded)
+    points, starts = skeleton.chains()
+    inside = np.pad(np.ones_like(mask), RUNWAY)
+    lead_spine = np.zeros_like(padded)
+    for chain in np.split(points, starts[1:-1]):
+        for x, y in (chain.T, chain[::-1].T):
+            if inside[y[0], x[0]] or not inside[y, x].any():
+                continue
+            own = np.median(depth[y, x][: RUNWAY // 2])
+            stop = np.argmax(np.r_[depth[y, x] > 1.5 * own + 0.6, True])
+            if stop == len(x) and inside[y[-1], x[-1]]:
+                stop -= round(1.6 * depth[y[-1], x[-1]] + 0.5)
+            lead_spine[y[: max(stop, 0)], x[: max(stop, 0)]] = True
+    rest = skeleton.mask & ~lead_spine
+    to_lead, to_rest = (cv2.distanceTransform((~m).view(np.uint8), cv2.DIST_L2, 5) for m in (lead_spine, rest))
+    thin = to_lead <= depth[lead_spine].max(initial=0) + 0.5
+    leads = (thin & (to_lead < to_rest))[RUNWAY:-RUNWAY, RUNWAY:-RUNWAY] & mask
+    body = mask & ~leads
+    closed = cv2.connectedComponents(np.pad(~body, 1, constant_values=True).view(np.uint8), connectivity=4)[0] > 2
+    return leads if leads.sum() <= (0.6 if closed else LEAD_SHARE) * mask.sum() else np.zeros_like(mask)
+
+
+def _lettering(mask: Mask, width: float) -> Mask:
+    """Rows of small separate marks inside an outline."""
+    count, parts, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
+    lettering = np.zeros_like(mask)
+    if not 3 <= count <= 200:
+        return lettering
+    frame = 1 + np.argmax(stats[1:, 2] * stats[1:, 3])
+    hull = cv2.convexHull(cv2.findNonZero((parts == frame).view(np.uint8)))
+    within = cv2.fillConvexPoly(np.zeros(mask.shape, np.uint8), hull, 1)
+    rim = cv2.distanceTransform(np.pad(within, 1), cv2.DIST_L2, 5)[1:-1, 1:-1] <= width + 2.5
+    # Letters often touch the outline, so they are looked for without it.
+    _, parts, stats, _ = cv2.connectedComponentsWithStats((mask & ~rim).view(np.uint8))
+    x, y, w, h, area = stats[1:].T
+    size = cv2.boundingRect(hull)[3]
+    letter = (h >= max(5, LETTER_HEIGHTS[0] * size)) & (h <= LETTER_HEIGHTS[1] * size) & (w <= 3.2 * h)
+    x, y, w, h, area = (value[letter] for value in (x, y, w, h, area))
+    level = (abs(y - y[:, None]) <= 0.25 * h) & (abs(h - h[:, None]) <= 0.25 * h)
+    beside = level & (abs(x + w / 2 - (x + w / 2)[:, None]) - (w + w[:, None]) / 2 <= 1.1 * h)
+    for row in beside:
+        # A row of bars is a grille, and a row of one shape a pattern.
+        if row.sum() >= 2 and w[row].max() >= 0.45 * h[row].max() and np.ptp(area[row]) > 0.04 * area[row].max():
+            lettering[y[row].min() : (y + h)[row].max()] = True
+    _, parts, stats, _ = cv2.connectedComponentsWithStats((mask & ~rim).view(np.uint8))
+    in_rows = np.bincount(parts[lettering], minlength=len(stats)) >= 0.7 * stats[:, 4]
+    in_rows[0] = False
+    return in_rows[parts]
+
+
+def make_example(label: str, pixels: NDArray[np.uint8], source: str = "") -> Example:
+    """The example that a cut-out shows. A blank or tiny one is a `PlanrecError`."""
+    name = source or f"The example of {label}"
+    if min(pixels.shape[:2]) < 3 or max(pixels.shape[:2]) < SMALLEST:
+        raise PlanrecError(f"{name} is too small. Cut out at least {SMALLEST} pixels each way.")
+    if (shrink := LARGEST / max(pixels.shape[:2])) < 1:
+        size = [max(3, round(side * shrink)) for side in pixels.shape[1::-1]]
+        pixels = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
+    pixels = np.ascontiguousarray(pixels)
+    darkness = _darkness(pixels)
+    if darkness is not None:
+        darkness = _without_speckle(darkness)
+        peak = cv2.dilate(darkness, np.ones((3, 3), np.uint8))
+        mask = darkness > np.maximum(peak // 2, 70)
+    if darkness is None or mask.sum() < SMALLEST or mask.mean() > 0.97:
+        raise PlanrecError(f"{name} is blank. Cut out a symbol with a little paper around it.")
+    mask = _without_scraps(mask)
+    width = _stroke_width(mask)
+    leads = _leads(mask, width)
+    return Example(
+        label=label,
+        pixels=pixels,
+        darkness=darkness * cv2.dilate(mask.view(np.uint8), np.ones((5, 5), np.uint8)),
+        mask=mask,
+        stroke_width=width,
+        leads=leads,
+        lettering=_lettering(mask & ~leads, width),
+        source=source,
+    )

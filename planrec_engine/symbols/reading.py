@@ -1,0 +1,40 @@
+"""A verified proposal."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from planrec_engine.symbols.model import Example
+from planrec_engine.symbols.template import Floats, decompose, template_of
+
+
+@dataclass(kw_only=True, eq=False)
+class Reading:
+    """One way to read a place on the sheet."""
+
+    example: Example
+    pose: Floats  # (2, 3), from the template's coordinates to the sheet's
+    cost: float  # 0 is a perfect match; at 1 the symbol is as likely absent as present
+    explained: float  # px of the sheet's edges that it accounts for
+    method: str
+    terms: dict = field(default_factory=dict)
+
+    @property
+    def score(self) -> float:
+        return 1 / (1 + max(self.cost, 0) ** 4)
+
+    @cached_property
+    def similarity(self) -> tuple[float, float, bool]:
+        """The angle, scale and mirroring."""
+        return decompose(self.pose)
+
+    @property
+    def radius(self) -> float:
+        return self.similarity[1] * template_of(self.example).radius
+
+    @cached_property
+    def hull(self) -> shapely.Geometry:
+        points = template_of(self.example).hull @ self.pose[:, :2].T + self.pose[:, 2]
+        return shapely.convex_hull(shapely.multipoints(np.r_[points, points + 0.01]))

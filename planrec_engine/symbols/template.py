@@ -1,0 +1,161 @@
+"""An example prepared for matching: its edges about its centre, and the ground that it covers."""
+
+import weakref
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from planrec_engine.symbols.edges import DIRECTIONS, SHIFT_UNIT, find_edges
+from planrec_engine.symbols.model import Example
+
+Floats = NDArray[np.float64]
+
+MARK_RADIUS = 13.0  # px; a smaller symbol has too few pixels for edges, and is matched by its tones
+MOST_EDGELS = 400
+PARTS = 16  # stretches of edge that are judged one by one, so that a small missing part still counts
+ZONE_RADIUS = 40  # cells; the resolution of `Template.zones`
+FAR, HALO, INSIDE, TEXT = range(4)  # the zones
+HALO_WIDTH = 0.45  # radii
+MARGIN = 6  # px of paper put round an example
+
+
+@dataclass(kw_only=True, eq=False)
+class Template:
+    """Coordinates are the example's pixels, from the centre of the symbol's box."""
+
+    centre: Floats  # in the example
+    size: Floats  # the box's width and height
+    radius: float
+    edgels: Floats  # rows of x, y and the unit normal toward the ink; any first few are spread evenly
+    parts: NDArray[np.int64]  # of each edgel
+    details: Floats  # the edgels of leads and lettering, which an instance need not have
+    length: float  # of all the edges of the body
+    hull: Floats
+    zones: NDArray[np.uint8]  # centred, at ZONE_RADIUS cells to the radius
+    turns: int  # the order of its rotational symmetry, as a coarse search sees it
+    symmetric: bool  # its mirror image is one of its rotations
+    intricacy: float  # 0 for a bar or a ring, 1 for a shape that chance does not draw
+
+    @property
+    def is_mark(self) -> bool:
+        return self.radius <= MARK_RADIUS
+
+
+def similarity(angle: float, scale: float, mirrored: bool) -> Floats:
+    """The 2 by 2 matrix, in pixel axes, that mirrors left to right, scales and turns by `angle` radians."""
+    cos, sin = scale * np.cos(angle), scale * np.sin(angle)
+    return np.array([[cos, sin], [-sin, cos]]) * [-1 if mirrored else 1, 1]
+
+
+def decompose(linear: Floats) -> tuple[float, float, bool]:
+    """The angle in degrees, the scale and the mirroring of the similarity nearest to a matrix."""
+    (a, b), (c, d) = linear[:2, :2].tolist()
+    mirrored = a * d < b * c
+    a, c = (-a, -c) if mirrored else (a, c)
+    return float(np.degrees(np.arctan2(b - c, a + d)) % 360), abs(a * d - b * c) ** 0.5, mirrored
+
+
+def spread(features: Floats, count: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Rows that are each the furthest from those before, and for every row the nearest of them."""
+    features = features.astype(np.float32)
+    squares = (features**2).sum(1)
+    gaps = squares + squares[:, None] - 2 * features @ features.T
+    chosen = [int(np.argmax(squares))]
+    distance = gaps[chosen[0]].copy()
+    for _ in range(min(count, len(features)) - 1):
+        chosen.append(int(distance.argmax()))
+        np.minimum(distance, gaps[chosen[-1]], out=distance)
+    return np.array(chosen), gaps[chosen].argmin(0)
+
+
+def _thinned(edgels: Floats, most: int) -> Floats:
+    return edgels[np.random.default_rng(0).permutation(len(edgels))[:most]]
+
+
+def _zones(example: Example, centre: Floats, radius: float) -> NDArray[np.uint8]:
+    from scipy.ndimage import binary_fill_holes
+
+    zoom, half = ZONE_RADIUS / radius, round(ZONE_RADIUS * (1.1 + HALO_WIDTH))
+
+    def cells(mask: NDArray[np.bool_]) -> NDArray[np.uint8]:
+        image = cv2.GaussianBlur(mask.astype(np.float32), (0, 0), max(0.3, 0.5 / zoom), borderType=0)
+        matrix = np.c_[np.eye(2) * zoom, half - 0.5 + (0.5 - centre) * zoom]
+        return (cv2.warpAffine(image, matrix, (2 * half, 2 * half)) > min(0.4, 0.15 * zoom)).view(np.uint8)
+
+    def distance(mask: NDArray) -> NDArray:
+        return cv2.distanceTransform((mask == 0).view(np.uint8), cv2.DIST_L2, 5)
+
+    closing = 0.3 * ZONE_RADIUS
+    ground = distance(~binary_fill_holes(distance(cells(example.body)) <= closing)) > closing - 1
+    away = distance(ground)
+    zones = (away <= HALO_WIDTH * ZONE_RADIUS).astype(np.uint8) + (away <= 1)
+    if example.lettering is not None and example.lettering.any():
+        zones[distance(cells(example.body)) * ground > 1.5] = TEXT
+    return zones
+
+
+def _symmetry(edgels: Floats, radius: float) -> tuple[int, bool]:
+    def features(rows: Floats, linear: Floats) -> NDArray:
+        normals = (rows[:, 2:] @ linear.T).view(complex) ** 2
+        return np.c_[rows[:, :2] @ linear.T / radius, 0.08 * normals.view(float)].astype(np.float32)
+
+    own = features(edgels, np.eye(2))
+
+    def same(degrees: float, mirrored: bool) -> bool:
+        moved = features(edgels[:80], similarity(np.radians(degrees), 1, mirrored))
+        gaps = (moved**2).sum(1) + ((own**2).sum(1) - 2 * moved @ own.T).min(1)
+        return bool(np.mean(gaps > 0.09**2) <= 0.04)
+
+    turns = next((n for n in (8, 4, 2) if same(360 / n, False)), 1)
+    return turns, any(same(degrees, True) for degrees in (0, 90, 180, 270))
+
+
+def _build(example: Example) -> Template:
+    body = example.body
+    x, y, width, height = cv2.boundingRect(body.view(np.uint8))
+    centre = np.array([x + width / 2, y + height / 2])
+    edges = find_edges(np.pad(example.darkness, MARGIN), np.pad(example.mask, MARGIN))
+    rows, columns, facing = edges.edgels()
+    normals = DIRECTIONS[facing]
+    places = np.c_[columns, rows] + 0.5 - MARGIN + normals * edges.shift[rows, columns, None] / SHIFT_UNIT
+    to_body, to_rest = (
+        cv2.distanceTransform((~np.pad(part, MARGIN)).view(np.uint8), cv2.DIST_L2, 3)[rows, columns]
+        for part in (body, example.mask & ~body)
+    )
+    everything = np.c_[places - centre, normals]
+    hull = cv2.convexHull(cv2.findNonZero(body.view(np.uint8))).reshape(-1, 2) + 0.5 - centre
+    hull += 0.5 * np.sign(hull)
+    radius = max(2.0, float(np.hypot(*hull.T).max()))
+    own = to_body < to_rest
+    edgels = _thinned(everything[own], MOST_EDGELS) if own.any() else np.array([[0.0, 0, 1, 0]])
+    seeds, parts = spread(edgels * [1, 1, 0.3 * radius, 0.3 * radius], PARTS)
+    rank = np.empty(len(parts))
+    for part in range(len(seeds)):
+        rank[parts == part] = np.arange(np.sum(parts == part))
+    order = np.argsort(rank, kind="stable")
+    turns, symmetric = _symmetry(edgels, radius)
+    return Template(
+        centre=centre,
+        size=np.array([width, height], float),
+        radius=radius,
+        edgels=np.ascontiguousarray(edgels[order]),
+        parts=parts[order],
+        details=np.ascontiguousarray(_thinned(everything[~own], MOST_EDGELS)),
+        length=float(own.sum()),
+        hull=hull,
+        zones=_zones(example, centre, radius),
+        turns=turns,
+        symmetric=symmetric,
+        intricacy=float(np.clip((own.sum() / radius - 10) / 8, 0, 1)),
+    )
+
+
+_templates: weakref.WeakKeyDictionary[Example, Template] = weakref.WeakKeyDictionary()
+
+
+def template_of(example: Example) -> Template:
+    if example not in _templates:
+        _templates[example] = _build(example)
+    return _templates[example]
