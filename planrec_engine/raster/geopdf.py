@@ -1,15 +1,11 @@
 """The georeferencing of a PDF page, in either encoding: ISO 32000 viewports or the OGC's LGIDict."""
 
-import logging
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from affine import Affine
-from pypdf import PdfReader
 
 from planrec_engine.raster.page import Georeference, apply
-from planrec_engine.report import Report
 
 DATUMS = {"WGE": "WGS84", "WE": "WGS84", "NAR": "NAD83", "NAS": "NAD27"}
 PROJECTIONS = {"GEOGRAPHIC": "longlat", "UT": "utm", "TC": "tmerc", "LE": "lcc", "PC": "poly", "AC": "aea"}
@@ -24,21 +20,13 @@ PARAMETERS = {
     "/ScaleFactor": "k_0",
 }
 
-logging.getLogger("pypdf").addHandler(logging.NullHandler())  # it remarks on every flaw that it mends
 
-
-def read_geopdf(path: Path, index: int, to_pixels: Affine, report: Report) -> Georeference:
-    """`to_pixels` leads from the page's coordinates to its pixels. Of several maps, the largest counts."""
-    try:
-        with open(path, "rb") as file:
-            page: Any = PdfReader(file).pages[index]
-            viewports = [v for v in _items(page, "/VP") if "/Measure" in v and "/GPTS" in v["/Measure"]]
-            if viewports:
-                return _viewport(max(viewports, key=lambda v: _extent(v["/BBox"])), to_pixels)
-            if frames := _items(page, "/LGIDict"):
-                return _frame(max(frames, key=lambda f: _extent(f.get("/Neatline", [0, 0]))), to_pixels)
-    except Exception:  # a foreign dictionary can be wrong in any way, and the pixels are still good
-        report.warn(f"Any georeferencing in {path.name} could not be read. Place it with --gcps.")
+def read_geopdf(page: Any, to_pixels: Affine) -> Georeference:
+    """`to_pixels` leads from the coordinates of a pypdf page to its pixels. The largest map on it counts."""
+    if viewports := [v for v in _items(page, "/VP") if "/Measure" in v and "/GPTS" in v["/Measure"]]:
+        return _viewport(max(viewports, key=lambda v: _extent(v["/BBox"])), to_pixels)
+    if frames := _items(page, "/LGIDict"):
+        return _frame(max(frames, key=lambda f: _extent(f.get("/Neatline", [0, 0]))), to_pixels)
     return Georeference()
 
 

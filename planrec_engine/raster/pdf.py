@@ -1,6 +1,8 @@
 """Opening a page of a PDF at the resolution of the scan inside it."""
 
+import logging
 import math
+import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
@@ -8,19 +10,24 @@ from pathlib import Path
 
 import pypdfium2 as pdfium
 from affine import Affine
+from pypdf import PageObject, PdfReader
 
 from planrec_engine.errors import PlanrecError
 from planrec_engine.raster.bands import without_empty_colour
 from planrec_engine.raster.geopdf import read_geopdf
-from planrec_engine.raster.page import Page, Picture, Window, choose_page
+from planrec_engine.raster.page import Georeference, Page, Picture, Window, choose_page
 from planrec_engine.report import Report
 
 POINTS_PER_INCH = 72
 VECTOR_DPI = 300  # for a page that holds no scan
-QGIS_DPI = 150  # at which GDAL shows a page that is anything but one image
+QGIS_DPI = 150  # at which GDAL shows most pages
 SCAN_SHARE = 0.25  # of the page that images must cover to be its scan
 PART_SHARE = 0.1  # of the largest image's area; smaller ones are logos and stamps
-WHOLE = 0.99  # of the page
+ONLY_IMAGES = re.compile(
+    rb"(?:\s*(?:q\s+)+[\d.]+\s+(?:-?[0.]+\s+){2}(?:-?[\d.]+\s+){3}cm\s+/\S+\s+Do[\sQ]+)++"
+)
+
+logging.getLogger("pypdf").addHandler(logging.NullHandler())  # it remarks on every flaw that it mends
 
 
 @contextmanager
@@ -37,8 +44,7 @@ def open_pdf(path: Path, wanted: int | None, report: Report) -> Iterator[Page]:
 
 def _page(page: pdfium.PdfPage, path: Path, index: int, report: Report) -> Page:
     width, height = page.get_size()
-    objects = list(page.get_objects())
-    images = [_measure(item) for item in objects if isinstance(item, pdfium.PdfImage)]
+    images = [_measure(item) for item in page.get_objects() if isinstance(item, pdfium.PdfImage)]
     covered = sum(area for area, _ in images) / (width * height)
     if covered >= SCAN_SHARE:
         largest = max(area for area, _ in images)
@@ -47,14 +53,31 @@ def _page(page: pdfium.PdfPage, path: Path, index: int, report: Report) -> Page:
         dpi = VECTOR_DPI
         report.note(f"The page holds no scan, so it was drawn at {VECTOR_DPI} dpi.")
     size = max(round(width * dpi / POINTS_PER_INCH), 1), max(round(height * dpi / POINTS_PER_INCH), 1)
-    shown = 1 if len(objects) == 1 and covered > WHOLE else QGIS_DPI / dpi
+    try:
+        with open(path, "rb") as file:
+            # pdfium shows none of a page's dictionary.
+            dictionary = PdfReader(file).pages[index]
+            shown = _dpi_in_qgis(dictionary, dpi) / dpi
+            georeference = read_geopdf(dictionary, _to_pixels(page, size))
+    except Exception:  # a foreign dictionary can be wrong in any way, and the pixels are still good
+        report.warn(f"Any georeferencing in {path.name} could not be read. Place it with --gcps.")
+        shown, georeference = QGIS_DPI / dpi, Georeference()
     return Page(
         size=size,
         read=partial(_render, page, size),
         dpi=(dpi, dpi),
-        georeference=read_geopdf(path, index, _to_pixels(page, size), report),
+        georeference=georeference,
         unplaced=Affine.scale(shown, -shown),
     )
+
+
+def _dpi_in_qgis(page: PageObject, own: float) -> float:
+    """GDAL takes the images' own resolution only from one stream that does nothing but place them."""
+    streams = page["/Contents"] if "/Contents" in page else []  # noqa: SIM401, as `get` resolves no reference
+    contents = page.get_contents() if not isinstance(streams, list) or len(streams) == 1 else None
+    if contents is not None and ONLY_IMAGES.fullmatch(contents.get_data()):
+        return own
+    return POINTS_PER_INCH * float(page.user_unit) if "/UserUnit" in page else QGIS_DPI
 
 
 def _measure(image: pdfium.PdfImage) -> tuple[float, float]:

@@ -1,0 +1,38 @@
+# The first target that needs Python makes .venv. To use an environment of your own: make test PYTHON=/its/python
+VENV := .venv
+PYTHON ?= $(VENV)/bin/python
+READY := $(if $(filter $(VENV)/bin/python,$(PYTHON)),$(VENV)/ready)
+PLANREC = $(PYTHON) -m planrec_engine
+
+.PHONY: demo setup test lint bench samples
+
+demo: setup
+	$(PLANREC) recognize resources/samples/cadastre.tif --overwrite \
+		-o demo/cadastre.gpkg --dxf demo/cadastre.dxf --preview demo/cadastre.png
+	$(PLANREC) recognize resources/samples/floorplan.png --overwrite --scale 1:100 \
+		-o demo/floorplan.gpkg --dxf demo/floorplan.dxf --preview demo/floorplan.png
+
+setup: $(READY)
+
+$(VENV)/ready: pyproject.toml
+	sh tools/make-venv.sh $(VENV)
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+test: setup qgis
+	$(PYTHON) -m pytest -q $(ARGS)
+
+lint: setup
+	$(PYTHON) -m ruff check
+	$(PYTHON) -m ruff format --check
+	$(PYTHON) -m mypy
+
+bench: setup
+	sh tools/apt-install.sh grass grass-core || echo "GRASS is not installed, so it is left out."
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check pyautotrace || echo "AutoTrace is left out."
+	$(PYTHON) benchmarks/run.py $(ARGS)
+
+samples: setup
+	$(PYTHON) -m resources.samples.draw
+
+-include plugin.mk
