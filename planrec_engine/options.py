@@ -21,6 +21,8 @@ class Options:
     pixel_size: float | None = None  # metres on the ground for each pixel of a plain scan
     area: str | None = None  # a WKT polygon, where QGIS shows the scan; the rest is left out
 
+    ink: tuple[str, ...] = ()  # choices such as "brown=contours", "blue=off" or "#c03070=roads"
+
     text_height: float | None = None  # px; measured from the sheet when not given
     ocr: bool = True
     ocr_model: str | None = None  # another ONNX recognition model

@@ -7,6 +7,7 @@ from planrec_engine.options import Options
 from planrec_engine.raster.ink import separate_ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
+from planrec_engine.strokes.tints import find_tints
 from planrec_engine.strokes.trace import trace
 from planrec_engine.topology.regions import find_regions
 
@@ -15,7 +16,7 @@ def run(scan: Scan, options: Options, report: Report) -> Findings:
     """Recognise the stages that `options.only` names. A stage's module loads only when it runs."""
     wanted = set(options.only)
     report.stage("Separating ink from paper", 0.05)
-    ink = graphics = separate_ink(scan)
+    ink = graphics = separate_ink(scan, options.ink, report)
     if options.profile == "auto":
         from planrec_engine.floorplan.profile import choose_profile
 
@@ -74,5 +75,5 @@ def run(scan: Scan, options: Options, report: Report) -> Findings:
         label_regions(found.regions, found.text)
 
     if "lines" in wanted:
-        found.lines, found.fills = linework.strokes + letters, linework.fills
+        found.lines, found.fills = linework.strokes + letters, find_tints(scan, ink) + linework.fills
     return found

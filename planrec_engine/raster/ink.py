@@ -1,27 +1,37 @@
 """Telling ink from paper."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine.raster.ink_choices import choose_inks
 from planrec_engine.raster.light import Image, darkness_of, even_light, sample
+from planrec_engine.raster.palette import BLACK, InkColour, find_inks
+from planrec_engine.raster.plates import chroma, light_taken, line_middles, sort_plates
 from planrec_engine.raster.scan import Scan
-from planrec_engine.raster.specks import fill_pinholes, remove_specks
+from planrec_engine.raster.specks import fill_pinholes, remove_specks, seeded
+from planrec_engine.report import Report
 
 FAINTEST_INK = 14  # grey levels below the paper; less is taken for a blank sheet
 NOISY = 0.008  # noise as a share of the ink's contrast, above which the picture is smoothed
 SMOOTHING = 0.2  # stroke widths; calms grain and halftone, and keeps close lines apart
 WEAK, STRONG = 0.16, 0.36  # of full ink: the least that continues a mark, and the least that starts one
+COLOURED = 35  # grey levels between two channels
+VIVID = 90  # likewise; scans blur colour, so a dip in so strong a one parts no lines
+VIVID_DEPTH = 0.2  # of full ink; so strong a colour is solid ink although it is this much paler
 GRAIN = 5.0  # standard deviations of the noise that a mark must exceed
 SOLID = 0.62  # of full ink; a wide area this dark is ink, a paler one a tint
+MOTTLE = 0.8  # of that; solid ink goes on while it is this dark
 SHADOW = 80  # grey levels below the paper; a wide area that is paler is never solid ink
 GROUND_WINDOW = 5.0  # stroke widths; what is wider is ground that lines are drawn on
 VALLEY = 0.11  # of full ink; a dip this deep parts two close lines
 SHALLOW_VALLEY = 0.035  # of full ink; so does one this deep, if it is long
+BLURRED_EDGE = 0.4  # of full ink, gained in a pixel; on a sharper scan a shallow dip is only ringing
 LONG_VALLEY = 6.0  # stroke widths
-BLACK = 240  # darkness at which a dip is only the ink's own unevenness
+SATURATED = 240  # darkness at which a dip is only the ink's own unevenness
 DEFAULT_WIDTH = 2.0  # px, for a sheet without lines
 WIDEST_PEN = 16.0  # px; a sheet of solid shapes has no wider line
 
@@ -33,16 +43,31 @@ class Ink:
     darkness: NDArray[np.uint8]  # 0 is paper, 255 the sheet's full ink; tints lie between
     mask: NDArray[np.bool_]  # strokes and solid ink, without specks and tints
     stroke_width: float  # px, of the sheet's commonest line
+    colours: tuple[InkColour, ...] = (BLACK,)
+    plate: NDArray[np.uint8] | None = (
+        None  # each ink pixel's place in `colours` from 1, where there are several
+    )
+
+    def plates(self) -> Iterator[tuple[InkColour, "Ink"]]:
+        """Each ink apart."""
+        if self.plate is None:
+            yield self.colours[0], self
+            return
+        for number, colour in enumerate(self.colours, 1):
+            own = (self.plate == number) & self.mask
+            if own.any():
+                yield colour, self._part(own, self.mask & ~own)
+
+    def _part(self, own: NDArray[np.bool_], other: NDArray[np.bool_]) -> "Ink":
+        """The ink `own` with its soft edge, and without the ink `other` and its soft edge."""
+        halo = cv2.dilate(other.view(np.uint8), _square(5))
+        edge = cv2.dilate(own.view(np.uint8), _square(3)) > other.view(np.uint8)
+        return replace(self, mask=own, darkness=self.darkness * (edge >= halo))
 
     def split(self, part: NDArray[np.bool_]) -> tuple["Ink", "Ink"]:
         """The ink inside `part`, and the rest."""
         inside, rest = self.mask & part, self.mask & ~part
-        halo = cv2.dilate(inside.view(np.uint8), _square(5)).view(np.bool_)
-        kept = cv2.dilate(rest.view(np.uint8), _square(3)).view(np.bool_) & ~inside
-        return (
-            replace(self, mask=inside, darkness=self.darkness * (halo & ~rest)),
-            replace(self, mask=rest, darkness=self.darkness * (kept | ~halo)),
-        )
+        return self._part(inside, rest), self._part(rest, inside)
 
 
 def _square(side: float) -> Image:
@@ -103,21 +128,33 @@ def _stroke_width(darkness: Image, full: float) -> float:
     return max(1.0, float(lines[(lines >= low) & (lines <= high)].mean()))
 
 
-def _valleys(dip: Image, width: float, noise: float) -> NDArray[np.bool_]:
+def _sharpness(darkness: Image) -> float:
+    """How many times deeper the dip between two close lines is here than on a blurred scan."""
+    steps = np.abs(np.diff(sample(darkness).astype(np.int16)))
+    steps = steps[steps > WEAK * 255]
+    return max(1.0, (np.percentile(steps, 90) / 255 / BLURRED_EDGE) ** 2) if len(steps) else 1.0
+
+
+def _valleys(dip: Image, width: float, noise: float, sharpness: float) -> NDArray[np.bool_]:
     """The dips that part two close lines: the deep ones, and the shallow ones that run too far to be grain."""
-    shallow = dip > max(SHALLOW_VALLEY * 255, 1.5 * noise)
+    shallow = dip > max(SHALLOW_VALLEY * 255 * sharpness**1.5, 1.5 * noise)
     _, labels, stats, _ = cv2.connectedComponentsWithStats(shallow.view(np.uint8))
     shallow[shallow] = (stats[:, 2:4].max(1) > LONG_VALLEY * width)[labels[shallow]]
-    return shallow | (dip > max(VALLEY * 255, 0.7 * GRAIN * noise))
+    return shallow | (dip > max(VALLEY * 255 * sharpness, 0.7 * GRAIN * noise))
 
 
 def _threshold(
-    darkness: Image, width: float, noise: float, solid_from: float
-) -> tuple[Image, NDArray[np.bool_]]:
-    """Ink is what rises halfway from its own ground to its own peak. Also, which of it is surely ink."""
+    darkness: Image, colour: Image | None, width: float, noise: float, solid_from: float
+) -> tuple[Image, NDArray[np.bool_], NDArray[np.bool_]]:
+    """Ink is what rises halfway from its own ground to its own peak. Also what is surely ink, and solid."""
     window = _square(max(13, GROUND_WINDOW * width))
     ground = cv2.morphologyEx(cv2.blur(darkness, (3, 3)), cv2.MORPH_OPEN, window)
-    solid = ground > solid_from
+    vivid = np.zeros(1, bool) if colour is None else colour > VIVID
+    depth = ground if colour is None else cv2.add(ground, vivid.view(np.uint8) * np.uint8(VIVID_DEPTH * 255))
+    solid = depth > solid_from
+    if solid.any():
+        # An area that hovers about the limit is solid throughout, not in patches.
+        solid = seeded(depth > MOTTLE * solid_from, solid)
     ground *= cv2.dilate(solid.view(np.uint8), _square(7)) == 0
     relief = cv2.subtract(darkness, ground)
     peak = cv2.dilate(relief, _square(width + 2.5))
@@ -126,13 +163,39 @@ def _threshold(
     cross = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (int(max(3, width)) | 1,) * 2)
     dip = cv2.morphologyEx(darkness, cv2.MORPH_BLACKHAT, cross)
     mask |= solid
-    mask &= ~_valleys(dip * mask * (darkness < BLACK), width, noise)
-    return mask.view(np.uint8), mask & (relief > max(STRONG * 255, min(1.4 * weak, 200)))
+    mask &= ~_valleys(dip * (mask & (darkness < SATURATED) & ~vivid), width, noise, _sharpness(darkness))
+    strong = relief > max(STRONG * 255, min(1.4 * weak, 200))
+    if colour is not None:
+        # Dirt is grey, so a pale mark with a colour on bare paper was printed.
+        strong |= (colour > COLOURED) & (ground < WEAK * 255)
+    return mask.view(np.uint8), mask & strong, solid
 
 
-def separate_ink(scan: Scan) -> Ink:
+def _colour(ink: Ink, even: Image, solid: NDArray[np.bool_], choices: Sequence[str], report: Report) -> Ink:
+    """`ink` with its colours found and sorted, and without those that the user turned off."""
+    points = np.flatnonzero(ink.mask)
+    if not len(points):
+        return ink
+    found, taken = [BLACK], np.empty((0, 3), np.uint8)
+    if even.ndim == 3:
+        taken, tinted = light_taken(even, points, solid, ink.stroke_width)
+        middles = line_middles(ink.darkness, points, solid)
+        middles = middles[~tinted[middles]]
+        found = find_inks(taken[middles]) if len(middles) else found
+    colours = choose_inks(found, choices, report)
+    ink.colours = tuple(colours if len(taken) else colours[:1])
+    if len(ink.colours) > 1:
+        ink.plate = sort_plates(ink.mask.shape, points, taken, colours, ink.stroke_width)
+    if all(colour.used for colour in colours):
+        return ink
+    used = np.array([False, *(colour.used for colour in colours)])
+    return ink.split(used[ink.mask.view(np.uint8) if ink.plate is None else ink.plate])[0]
+
+
+def separate_ink(scan: Scan, choices: Sequence[str] = (), report: Report | None = None) -> Ink:
     """The ink of a scan, whatever the light, the paper and the ink's own strength."""
-    darkness = darkness_of(even_light(scan))
+    even = even_light(scan)
+    darkness = darkness_of(even)
     noise = _noise(darkness)
     full = _contrast(darkness, noise)
     if not full:
@@ -144,6 +207,10 @@ def separate_ink(scan: Scan) -> Ink:
         darkness = cv2.GaussianBlur(darkness, (0, 0), max(0.5, SMOOTHING * width))
         noise = _noise(darkness)
     darkness = cv2.convertScaleAbs(darkness, alpha=255 / full)
-    mask, strong = _threshold(darkness, width, noise * 255 / full, 255 * max(SOLID, SHADOW / full))
+    colour = chroma(even) if even.ndim == 3 else None
+    mask, strong, solid = _threshold(
+        darkness, colour, width, noise * 255 / full, 255 * max(SOLID, SHADOW / full)
+    )
     fill_pinholes(mask, width)
-    return Ink(darkness=darkness, mask=remove_specks(mask, strong, width), stroke_width=width)
+    ink = Ink(darkness=darkness, mask=remove_specks(mask, strong, width), stroke_width=width)
+    return _colour(ink, even, solid, choices, report or Report())

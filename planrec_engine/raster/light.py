@@ -69,4 +69,4 @@ def darkness_of(even: Image) -> Image:
         return 255 - even
     red, green, blue = cv2.split(even)
     darkest = cv2.min(cv2.min(red, green), blue)
-    return 255 - cv2.addWeighted(cv2.cvtColor(even, cv2.COLOR_RGB2GRAY), 0.7, darkest, 0.3, 0)
+    return 255 - cv2.addWeighted(cv2.cvtColor(even, cv2.COLOR_RGB2GRAY), 0.5, darkest, 0.5, 0)

@@ -14,6 +14,16 @@ LARGEST_LETTER = 25.0  # stroke widths
 PALE_LINE = 10.0  # stroke widths; a mark this long is a line however pale it is
 
 
+def seeded(mask: NDArray[np.bool_], seeds: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The components of `mask` that hold a seed."""
+    count, labels = cv2.connectedComponents(mask.view(np.uint8))
+    has_seed = np.zeros(count, bool)
+    has_seed[labels[seeds]] = True
+    kept = mask.copy()
+    kept[mask] = has_seed[labels[mask]]
+    return kept
+
+
 def speck_area(areas: NDArray, largest: float) -> float:
     """The area just below the greatest ratio between successive areas, or 0 if none is small.
 

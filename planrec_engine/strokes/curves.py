@@ -25,7 +25,10 @@ def _smooth_joints(pieces: Pieces) -> tuple[NDArray[np.int64], NDArray[np.int64]
     # A cut that misses the point of tangency by a few pixels shows as a turn, most on a tight arc.
     radius = np.abs(pieces.radius[np.stack([a, b]) >> 1])
     leeway = 1.5 / np.sqrt(np.where(radius > 0, np.maximum(radius, 9), np.inf).min(0))
-    return a[turn < SMOOTH + leeway], b[turn < SMOOTH + leeway]
+    # So do the pieces of a tight, uneven bend.
+    rough = (pieces.error > LOOSE) & (pieces.length < RULED * pieces.width)
+    smooth = turn < SMOOTH + leeway + SMOOTH * (rough[a >> 1] & rough[b >> 1])
+    return a[smooth], b[smooth]
 
 
 def free_curves(pieces: Pieces) -> NDArray[np.int64]:

@@ -5,8 +5,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.raster.specks import seeded
+
 WIDEST_STROKE = 3.6  # times the sheet's commonest stroke width
 NARROWEST_FILL = 9.0  # px; on a sheet of hairlines, a line is still a line up to this
+OVERPRINT = 6.0  # stroke widths; the widest mark that a fill runs on beneath
 TAPER = 0.55  # of the widest stroke; a fill goes on while it is this wide
 OUTLINE_ERROR = 0.9  # px; just over the steps of the pixel grid
 
@@ -27,7 +30,9 @@ def solid_ink(mask: NDArray[np.bool_], distance: NDArray[np.float32], pen: float
     # A fill tapers well below the width that marks it as one.
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (int(TAPER * 2 * radius) | 1,) * 2)
     near = cv2.dilate(core, np.ones((2 * int(2.5 * radius) + 1,) * 2, np.uint8))
-    solid = _touching(cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_OPEN, disc) & near, core)
+    solid = seeded(
+        (cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_OPEN, disc) & near).view(np.bool_), inside
+    )
     # The disc has left its corners behind.
     _, labels, stats, _ = cv2.connectedComponentsWithStats((mask & ~solid).view(np.uint8))
     beside = np.zeros(len(stats), bool)
@@ -38,14 +43,10 @@ def solid_ink(mask: NDArray[np.bool_], distance: NDArray[np.float32], pen: float
     return solid
 
 
-def _touching(mask: NDArray[np.uint8], seeds: NDArray[np.uint8]) -> NDArray[np.bool_]:
-    """The components of `mask` that hold a seed."""
-    count, labels = cv2.connectedComponents(mask)
-    seeded = np.zeros(count, bool)
-    seeded[labels[seeds.view(np.bool_)]] = True
-    kept = mask.astype(bool)
-    kept[kept] = seeded[labels[kept]]
-    return kept
+def under_other_inks(solid: NDArray[np.bool_], inked: NDArray[np.bool_], pen: float) -> NDArray[np.bool_]:
+    """`solid` carried on beneath the lines and letters that other inks print over it."""
+    window = np.ones((int(OVERPRINT * pen) | 1,) * 2, np.uint8)
+    return cv2.morphologyEx(solid.view(np.uint8), cv2.MORPH_CLOSE, window).view(np.bool_) & inked
 
 
 def outlines(mask: NDArray[np.bool_], error: float = OUTLINE_ERROR) -> NDArray:

@@ -18,10 +18,11 @@ class Stroke(Feature):
     radius: Length = float("nan")
     width: Length
     color: str = "#000000"
+    ink: str = "black"  # the name of the ink that it is drawn in
     linetype: str = "continuous"  # or dashed, dotted, dashdot
     dash: Length = float("nan")  # of the long marks of a broken line
     gap: Length = float("nan")  # between its marks
-    part_of: str | None = None  # text, texture, symbol, wall or opening
+    part_of: str | None = None  # text, texture, symbol, wall, opening, or grid for a graticule
 
 
 @dataclass(kw_only=True, eq=False)
@@ -29,6 +30,7 @@ class Fill(Feature):
     """A polygon of solid ink or flat colour."""
 
     color: str = "#000000"
+    ink: str | None = "black"  # None for a tint, which lies under the lines and bounds no region
 
 
 @dataclass(kw_only=True)

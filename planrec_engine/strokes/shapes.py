@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.raster.ink import Ink
 from planrec_engine.strokes.circles import whole_circles
 from planrec_engine.strokes.curves import curve_lines, free_curves
-from planrec_engine.strokes.joints import LEAST_TIE, Joints, place_joints
 from planrec_engine.strokes.fillets import round_bevels
-from planrec_engine.raster.ink import Ink
+from planrec_engine.strokes.joints import LEAST_TIE, Joints, place_joints
 from planrec_engine.strokes.pieces import Pieces, cross, dot, norm, unit
 from planrec_engine.strokes.ragged import offsets, runs, unite
 

@@ -6,14 +6,14 @@ import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.raster.ink import Ink
+from planrec_engine.raster.palette import BLACK, InkColour
 from planrec_engine.raster.scan import Scan
-from planrec_engine.strokes.colours import fill_colours, stroke_colours
 from planrec_engine.strokes.dashes import LINETYPES, Patterns, bridge
-from planrec_engine.strokes.fills import outlines, solid_ink
+from planrec_engine.strokes.fills import outlines, solid_ink, under_other_inks
 from planrec_engine.strokes.graph import centre_lines
-
 from planrec_engine.strokes.junctions import run_through
 from planrec_engine.strokes.model import Fill, Linework, Stroke
+from planrec_engine.strokes.paths import pixel_values
 from planrec_engine.strokes.pieces import Pieces
 from planrec_engine.strokes.ragged import mean_by, runs
 from planrec_engine.strokes.shapes import ARC, CIRCLE, KINDS, make_shapes, merge_broken
@@ -21,6 +21,8 @@ from planrec_engine.strokes.undershoots import extend
 
 UNDERSHOOT = 2.2  # stroke widths from a line's end to the line that it was meant to meet
 LINE = 6.0  # stroke widths; a shorter mark near a line is left as it is
+GREY, GREY_CODE = 0.55, "#909090"  # of full ink; a paler line was drawn grey
+GREY_WIDTH = 3.0  # px; a thinner line is pale from blur alone
 SHORTEST = 1e-3  # px; a piece squeezed to less between its joints is gone
 
 
@@ -29,7 +31,7 @@ def _distance(mask: NDArray[np.bool_]) -> NDArray[np.float32]:
 
 
 def _strokes(
-    scan: Scan, ink: Ink, pieces: Pieces, patterns: Patterns | None, borders: NDArray
+    colour: InkColour, ink: Ink, pieces: Pieces, patterns: Patterns | None, borders: NDArray
 ) -> list[Stroke]:
     shapes = make_shapes(pieces, ink)
     count, path = len(shapes.first), pieces.path[shapes.first]
@@ -37,7 +39,10 @@ def _strokes(
     like = shapes.of_piece[shapes.first]
     width = mean_by(shapes.of_piece, pieces.width, count, pieces.length + 1)[like]
     points, piece = runs(pieces.point[::2], pieces.point[1::2])
-    colours = stroke_colours(scan, pieces.paths.xy[points], shapes.of_piece[piece], count)
+    darkness = mean_by(shapes.of_piece[piece], pixel_values(ink.darkness, pieces.paths.xy[points]), count)[
+        like
+    ]
+    grey = (colour.tone == BLACK.tone) & (darkness < GREY * 255) & (width > max(GREY_WIDTH, ink.stroke_width))
     linetype, dash, gap = np.zeros(count, int), np.full(count, np.nan), np.full(count, np.nan)
     if patterns:
         linetype = patterns.linetype[path] * (like == np.arange(count))
@@ -66,31 +71,36 @@ def _strokes(
             width=row[3],
             dash=row[4],
             gap=row[5],
-            color=colours[like[i]],
+            color=GREY_CODE if grey[i] else colour.code,
+            ink=colour.name,
         )
         for i, row in zip(kept.tolist(), rows, strict=True)
     ]
 
 
-def trace(scan: Scan, ink: Ink, *, lettering: bool = False) -> Linework:
-    """The strokes and fills of `ink`. With `lettering`, breaks stay open and there are no dashes or fills."""
+def _trace_plate(colour: InkColour, ink: Ink, sheet: Ink, lettering: bool) -> Linework:
+    """The linework of one ink. `sheet` holds the others too, which may cover stretches of it."""
     linework, mask = Linework(), ink.mask
-    if not mask.any():
-        return linework
     distance, borders = _distance(mask), np.empty(0, object)
     if not lettering and (solid := solid_ink(mask, distance, ink.stroke_width)) is not None:
-        polygons = outlines(solid)
-        colours = fill_colours(scan, polygons)
-        linework.fills = [Fill(geometry=p, color=c) for p, c in zip(polygons, colours, strict=True)]
+        polygons = outlines(solid if ink is sheet else under_other_inks(solid, sheet.mask, ink.stroke_width))
+        linework.fills = [Fill(geometry=polygon, color=colour.code, ink=colour.name) for polygon in polygons]
         borders = shapely.get_rings(polygons)
         mask = mask & ~cv2.dilate(solid.view(np.uint8), np.ones((3, 3), np.uint8)).view(np.bool_)
         distance = _distance(mask)
-    if not mask.any():
-        return linework
-    edges = centre_lines(mask, ink.darkness, distance)
-    if len(edges):
+    if mask.any() and len(edges := centre_lines(mask, ink.darkness, distance)):
         pieces, patterns = run_through(edges), None
         if not lettering:
-            pieces, patterns = bridge(pieces, ink.darkness, ink.stroke_width)
-        linework.strokes = _strokes(scan, ink, pieces, patterns, borders)
+            pieces, patterns = bridge(pieces, sheet.darkness, ink.stroke_width)
+        linework.strokes = _strokes(colour, ink, pieces, patterns, borders)
+    return linework
+
+
+def trace(scan: Scan, ink: Ink, *, lettering: bool = False) -> Linework:
+    """The strokes and fills of each ink. With `lettering`, breaks stay open and there are no dashes or fills."""
+    linework = Linework()
+    for colour, plate in ink.plates():
+        traced = _trace_plate(colour, plate, ink, lettering)
+        linework.strokes += traced.strokes
+        linework.fills += traced.fills
     return linework

@@ -23,5 +23,5 @@ class Region(Feature):
 def find_regions(linework: Linework, ink: Ink, textured: Sequence[Polygon] = ()) -> list[Region]:
     """The faces of the strokes that are no part of text, a texture or a symbol."""
     lines = np.array([s.geometry for s in linework.strokes if s.part_of not in NO_BOUNDARY], object)
-    borders = shapely.get_rings(np.array([fill.geometry for fill in linework.fills], object))
+    borders = shapely.get_rings(np.array([fill.geometry for fill in linework.fills if fill.ink], object))
     return [Region(geometry=face) for face in faces(np.r_[lines, borders])]
