@@ -1,15 +1,63 @@
 """Finding a plan's walls, openings and rooms."""
 
+import numpy as np
+import shapely
+
+from planrec_engine.floorplan.classifier import Classifier, shipped
 from planrec_engine.floorplan.model import FloorPlan
+from planrec_engine.floorplan.rooms import build_rooms
 from planrec_engine.options import Options
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.model import Linework
 from planrec_engine.text.model import Text
 
+CLAIMED = 0.85  # the share of a stroke that must lie in a wall or an opening to become part of it
+SLACK = {"plan": 2.0, "sketch": 5.0}  # stroke widths by which a stroke may lie beside what it was read as
+
 
 def find_floorplan(
-    scan: Scan, ink: Ink, linework: Linework, texts: list[Text], options: Options
+    scan: Scan,
+    ink: Ink,
+    linework: Linework,
+    texts: list[Text],
+    options: Options,
+    classifier: Classifier | None = None,
 ) -> FloorPlan:
-    """The plan. The strokes of its walls and openings in `linework` become part of them."""
-    return FloorPlan()
+    """The plan. The strokes of its walls and openings in `linework` become part of them.
+
+    `classifier` names the openings, in place of the one that is shipped for the profile.
+    """
+    profile = "sketch" if options.profile == "sketch" else "plan"
+    classifier = classifier or shipped(profile)
+    if profile == "sketch":
+        from planrec_engine.floorplan.sketch.read import read_sketch
+
+        plan = read_sketch(ink, classifier, square=options.square)
+    else:
+        from planrec_engine.floorplan.printed.read import read_printed
+
+        plan = read_printed(ink, classifier)
+    plan.rooms = build_rooms(plan.walls, plan.openings, texts)
+    _claim(linework, plan, SLACK[profile] * ink.stroke_width)
+    return plan
+
+
+def _claim(linework: Linework, plan: FloorPlan, slack: float) -> None:
+    """Hatching that was taken for a texture is claimed too; text and symbols keep their strokes."""
+    strokes = [stroke for stroke in linework.strokes if stroke.part_of in (None, "texture")]
+    if not strokes or not plan.walls:
+        return
+    openings = [opening for opening in plan.openings if opening.status != "rejected"]
+    walls = [wall.geometry.buffer(slack) for wall in plan.walls]
+    symbols = [opening.geometry.buffer(slack) for opening in openings]
+    symbols += [opening.swing.buffer(slack + 0.05 * opening.width) for opening in openings if opening.swing]
+    lines = np.array([stroke.geometry for stroke in strokes])
+    points = shapely.line_interpolate_point(lines[:, None], np.linspace(0.02, 0.98, 15), normalized=True)
+    inside = np.zeros((2, points.size), bool)
+    tree = shapely.STRtree(points.ravel())
+    for row, shapes in zip(inside, (walls, symbols), strict=True):
+        row[tree.query(np.array(shapes, object), "contains")[1]] = True
+    in_wall, in_symbol = inside.reshape(2, *points.shape)
+    for k in np.flatnonzero((in_wall | in_symbol).mean(1) >= CLAIMED):
+        strokes[k].part_of = "opening" if in_symbol[k].sum() > in_wall[k].sum() else "wall"

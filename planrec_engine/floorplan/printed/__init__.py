@@ -1,0 +1,1 @@
+"""Plans drawn to scale, whose walls have a thickness."""

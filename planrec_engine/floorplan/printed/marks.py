@@ -1,0 +1,161 @@
+"""What is drawn in and beside a gap: a leaf's swing, and lines from jamb to jamb."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from planrec_engine.floorplan.ends import Gap, Points, left_of
+from planrec_engine.floorplan.openings import Leaf
+from planrec_engine.floorplan.productions import rising
+
+DOOR = 64  # px for a door's width, in the picture that swings are sought in
+STEP = 2.5  # px of that picture between the hinges and radii that are tried
+RIDGE = 6.0  # the least curvature of a line's profile, in levels of darkness per px squared
+ANGLES = np.radians(np.arange(5, 101, 5))
+LEAST_OPEN = 3  # index into ANGLES: a leaf is drawn open by at least 20 degrees
+CHANCE = 0.6  # the share of a curve that must be inked for it to count for the swing rather than against
+LIFT = (255 * np.sqrt(np.clip(np.arange(256) - 12, 0, None) / 243)).astype(np.uint8)  # arcs are often faint
+
+
+@dataclass
+class Swing:
+    leaves: list[Leaf]
+    arc: float  # the share of it that is inked
+    leaf: float  # likewise
+    angle: float  # degrees
+    radius: float  # px
+    evidence: float  # inked length beyond chance, in gap widths
+
+    @property
+    def certainty(self) -> float:
+        """A long arc speaks for itself, but a short one needs its leaf."""
+        alone = rising(self.angle, 45, 75) * rising(self.arc, 0.6, 0.9) * (0.75 + 0.25 * self.leaf)
+        return max(alone, rising(self.arc, 0.45, 0.8) * rising(self.leaf, 0.55, 0.85))
+
+
+@dataclass
+class Glazing:
+    lines: float  # along the gap, from jamb to jamb
+    stagger: float  # lines that stop about halfway, as the panes of a sliding window do
+    mullion: bool  # a short stroke across the middle
+
+
+class Marks:
+    def __init__(self, darkness: NDArray[np.uint8], unit: float, bounds: tuple[float, ...]) -> None:
+        self.darkness, self.unit = darkness, unit
+        left, top, right, bottom = (
+            max(int(edge), 0) for edge in np.add(bounds, 1.5 * unit * np.array([-1, -1, 1, 1]))
+        )
+        crop = cv2.LUT(darkness[top:bottom, left:right], LIFT)
+        self._scale, self._origin = min(DOOR / unit, 1.5), np.array([left, top])
+        shrinks = cv2.INTER_AREA if self._scale < 1 else cv2.INTER_LINEAR
+        self._directions = _directions(
+            cv2.resize(crop, None, fx=self._scale, fy=self._scale, interpolation=shrinks)
+        )
+
+    def _inked(self, places: NDArray[np.complex64], bearings: NDArray[np.float64]) -> NDArray[np.bool_]:
+        rows = places.imag.astype(np.int32).clip(0, self._directions.shape[0] - 1)
+        columns = places.real.astype(np.int32).clip(0, self._directions.shape[1] - 1)
+        bits = (1 << (np.round(bearings * 8 / np.pi).astype(int) % 8)).astype(np.uint8)
+        return self._directions[rows, columns] & bits > 0
+
+    def swing(self, gap: Gap) -> Swing | None:
+        """The leaf, or pair of leaves, that the ink supports best."""
+        width = gap.width / self.unit
+        found = []
+        for side in (-1, 1):
+            if width < 2.0:
+                found += [self._leaf(gap, jamb, side, 0.6 if width > 1.15 else 0.72, 1.04) for jamb in (0, 1)]
+            if 0.8 < width < 3.0:
+                a, b = (self._leaf(gap, jamb, side, 0.38, 0.53) for jamb in (0, 1))
+                if abs(a.angle - b.angle) <= 20 and min(a.evidence, b.evidence) > 0:
+                    means = (
+                        np.mean([getattr(a, n), getattr(b, n)]) for n in ("arc", "leaf", "angle", "radius")
+                    )
+                    found.append(Swing(a.leaves + b.leaves, *map(float, means), a.evidence + b.evidence))
+        return max(found, key=lambda swing: swing.evidence * (0.1 + swing.certainty), default=None)
+
+    def _leaf(self, gap: Gap, jamb: int, side: int, shortest: float, longest: float) -> Swing:
+        scale = self._scale
+        door, width, half = self.unit * scale, gap.width * scale, gap.thickness * scale / 2
+        along = complex(*gap.direction) * (1 - 2 * jamb)
+        across = complex(*left_of(gap.direction)) * side
+        origin = complex(*((gap.end if jamb else gap.start) - self._origin)) * scale
+        insets = np.arange(-0.06 * door, 0.17 * door, STEP)
+        depths = np.arange(half + 0.08 * door, -half - 1, -STEP)
+        hinges = (origin + insets[:, None] * along + depths * across).ravel().astype(np.complex64)
+        radii = np.arange(shortest * width, longest * width + 1, STEP, dtype=np.float32)
+        spokes = (along * np.cos(ANGLES) + across * np.sin(ANGLES)).astype(np.complex64)
+        arcs = self._inked(hinges[:, None, None] + radii[:, None] * spokes, np.angle(spokes) + np.pi / 2)
+        stops = np.linspace(0.25, 0.9, 8, dtype=np.float32) * radii.mean()
+        leaves = self._inked(hinges[:, None, None] + stops[:, None] * spokes, np.angle(spokes)).mean(1)
+        inked = arcs.cumsum(2, dtype=np.float32)
+        gain = (inked - CHANCE * np.arange(1, len(ANGLES) + 1)) * ANGLES[0] + leaves[:, None] - CHANCE
+        gain[..., :LEAST_OPEN] = -np.inf
+        h, r, a = np.unravel_index(gain.argmax(), gain.shape)
+
+        def on_sheet(place: complex) -> Points:
+            return np.array([place.real, place.imag], float) / scale + self._origin
+
+        hinge, radius = hinges[h], float(radii[r])
+        return Swing(
+            [Leaf(on_sheet(hinge), on_sheet(hinge + radius * spokes[a]), on_sheet(hinge + radius * along))],
+            arc=float(inked[h, r, a] / (a + 1)),
+            leaf=float(leaves[h, a]),
+            angle=float(np.degrees(ANGLES[a])),
+            radius=radius / scale,
+            evidence=float(gain[h, r, a]) * radius / width,
+        )
+
+    def strip(self, gap: Gap, length: float) -> NDArray[np.uint8]:
+        """The darkness along a gap, one row for each px across it."""
+        half = round(gap.thickness / 2 + 0.05 * self.unit + 3)
+        across = left_of(gap.direction)
+        matrix = np.c_[gap.direction, across, gap.start - half * across - 0.5]
+        size = (max(int(length), 16), 2 * half + 1)
+        patch = cv2.warpAffine(self.darkness, matrix, size, flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
+        return cv2.LUT(patch, LIFT)
+
+    def glazing(self, gap: Gap) -> Glazing:
+        patch = self.strip(gap, gap.width)
+        width = patch.shape[1]
+        first, second = (
+            line_rows(patch[:, int(a * width) : int(b * width)]) for a, b in ((0.1, 0.42), (0.58, 0.9))
+        )
+        apart = np.abs(first[:, None] - second) > 1.5 + 0.004 * width
+        lone = int(apart.all(1).sum()), int(apart.all(0).sum())
+        inner = patch[3:-3, int(0.4 * width) : int(0.6 * width)].astype(np.float32)
+        mullion = np.ptp(inner.mean(0)) > 25
+        return Glazing(min(len(first), len(second)), min(lone) + 0.5 * (max(lone) > min(lone)), bool(mullion))
+
+
+def line_rows(patch: NDArray[np.uint8]) -> NDArray[np.intp]:
+    """The rows along which a line runs for most of the patch."""
+    profile = patch.mean(1)
+    steady = np.percentile(cv2.dilate(patch, np.ones((3, 1), np.uint8)), 30, axis=1)
+    padded = np.pad(profile, 4, mode="edge")
+    windows = np.lib.stride_tricks.sliding_window_view(padded, 9)
+    peak = (profile > windows[:, 3]) & (profile >= windows[:, 5])
+    rises = profile - np.maximum(windows[:, :4].min(1), windows[:, 5:].min(1))
+    flat_top = (profile > 235) & (profile - windows[:, :4].min(1) > 60)
+    rows = np.flatnonzero(peak & (steady > 45) & ((rises > 14) | flat_top))
+    return rows[np.diff(rows, prepend=-9) > 1]
+
+
+def _directions(picture: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Bit k is set where a line passes nearby that runs at about k eighths of a half turn."""
+    smooth = cv2.GaussianBlur(picture.astype(np.float32), (0, 0), 0.8)
+    xx, yy, xy = (cv2.Sobel(smooth, cv2.CV_32F, dx, dy, scale=0.25) for dx, dy in ((2, 0), (0, 2), (1, 1)))
+    spread = cv2.magnitude(xx - yy, 2 * xy)
+    ridge = np.nonzero(((spread - xx - yy) > 2 * RIDGE) & (xx + yy < 0))
+    eighth = np.floor(np.arctan2(2 * xy[ridge], (xx - yy)[ridge]) * 4 / np.pi).astype(int)
+    bits = np.zeros(picture.shape, np.uint8)
+    bits[ridge] = (1 << eighth % 8) | (1 << (eighth + 1) % 8)
+    near = bits.copy()
+    near[1:] |= bits[:-1]
+    near[:-1] |= bits[1:]
+    near[:, 1:] |= bits[:, :-1]
+    near[:, :-1] |= bits[:, 1:]
+    return near

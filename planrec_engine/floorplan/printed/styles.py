@@ -1,0 +1,137 @@
+"""Finding how a sheet draws its walls, and the pixels that they cover.
+
+Whatever the style, the wall's inside is filled in, and what is then thicker than a line is wall.
+"""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from planrec_engine.floorplan.ends import THICKEST
+from planrec_engine.floorplan.printed.cells import Cells, Mask
+from planrec_engine.raster.ink import Ink
+
+# Lengths are in door widths unless they say otherwise.
+THINNEST = 0.05  # a partition
+MASSIVE = 0.17  # an outer wall is at least this thick
+WIDEST_HOLLOW = 0.42  # between a wall's two lines; cupboards and worktops are deeper
+TINTS = (110, 70, 35)  # levels of darkness at which a grey wall is looked for
+HATCH_CELLS = 60  # on a sheet whose walls are hatched there are more
+HATCH_RUN = 4  # cells side by side
+
+
+@dataclass
+class WallPixels:
+    mask: Mask
+    insides: dict[str, Mask]  # what was filled in, by style; the rest is solid
+
+
+def opened(mask: Mask, size: float) -> Mask:
+    """What is at least `size` px thick in any direction, with its corners."""
+    side = max(round(size), 2)
+    rows, columns = np.mgrid[:side, :side] - (side - 1) / 2
+    disc = (
+        (np.hypot(rows, columns) <= side / 2).astype(np.uint8)
+        if side < 16
+        else np.ones((side, side), np.uint8)
+    )
+    core = cv2.erode(mask, disc, anchor=(side // 2,) * 2, borderType=cv2.BORDER_CONSTANT, borderValue=(0,))
+    return cv2.dilate(core, np.ones((side, side), np.uint8), anchor=((side - 1) // 2,) * 2) & mask
+
+
+def _grown(mask: Mask, reach: float) -> Mask:
+    return cv2.dilate(mask, np.ones((2 * round(reach) + 1,) * 2, np.uint8))
+
+
+class Styles:
+    """What can be known of a sheet's walls before its scale is."""
+
+    def __init__(self, ink: Ink) -> None:
+        self.ink, self.pen = ink, ink.stroke_width
+        self.line = 1.5 * self.pen + 1.5  # px; what is thinner is a line
+        self.mask = np.ascontiguousarray(ink.mask).view(np.uint8)
+        self.cells = Cells(self.mask)
+        self.hatching = self._hatching()
+
+    def _hatching(self) -> Mask | None:
+        """Runs of small cells between slanting lines."""
+        cells, widest = self.cells, 8 * self.pen + 6
+        rise, fall = cells.slants(widest)
+        slanted = (cells.width < widest) & (np.maximum(rise, fall) > 0.3) & (np.minimum(rise, fall) < 0.16)
+        if slanted.sum() < HATCH_CELLS:
+            return None
+        slanted &= cells.length < 3 * np.percentile(cells.length[slanted], 80)
+        _, runs = cv2.connectedComponents(_grown(cells.paint(slanted), self.pen))
+        run = runs[cells.centres(slanted)]
+        slanted[slanted] = np.bincount(run)[run] >= HATCH_RUN
+        if slanted.sum() < HATCH_CELLS:
+            return None
+        hatching = cells.paint(slanted)
+        # Corners, and the lines that cross a wall, cut its cells into other shapes.
+        scraps = (cells.area < 1.5 * np.percentile(cells.area[slanted], 75)) & (cells.area > 0)
+        return hatching | cells.paint(scraps & (cells.beside(hatching, self.pen + 1) > 0.3))
+
+    def rough(self) -> Mask:
+        """Enough of the walls to tell how large the rooms are."""
+        body = self.mask if self.hatching is None else self.mask | self.hatching
+        return opened(body, self.line)
+
+    def walls(self, unit: float) -> WallPixels:
+        thinnest = max(self.line, THINNEST * unit)
+        solid = opened(self.mask, thinnest)
+        insides: dict[str, Mask] = {}
+        total = cv2.countNonZero(solid)
+        if self.hatching is not None and cv2.countNonZero(self.hatching) > 0.25 * total:
+            insides["hatched"] = self.hatching
+        elif (grey := self._grey(solid, unit)) is not None:
+            insides["grey"] = grey
+        is_massive = cv2.countNonZero(opened(solid, MASSIVE * unit)) > max(0.4 * total, unit**2)
+        if not insides and is_massive:
+            return WallPixels(solid, insides)
+        body = self.mask
+        for inside in insides.values():
+            body = body | inside
+        if "grey" not in insides:
+            insides["double-line"] = self._hollows(opened(body, thinnest), unit, layers_only=bool(insides))
+            body = body | insides["double-line"]
+        return WallPixels(opened(body, thinnest), insides)
+
+    def _grey(self, solid: Mask, unit: float) -> Mask | None:
+        """Bands of a flat tint, if there is more of them than of solid ink. Tinted floors are too wide."""
+        least = max(0.6 * cv2.countNonZero(solid), 2 * unit**2)
+        for level in TINTS:
+            tint = (self.ink.darkness > level).view(np.uint8)
+            if cv2.countNonZero(tint & ~self.mask) < least:
+                continue
+            tint = opened(tint, 2 * self.line)
+            bands = (
+                opened(tint & ~_grown(opened(tint, THICKEST * unit), self.line), 2 * self.line) & ~self.mask
+            )
+            if cv2.countNonZero(bands) > least:
+                return bands
+        return None
+
+    def _hollows(self, walls: Mask, unit: float, *, layers_only: bool) -> Mask:
+        """Long narrow cells: between heavy lines, along a wall that is already known, or between thin lines."""
+        cells, reach = self.cells, self.pen + 1
+        narrow = cells.width < WIDEST_HOLLOW * unit
+        heavy = cells.beside(opened(self.mask, self.pen + 1.2) | walls, 1)
+        chosen = narrow & (heavy > 0.8)
+        if layers_only:
+            along = cells.beside(walls, reach) > 0.42
+            return cells.paint((chosen | along) & (cells.width < 0.5 * WIDEST_HOLLOW * unit))
+        # Glazing shows as slivers beside a cell.
+        slivers = (cells.width < 0.09 * unit) & (cells.length > 0.4 * unit) & ~chosen
+        plain = narrow & ~slivers & (cells.beside(cells.paint(slivers), reach) < 0.2)
+        between_heavy = cells.area[chosen].sum()
+        if between_heavy > max(cv2.countNonZero(walls), 2 * unit**2):
+            return cells.paint(chosen)
+        for _ in range(2):
+            along = cells.beside(walls | cells.paint(chosen), reach) > 0.35
+            chosen |= plain & along & (cells.length > 1.3 * cells.width) & (cells.width < 0.3 * unit)
+        known = cv2.countNonZero(walls)
+        long = plain & (cells.length > 1.5 * unit)
+        if cells.area[chosen | long].sum() < 0.6 * known:
+            return np.zeros_like(walls)
+        return cells.paint(chosen | long)

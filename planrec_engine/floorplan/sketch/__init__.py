@@ -1,0 +1,1 @@
+"""Plans drawn by hand, with one stroke for a wall."""

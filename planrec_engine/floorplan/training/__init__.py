@@ -1,0 +1,1 @@
+"""Training the opening classifiers on generated drawings."""
