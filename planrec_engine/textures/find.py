@@ -1,12 +1,97 @@
 """Finding a sheet's textured areas."""
 
+import json
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from planrec_engine.features import Ambiguity
 from planrec_engine.options import Options
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.model import Linework
-from planrec_engine.textures.model import Texturing
+from planrec_engine.textures.claims import claim
+from planrec_engine.textures.hatches import find_hatches
+from planrec_engine.textures.model import TexelCell, Texture, Texturing
+from planrec_engine.textures.network import SAME_INK, Network
+from planrec_engine.textures.outlines import Area, find_areas
+from planrec_engine.textures.patch import Rule
+from planrec_engine.textures.scatters import find_scatters
+from planrec_engine.textures.screens import find_screens
+from planrec_engine.textures.tilings import find_tilings
+
+DOUBTFUL = 0.65  # a texture that scores less has barely enough texels, and is asked about
+MOST_QUESTIONS = 5  # on a sheet
 
 
-def find_textures(scan: Scan, ink: Ink, linework: Linework, options: Options) -> Texturing:
-    """The textured areas. Their strokes in `linework` become part of them."""
-    return Texturing()
+def find_textures(
+    scan: Scan, ink: Ink, linework: Linework, options: Options, *, text: Sequence[shapely.Geometry] = ()
+) -> Texturing:
+    """The textured areas. Their strokes in `linework` become part of them. `text` holds the text's boxes."""
+    texturing = Texturing()
+    if not ink.mask.any():
+        return texturing
+    network = Network(linework, scan.shape, ink.stroke_width)
+    patches = find_screens(network, scan, ink)
+    patches += find_tilings(network, text)
+    patches += find_hatches(network, text)
+    patches += find_scatters(network, scan, ink)
+    if not patches:
+        return texturing
+    areas = sorted(find_areas(network, patches, text), key=lambda area: -area.polygon.area)
+    ruled = [(area, rule) for area in areas if (rule := area.patch.rule(area.polygon))]
+    claim(linework, network, [area for area, _ in ruled])
+
+    for (area, rule), name in zip(ruled, _class_names(ruled), strict=True):
+        origin = shapely.get_coordinates(rule.texel)[0]
+        texturing.textures.append(
+            Texture(
+                geometry=area.polygon,
+                kind=rule.kind,
+                class_=name,
+                angle=rule.angle,
+                spacing=rule.spacing,
+                score=area.patch.score,
+                texel=rule.texel,
+                lattice=shapely.LineString([origin + rule.steps[0], origin, origin + rule.steps[1]]),
+                width=area.patch.pen.width,
+                color="#" + area.patch.pen.colour.round().astype(np.uint8).tobytes().hex(),
+            )
+        )
+        texturing.cells += [
+            TexelCell(geometry=cell, texture_id=len(texturing.textures)) for cell in rule.cells
+        ]
+    doubtful = sorted(
+        (t for t in texturing.textures if t.score < DOUBTFUL), key=lambda texture: texture.score
+    )
+    texturing.ambiguities = [
+        Ambiguity(
+            geometry=texture.geometry,
+            kind="texture",
+            question="Is this a texture, or are these separate lines and marks?",
+            options=json.dumps([texture.kind, None]),
+            margin=max(0.0, texture.score - 0.5),
+        )
+        for texture in doubtful[:MOST_QUESTIONS]
+    ]
+    return texturing
+
+
+def _class_names(ruled: Sequence[tuple[Area, Rule]]) -> list[str]:
+    """Each texture takes the name of the larger one that it is most like, or else a new one: "hatch 2"."""
+    names, counts = [], Counter[str]()
+    leaders: dict[tuple[str, int], tuple[list[str], list[np.ndarray]]] = {}
+    for area, rule in ruled:
+        known, looks = leaders.setdefault((rule.kind, len(rule.look)), ([], []))
+        look = np.r_[rule.look, area.patch.pen.hue / (1.5 * SAME_INK)]
+        apart = np.linalg.norm(np.reshape(looks, (-1, len(look))) - look, axis=1)
+        if apart.min(initial=1) < 1:
+            names.append(known[apart.argmin()])
+        else:
+            counts[rule.kind] += 1
+            names.append(f"{rule.kind} {counts[rule.kind]}")
+            known.append(names[-1])
+            looks.append(look)
+    return names

@@ -2,16 +2,22 @@
 
 from dataclasses import dataclass, field
 
-from planrec_engine.features import Ambiguity, Angle, Feature, Length
+from planrec_engine.features import Ambiguity, Angle, Feature, Length, Shape
 
 
 @dataclass(kw_only=True, eq=False)
 class Texture(Feature):
+    """An area, and the rule that redraws it: `texel`, moved by multiples of the two steps of `lattice`."""
+
     kind: str  # hatch, grid, tiling or scatter
-    class_: str  # stored as `class`
-    angle: Angle
-    spacing: Length
+    class_: str  # stored as `class`; like textures share it
+    angle: Angle  # of the lines or rows, from 0 up to 180
+    spacing: Length  # between the lines or rows, square to them
     score: float
+    texel: Shape = None  # the lines of one repeat, at a place where the sheet has it
+    lattice: Shape = None  # a line of three points; the steps lead from the middle one to the ends
+    width: Length = float("nan")  # of the pen
+    color: str = "#000000"
 
 
 @dataclass(kw_only=True, eq=False)

@@ -1,0 +1,79 @@
+"""Marking the strokes, or the parts of strokes, that textures are made of."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.ops import substring
+
+from planrec_engine.strokes.model import Linework, Stroke
+from planrec_engine.strokes.ragged import unite
+from planrec_engine.textures.network import Network
+from planrec_engine.textures.outlines import Area
+from planrec_engine.topology.faces import GRID
+
+
+def claim(linework: Linework, network: Network, areas: Sequence[Area]) -> None:
+    """Set `part_of` on the areas' strokes. One that is a boundary for part of its length is split."""
+    claimed = np.zeros(len(network.edges), bool)
+    for area in areas:
+        near = network.edges_in(area.polygon.buffer(area.patch.spacing, quad_segs=2))
+        for patch in (area.patch, *area.companions):
+            claimed[np.intersect1d(near, patch.edges)] = True
+        claimed[area.cut_edges] = True
+    for area in areas:
+        claimed[_crumbs(network, area, claimed)] = True
+
+    count = len(network.strokes)
+    taken = np.bincount(network.stroke + 1, network.length * claimed, count + 1)[1:]
+    left = np.bincount(network.stroke + 1, network.length * ~claimed, count + 1)[1:]
+    parts = dict[Stroke, list[Stroke]]()
+    for index in np.flatnonzero(taken):
+        stroke = network.strokes[index]
+        if left[index]:
+            parts[stroke] = _split(stroke, network, network.of_stroke.rows(np.array([index])), claimed)
+        else:
+            stroke.part_of = "texture"
+    linework.strokes[:] = [part for stroke in linework.strokes for part in parts.get(stroke, [stroke])]
+
+
+def _crumbs(network: Network, area: Area, claimed: NDArray) -> NDArray:
+    """The damaged texels in an area: scraps of its ink too small to be a line or a symbol on top."""
+    patch = area.patch
+    edges = network.edges_in(area.polygon.buffer(-0.05, quad_segs=1))
+    edges = edges[~claimed[edges] & network.of_ink(edges, patch.pen.hue)]
+    strokes, place = np.unique(network.stroke[edges], return_inverse=True)
+    # What is left of a stroke that the pattern has in part belongs to it too, and so do whole short strokes.
+    own = network.of_stroke.rows(strokes)
+    share = np.bincount(
+        np.searchsorted(strokes, network.stroke[own]), network.length[own] * claimed[own], len(strokes)
+    )
+    rest = (share > 0.4 * network.stroke_length[strokes])[place]
+    short = edges[~rest & (network.stroke_length[network.stroke[edges]] < 2.5 * patch.crumb)]
+    points, edge = shapely.get_coordinates(network.edges[short], return_index=True)
+    _, first, vertex = np.unique(points[:, 0] + 1j * points[:, 1], return_index=True, return_inverse=True)
+    scrap = unite(edge, edge[first][vertex], len(short))
+    low, high = np.full((len(short), 2), np.inf), np.full((len(short), 2), -np.inf)
+    np.minimum.at(low, scrap[edge], points)
+    np.maximum.at(high, scrap[edge], points)
+    return np.r_[edges[rest], short[(high - low).max(1, initial=0)[scrap] < patch.crumb]]
+
+
+def _split(stroke: Stroke, network: Network, edges: NDArray, claimed: NDArray) -> list[Stroke]:
+    line = stroke.geometry
+    places = shapely.line_locate_point(line, network.middles[edges])
+    order = np.argsort(places)
+    is_texture, stops = claimed[edges[order]], (places + network.length[edges] / 2)[order]
+    changes = np.flatnonzero(is_texture[1:] != is_texture[:-1])
+    # The part that stays a line reaches just past the crossing, so that rounding opens no gap there.
+    cuts = [0.0, *(stops[changes] + np.where(is_texture[changes], -3, 3) * GRID), line.length]
+    kind = "arc" if stroke.kind == "circle" else stroke.kind
+    return [
+        replace(
+            stroke, geometry=substring(line, start, stop), kind=kind, part_of="texture" if texture else None
+        )
+        for start, stop, texture in zip(cuts[:-1], cuts[1:], is_texture[np.r_[0, changes + 1]], strict=True)
+        if stop > start
+    ]

@@ -1,0 +1,226 @@
+"""From patches to areas: the drawn boundary where there is one, and the pattern's own edge elsewhere."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from planrec_engine.strokes.ragged import unite
+from planrec_engine.textures.groups import Index, members
+from planrec_engine.textures.network import SAME_INK, Network, sides
+from planrec_engine.textures.patch import Patch
+
+LEAST_COVER = 0.45  # of a parcel, by a pattern that fills it
+MOST_BARE = 0.1  # of a parcel, that may have room for texels and yet hold none
+SLIVER = 4.0  # square spacings; a smaller face at a pattern's edge may be a cut texel
+ON_TOP = 25.0  # square spacings; a smaller face in a pattern is a symbol or a letter on it
+SMALLEST_AREA = 8.0  # square spacings, where no boundary is drawn
+MOSTLY_DRAWN = (
+    0.6  # of a pattern's ground lies in parcels that it fills, if the lines across it are boundaries
+)
+
+
+@dataclass(kw_only=True, eq=False)
+class Area:
+    polygon: shapely.Polygon
+    patch: Patch  # the pattern that leads
+    companions: list[Patch]  # lesser ones on the same ground
+    cut_edges: NDArray  # of cut texels that joined it
+
+
+@dataclass(kw_only=True, eq=False)
+class _Piece:
+    """What one pattern takes of one parcel."""
+
+    parcel: int
+    patch: Patch
+    companions: list[Patch]
+    shape: shapely.Geometry
+    is_whole: bool
+
+
+class _Parcels:
+    """The faces of the edges that no pattern claims."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.edges = np.flatnonzero(~network.claimed)
+        self.faces = shapely.get_parts(shapely.polygonize(network.edges[self.edges]))
+        self.area = shapely.area(self.faces)
+        self.sides = sides(network.edges[self.edges], self.faces)
+        self._of_face = Index(self.sides.ravel())
+        self.claimed_share = np.bincount(
+            network.stroke + 1, network.length * network.claimed, len(network.stroke_length)
+        )
+        self.claimed_share = np.roll(self.claimed_share, -1) / network.stroke_length.clip(1e-9)
+
+    def walls(self, face: int) -> dict[int, NDArray]:
+        """For each neighbour, the network's edges between it and the face."""
+        row, side = np.divmod(self._of_face.rows(np.array([face])), 2)
+        beyond = self.sides[row, 1 - side]
+        return {int(beyond[r[0]]): self.edges[row[r]] for r in members(beyond) if beyond[r[0]] != face}
+
+
+def find_areas(network: Network, patches: Sequence[Patch], text: Sequence[shapely.Geometry]) -> list[Area]:
+    parcels, words = _Parcels(network), shapely.STRtree(text)
+    tree, shares = shapely.STRtree(parcels.faces), defaultdict(list)
+    for patch in patches:
+        faces = tree.query(patch.core, "intersects")
+        for face, shape in zip(faces, shapely.intersection(parcels.faces[faces], patch.core), strict=True):
+            if shape.area > min(0.3 * parcels.area[face], patch.spacing**2) and patch.holds(
+                shape := _areal(shape)
+            ):
+                shares[int(face)].append((patch, shape))
+    pieces = [
+        piece for face in sorted(shares) for piece in _pieces(face, parcels.faces[face], shares[face], words)
+    ]
+    cut = _join_cut_texels(parcels, pieces)
+    by_patch = defaultdict(list)
+    for piece in pieces:
+        by_patch[piece.patch].append(piece)
+
+    areas = []
+    for patch, own in by_patch.items():
+        for group in _undivided(parcels, patch, own):
+            is_drawn = sum(piece.shape.area * (1 if piece.is_whole else -1) for piece in group) > 0
+            if patch.needs_outline and not is_drawn:
+                continue
+            companions = list(dict.fromkeys(other for piece in group for other in piece.companions))
+            edges = np.concatenate([cut.get(piece.parcel, np.empty(0, np.int64)) for piece in group])
+            for polygon in shapely.get_parts(_areal(shapely.union_all([piece.shape for piece in group]))):
+                if is_drawn or polygon.area > SMALLEST_AREA * patch.spacing**2:
+                    polygon = _without_blots(polygon, patch, words)
+                    areas.append(Area(polygon=polygon, patch=patch, companions=companions, cut_edges=edges))
+    return areas
+
+
+def _areal(shape: shapely.Geometry) -> shapely.Geometry:
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+
+
+def _pieces(
+    face: int, parcel: shapely.Polygon, shares: list[tuple[Patch, shapely.Geometry]], words: shapely.STRtree
+) -> list[_Piece]:
+    """The parcel as one piece if a pattern fills it; otherwise each pattern's own ground."""
+    shares = sorted(shares, key=lambda share: -share[1].area * share[0].score * share[0].prominence)
+    tree, pieces = shapely.STRtree([shape for _, shape in shares]), dict[int, _Piece]()
+    for rank, (patch, shape) in enumerate(shares):
+        for leader in [pieces[k] for k in sorted(tree.query(shape)) if k in pieces]:
+            if shape.intersection(leader.shape).area > 0.5 * shape.area:
+                leader.companions.append(patch)
+                if type(patch) is type(leader.patch) and not patch.needs_outline:
+                    leader.shape = leader.shape.union(shape)
+                break
+            shape = _areal(shape.difference(leader.shape))
+        else:
+            pieces[rank] = _Piece(parcel=face, patch=patch, companions=[], shape=shape, is_whole=False)
+    first, *rest = pieces.values()
+    cover = sum(piece.shape.area for piece in pieces.values())
+    rivals = sum(piece.shape.area for piece in rest if not first.patch.is_like(piece.patch))
+    if cover > LEAST_COVER * parcel.area and rivals < 0.2 * cover:
+        labels = shapely.buffer(words.geometries[words.query(parcel)], 0)
+        bare = parcel.difference(shapely.union_all([*(piece.shape for piece in pieces.values()), *labels]))
+        room = first.patch.spacing
+        if bare.buffer(-room, quad_segs=2).buffer(room, quad_segs=2).area < MOST_BARE * parcel.area:
+            first.companions += [other for piece in rest for other in (piece.patch, *piece.companions)]
+            first.shape, first.is_whole = parcel, True
+            return [first]
+    return [first, *rest]
+
+
+def _join_cut_texels(parcels: _Parcels, pieces: list[_Piece]) -> dict[int, NDArray]:
+    """Give slivers to the pattern behind their weakest wall. Returns that wall's edges, by sliver."""
+    network, cut = parcels.network, dict[int, NDArray]()
+    whole = {piece.parcel: piece for piece in pieces if piece.is_whole}
+    owners = {
+        face: piece for face, piece in whole.items() if parcels.area[face] > ON_TOP * piece.patch.spacing**2
+    }
+    breadth = 2 * parcels.area / shapely.length(parcels.faces)
+    fresh = list(owners)
+    for _ in range(3):  # slivers may lie behind slivers
+        near = {
+            face
+            for owner in fresh
+            for face in parcels.walls(owner)
+            if face >= 0 and face not in owners and breadth[face] < 1.2 * owners[owner].patch.spacing
+        }
+        fresh = []
+        for face in sorted(near):
+            walls = parcels.walls(face)
+            weight = {
+                other: np.average(network.width[e], weights=network.length[e]) for other, e in walls.items()
+            }
+            options = [o for o in walls if o in owners and _is_soft(parcels, walls[o], owners[o].patch, face)]
+            if not options:
+                continue
+            patch = owners[beyond := min(options, key=lambda other: weight[other])].patch
+            owners[face] = _Piece(
+                parcel=face, patch=patch, companions=[], shape=parcels.faces[face], is_whole=True
+            )
+            cut[face] = walls[beyond]
+            fresh.append(face)
+    pieces[:] = [piece for piece in pieces if piece.parcel not in cut] + [owners[face] for face in cut]
+    return cut
+
+
+def _is_soft(parcels: _Parcels, wall: NDArray, patch: Patch, sliver: int) -> bool:
+    """Whether the wall between a pattern and a sliver is the pattern's own, and not its boundary."""
+    network = parcels.network
+    strokes, lengths = network.stroke[wall], network.length[wall]
+    size = parcels.area[sliver] / patch.spacing**2
+    if (strokes < 0).any() or size > SLIVER or not len(patch.edges):
+        return False
+    slight = (network.stroke_length[strokes] < patch.crumb) | (parcels.claimed_share[strokes] > 0.5)
+    fine = np.average(network.width[wall], weights=lengths) < 1.15 * patch.pen.width
+    return bool(np.average(slight, weights=lengths) > 0.6 and (fine or size < 0.5) or (fine and size < 0.5))
+
+
+def _undivided(parcels: _Parcels, patch: Patch, pieces: list[_Piece]) -> list[list[_Piece]]:
+    """The pieces of one pattern, grouped across the lines that only lie on top of it."""
+    network, areas = parcels.network, np.array([piece.shape.area for piece in pieces])
+    if np.average([piece.is_whole for piece in pieces], weights=areas + 1e-9) < MOSTLY_DRAWN:
+        return [pieces]
+    number = {piece.parcel: row for row, piece in enumerate(pieces)}
+    walls = [parcels.walls(piece.parcel) if piece.is_whole else {} for piece in pieces]
+    rim = np.concatenate(
+        [np.empty(0, int), *(e for wall in walls for other, e in wall.items() if other not in number)]
+    )
+    hue = np.median(network.hue[network.stroke[rim]], 0) if len(rim) else patch.pen.hue
+    links = [(0, 0)]
+    for row, wall in enumerate(walls):
+        shared = {number[other]: edges for other, edges in wall.items() if other in number}
+        larger = [other for other in shared if (areas[other], other) > (areas[row], row)]
+        if larger and areas[row] < min(ON_TOP * patch.spacing**2, 0.15 * areas.max()):
+            links.append((row, max(larger, key=lambda other: network.length[shared[other]].sum())))
+        for other, edges in shared.items():
+            foreign = np.linalg.norm(network.hue[network.stroke[edges]] - hue, axis=1) > SAME_INK
+            if np.average(foreign, weights=network.length[edges]) > 0.7 or _crosses(network, edges, rim):
+                links.append((row, other))
+    one, other = np.array(links).T
+    return [[pieces[row] for row in rows] for rows in members(unite(one, other, len(pieces)))]
+
+
+def _crosses(network: Network, wall: NDArray, rim: NDArray) -> bool:
+    """Whether a wall is one stroke that only passes over the pattern's rim, and ends freely beyond it."""
+    strokes = np.unique(network.stroke[wall])
+    if len(strokes) > 1 or strokes[0] < 0 or strokes[0] in network.stroke[rim]:
+        return False
+    ends = shapely.boundary(network.lines[strokes[0]])
+    others = network.lines[np.setdiff1d(network.stroke[rim], [-1])]
+    return not ends.is_empty and not shapely.dwithin(ends, others, 3 * network.pen).any()
+
+
+def _without_blots(polygon: shapely.Polygon, patch: Patch, words: shapely.STRtree) -> shapely.Polygon:
+    """Without the holes that texels, symbols and lettering leave."""
+    holes = shapely.polygons(shapely.get_rings(polygon)[1:])
+    hole, word = words.query(holes, "intersects")
+    lettered = np.bincount(
+        hole, shapely.area(shapely.intersection(holes[hole], words.geometries[word])), len(holes)
+    )
+    areas = shapely.area(holes)
+    kept = (areas > min(0.4 * ON_TOP * patch.spacing**2, 0.1 * polygon.area)) & (lettered < 0.5 * areas)
+    return shapely.Polygon(polygon.exterior, list(shapely.get_exterior_ring(holes[kept]))).simplify(0.01)

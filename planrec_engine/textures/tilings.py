@@ -1,0 +1,252 @@
+"""Textures of adjacent texels: clusters of like faces, and the faces that their lattice explains."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, triu
+from scipy.spatial import cKDTree
+
+from planrec_engine.textures.groups import members
+from planrec_engine.textures.lattice import along_rows, directions, find_lattice, fit_lattice
+from planrec_engine.textures.network import Network, spans
+from planrec_engine.textures.patch import Patch, Pen, Rule
+from planrec_engine.topology.pyramid import pyramid_clusters
+from planrec_engine.topology.strings import boundary_strings, distances
+
+SMALLEST_TILE, LARGEST_TILE = 2.5, 42.0  # stroke widths, as the root of the area
+THINNEST_TILE = 0.32  # 4 pi area / perimeter², as of a 1:8 plank; thinner faces lie between hatch lines
+SHAPE_TOLERANCE = 0.2  # string edit distance between like tiles
+AREA_TOLERANCE = 0.35  # log ratio
+MOST_SIDES = 32  # of a tile
+FEWEST_ALIKE = 6  # tiles that a lattice is inferred from
+FEWEST_TILES = 15  # with the cut ones; fewer are a window's panes or a row of cupboards
+WITNESSES = 6  # whole tiles at which an edge should recur
+LARGEST_GAP = 25.0  # lattice cells that a label or a broken line may leave blank
+TABLE_TEXT = 0.3  # share of the cells that hold text
+TABLE_ASPECT = 2.4  # length to height of the cells of an empty table, or of the treads of stairs
+
+
+@dataclass(kw_only=True, eq=False)
+class Tiling(Patch):
+    tiles: NDArray  # the faces that have the pattern on every side
+    centres: NDArray  # of the tiles that the lattice was inferred from
+    steps: NDArray
+    tolerance: float  # px
+
+    def rule(self, area: shapely.Polygon) -> Rule | None:
+        centres = self.centres[shapely.contains_xy(area, *self.centres.T)]
+        if area.area < 4 * abs(np.linalg.det(self.steps)):
+            return None
+        origin, steps = fit_lattice(centres if len(centres) > 4 else self.centres, self.steps, self.tolerance)
+        starts, ends = _one_repeat(self.tiles, origin, steps, self.tolerance)
+        lengths = np.hypot(*(ends - starts).T)
+        headings = np.arctan2(*(ends - starts).T[::-1])
+        size = abs(np.linalg.det(steps)) ** 0.5
+        # Rows run with most of the ink, as a brick wall's do.
+        order = np.array([np.exp(1j * n * headings) @ lengths / lengths.sum() for n in (2, 4, 6)])
+        if abs(order[0]) > 0.15:
+            choices = np.array(list(directions(steps, 2)))
+            turns = np.exp(2j * np.arctan2(choices[:, 0, 1], choices[:, 0, 0]))
+            steps = choices[(turns * order[0].conj()).real.argmax()]
+        else:
+            steps = along_rows(steps)
+        look = np.r_[np.log(size) / 0.5, np.abs(order) / 0.3, lengths.sum() / size / 0.6]
+        texel = shapely.multilinestrings(np.stack([starts, ends], 1))
+        return Rule(kind=self.kind, steps=steps, texel=texel, look=look)
+
+
+def find_tilings(network: Network, text: Sequence[shapely.Geometry]) -> list[Patch]:
+    """Tilings and closed grids. Their edges in `network` are claimed."""
+    grower, patches = _Grower(network), list[Patch]()
+    words = shapely.STRtree(shapely.centroid(np.array(text, object)))
+    for alike in _clusters(network):
+        alike = alike[~grower.taken[alike]]
+        if len(alike) < FEWEST_ALIKE:
+            continue
+        centres = shapely.get_coordinates(shapely.centroid(network.faces[alike]))
+        tolerance = max(0.6 * network.pen, 0.1 * np.median(network.area[alike]) ** 0.5)
+        if not (lattice := find_lattice(centres, tolerance)):
+            continue
+        steps, support = lattice
+        if abs(np.linalg.det(steps)) > (2 * LARGEST_TILE * network.pen) ** 2:
+            continue
+        faces, edges, is_whole = grower.grow(alike, centres, steps, tolerance)
+        if len(faces) < FEWEST_TILES or not len(edges):
+            continue
+        core = shapely.union_all(network.faces[faces])
+        tiles = network.faces[np.union1d(alike, faces[is_whole])]
+        is_grid = _is_grid(network.faces[alike], steps)
+        with_text = len(np.unique(words.query(network.faces[alike], "contains")[0]))
+        if with_text > TABLE_TEXT * len(alike) or (is_grid and _is_table(core, steps, network.area[faces])):
+            continue
+        network.claimed[edges] = grower.taken[faces] = True
+        diameter = 2 * float(np.median(shapely.minimum_bounding_radius(network.faces[alike])))
+        patches.append(
+            Tiling(
+                kind="grid" if is_grid else "tiling",
+                core=core,
+                edges=edges,
+                spacing=abs(np.linalg.det(steps)) ** 0.5,
+                crumb=diameter,
+                pen=Pen.of(network, edges),
+                score=support * min(1.0, len(faces) / (1.5 * FEWEST_TILES)),
+                tiles=tiles,
+                centres=centres,
+                steps=steps,
+                tolerance=tolerance,
+            )
+        )
+    return patches
+
+
+def _clusters(network: Network) -> list[NDArray]:
+    """Groups of like faces. Neighbours' neighbours count, since like triangles or octagons may not touch."""
+    size = network.area**0.5 / network.pen
+    roundness = 4 * np.pi * network.area / shapely.length(network.faces) ** 2
+    is_tile = np.r_[(size > SMALLEST_TILE) & (size < LARGEST_TILE) & (roundness > THINNEST_TILE), False]
+    tiles, number = np.flatnonzero(is_tile), np.cumsum(is_tile) - 1
+    one, other = number[network.sides[is_tile[network.sides].all(1)]].T
+    if len(one) < FEWEST_ALIKE:
+        return []
+    graph = coo_array(
+        (np.ones(2 * len(one)), (np.r_[one, other], np.r_[other, one])), (len(tiles),) * 2
+    ).tocsr()
+    pairs = np.stack(triu(graph + graph @ graph, 1).nonzero(), 1).astype(np.int64)
+
+    areas, bounds = network.area[tiles], shapely.bounds(network.faces[tiles])
+    strings = boundary_strings(network.faces[tiles], tolerance=np.maximum(0.5, 0.06 * areas**0.5))
+    # Far cheaper than the edit distance, and like faces always pass.
+    boxes = np.log(np.c_[areas, bounds[:, 2:] - bounds[:, :2]])
+    simple = np.array([2 < len(string) <= MOST_SIDES for string in strings])
+    pairs = pairs[(np.abs(boxes[pairs[:, 0]] - boxes[pairs[:, 1]]).max(1) < 0.2) & simple[pairs].all(1)]
+    apart = distances(strings, pairs, limit=SHAPE_TOLERANCE)
+    clusters = pyramid_clusters(
+        areas, pairs, apart, shape_tolerance=SHAPE_TOLERANCE, area_tolerance=AREA_TOLERANCE
+    )
+    return [tiles[rows] for rows in members(clusters, FEWEST_ALIKE)]
+
+
+class _Grower:
+    """The second, tolerant pass: a face joins across an edge that the lattice repeats, whatever its shape."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.taken = np.isin(np.arange(len(network.faces)), network.sides[network.claimed])
+
+    @cached_property
+    def _ink(self) -> cKDTree:
+        samples = self.network.samples
+        return cKDTree(self._keys(samples.xy, samples.heading), balanced_tree=False, compact_nodes=False)
+
+    def _keys(self, xy: NDArray, heading: NDArray) -> NDArray:
+        """Points that are close where lines are close and about parallel."""
+        turn = 1.2 * self.network.pen * heading
+        return np.stack(np.broadcast_arrays(xy[..., 0], xy[..., 1], turn.real, turn.imag), -1)
+
+    def _recur(self, edges: NDArray, centres: cKDTree, steps: NDArray, tolerance: float) -> NDArray[np.bool_]:
+        """Which edges meet another stroke when they are moved, by lattice steps, beside whole tiles."""
+        network, samples = self.network, self.network.samples
+        rows = samples.of_edge.rows(edges)
+        xy, edge = samples.xy[rows], samples.edge[rows]
+        near = centres.data[centres.query(xy, min(WITNESSES, centres.n))[1]]
+        moved = xy[:, None] + np.round((near - xy[:, None]) @ np.linalg.inv(steps)) @ steps
+        reach = np.hypot(max(0.75 * network.pen, 0.6 * tolerance), 0.5 * network.pen)
+        distance, hit = self._ink.query(
+            self._keys(moved, samples.heading[rows, None]), distance_upper_bound=reach
+        )
+        found = np.isfinite(distance)
+        other = ~found | (network.stroke[samples.edge[hit * found]] != network.stroke[edge, None])
+        place = np.searchsorted(edges, edge)
+        votes = np.bincount(place, (found & other).sum(1), len(edges))
+        return (votes > 0.5 * np.bincount(place, other.sum(1), len(edges))) & (network.stroke[edges] >= 0)
+
+    def grow(self, alike: NDArray, centres: NDArray, steps: NDArray, tolerance: float) -> tuple[NDArray, ...]:
+        """The faces of the tiling, the edges that belong to it, and which of the faces are whole tiles."""
+        network, tree, cell = self.network, cKDTree(centres), abs(np.linalg.det(steps))
+        faces = fresh = alike
+        tested = explained = np.empty(0, np.int64)
+        while len(fresh):
+            edges = np.setdiff1d(network.edges_of(fresh), tested, assume_unique=True)
+            tested = np.r_[tested, edges]
+            between = np.isin(network.sides[edges], alike).all(1) & (network.stroke[edges] >= 0)
+            edges = np.r_[
+                edges[between], edges[~between][self._recur(edges[~between], tree, steps, tolerance)]
+            ]
+            explained = np.r_[explained, edges]
+            fresh = np.setdiff1d(network.sides[edges], np.r_[faces, -1])
+            fresh = fresh[~self.taken[fresh] & (network.area[fresh] < LARGEST_GAP * cell)]
+            fits = network.area[fresh] < 1.15 * cell
+            for row in np.flatnonzero(~fits):
+                around = network.edges_of(fresh[[row]])
+                fits[row] = (
+                    np.average(self._recur(around, tree, steps, tolerance), None, network.length[around])
+                    > 0.7
+                )
+            fresh = fresh[fits]
+            faces = np.r_[faces, fresh]
+            explained = np.setdiff1d(explained, self._on_boundaries(tested, explained))
+        edges = explained[np.isin(network.sides[explained], faces).all(1)]
+        foreign = np.setdiff1d(tested, edges)
+        is_cut = np.isin(faces, network.sides[foreign[network.length[foreign] > 2 * network.pen]])
+        return faces, edges, ~is_cut & (network.area[faces] < 1.15 * cell)
+
+    def _on_boundaries(self, tested: NDArray, explained: NDArray) -> NDArray:
+        """The explained edges that are chance: most of their stroke is something else."""
+        network = self.network
+        strokes, place = np.unique(network.stroke[tested], return_inverse=True)
+        lengths = network.length[tested]
+        share = np.bincount(place, lengths * np.isin(tested, explained)) / np.bincount(place, lengths)
+        return explained[np.isin(network.stroke[explained], strokes[share < 0.45])]
+
+
+def _is_grid(tiles: NDArray, steps: NDArray) -> bool:
+    """Whether two crossing families of lines make the tiles: each is then a parallelogram of two steps."""
+    tiles = tiles[:: max(1, len(tiles) // 12)]
+    centres = shapely.get_coordinates(shapely.centroid(tiles))
+    corners = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+    a, b = steps
+    for pair in ([a, b], [a, a + b], [a, a - b], [b, a + b], [b, a - b]):
+        cells = shapely.polygons(centres[:, None] + corners @ np.array(pair))
+        shared = shapely.area(shapely.intersection(cells, tiles)) / shapely.area(shapely.union(cells, tiles))
+        if np.median(shared) > 0.87:
+            return True
+    return False
+
+
+def _is_table(core: shapely.Geometry, steps: NDArray, areas: NDArray) -> bool:
+    """Whether a grid is a block of long cells with none cut off, as a table or two flights of stairs are."""
+    short, long = sorted(np.hypot(*steps.T))
+    uncut = np.mean(np.abs(areas / np.median(areas) - 1) < 0.2) > 0.9
+    return bool(long > TABLE_ASPECT * short and uncut and core.area > 0.9 * core.oriented_envelope.area)
+
+
+def _one_repeat(tiles: NDArray, origin: NDArray, steps: NDArray, tolerance: float) -> tuple[NDArray, NDArray]:
+    """The starts and ends of the tiles' sides near `origin`, without those that the lattice repeats."""
+    centres = shapely.get_coordinates(shapely.centroid(tiles))
+    inverse, areas = np.linalg.inv(steps), shapely.area(tiles)
+
+    def repeats(points: NDArray, of: NDArray) -> NDArray:
+        places = (points - of) @ inverse
+        return np.hypot(*((places - places.round()) @ steps).T) < 1.5 * tolerance
+
+    # Of the tiles at one place in the lattice, the one with the fewest corners was traced best.
+    nearest = np.argsort(np.hypot(*(centres - origin).T), kind="stable")[:60]
+    rings = shapely.simplify(shapely.get_exterior_ring(tiles[nearest]), 0.7 * tolerance)
+    place = np.array([repeats(centres[nearest], centre).argmax() for centre in centres[nearest]])
+    chosen, left = list[shapely.LineString](), 1.15 * abs(np.linalg.det(steps))
+    for rows in members(place):
+        typical = np.median(areas[nearest[rows]])
+        if typical <= left or not chosen:
+            flaws = shapely.get_num_points(rings[rows]) + 30 * np.abs(areas[nearest[rows]] / typical - 1)
+            best = rows[flaws.argmin()]
+            shift = np.round((centres[nearest[best]] - origin) @ inverse) @ steps
+            chosen.append(shapely.linestrings(shapely.get_coordinates(rings[best]) - shift))
+            left -= typical
+    starts, ends, _ = spans(np.array(chosen))
+    middles = (starts + ends) / 2
+    first = [row for row, middle in enumerate(middles) if repeats(middles, middle).argmax() == row]
+    return starts[first], ends[first]

@@ -1,0 +1,52 @@
+"""The strongest waves in windows of a picture: the frequencies of a pattern too fine to trace."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+FINEST_PERIOD = 2.3  # px; a scan holds nothing finer
+
+
+def strongest_waves(windows: NDArray, longest: float) -> tuple[NDArray, NDArray]:
+    """For square windows: two waves each, as cycles a pixel in x + iy, and their shares of the detail.
+
+    The second wave runs across the first. Periods beyond `longest` px count as detail, but are no waves.
+    """
+    count, side, _ = windows.shape
+    taper = np.hanning(side + 2)[1:-1].astype(np.float32)
+    windows = windows.astype(np.float32)
+    spectrum = fft.fft2((windows - windows.mean((1, 2), keepdims=True)) * np.outer(taper, taper))
+    power = spectrum.real**2 + spectrum.imag**2
+    rates = fft.fftfreq(side)
+    waves = (rates + 1j * rates[:, None]).astype(np.complex64)
+    total = (power * (np.abs(waves) > 0.5 / longest)).sum((1, 2)) + 1e-9
+    open_ = power * ((np.abs(waves) >= 1 / longest) & (np.abs(waves) <= 1 / FINEST_PERIOD))
+    turns = waves**2 / np.abs(waves).clip(1e-9) ** 2
+    found, shares, around = np.zeros((count, 2), complex), np.zeros((count, 2)), np.arange(-1, 2)
+    for nth in range(2):
+        row, column = np.divmod(open_.reshape(count, -1).argmax(1), side)
+        rows, columns = (row[:, None] + around)[..., None] % side, (column[:, None] + around)[:, None] % side
+        peak = power[np.arange(count)[:, None, None], rows, columns]
+        energy = peak.sum((1, 2)) + 1e-9
+        found[:, nth] = (
+            waves[row, column] + (peak * (around + 1j * around[:, None])).sum((1, 2)) / energy / side
+        )
+        shares[:, nth] = 2 * energy / total
+        open_ *= (turns * turns[row, column].conj()[:, None, None]).real < 0.7
+    return found, shares
+
+
+def demodulated(grey: NDArray, wave: complex, sigma: float) -> tuple[NDArray, NDArray]:
+    """At each pixel, the amplitude of a wave and its share of the detail nearby."""
+    detail = grey.astype(np.float32)
+    detail -= cv2.GaussianBlur(detail, (0, 0), 0.6 / abs(wave))
+    rows, columns = (np.arange(n) for n in grey.shape)
+    carrier = np.outer(
+        *(np.exp(2j * np.pi * p).astype(np.complex64) for p in (wave.imag * rows, wave.real * columns))
+    )
+    real, imaginary, energy = (
+        cv2.GaussianBlur(detail * factor, (0, 0), sigma) for factor in (carrier.real, carrier.imag, detail)
+    )
+    amplitude = 2 * cv2.magnitude(real, imaginary)
+    return amplitude, amplitude**2 / (2 * energy + 1e-3)
