@@ -1,0 +1,105 @@
+"""Finding the examples' region adjacency graphs in a sheet's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from planrec_engine.raster.ink import Ink
+from planrec_engine.raster.scan import Scan
+from planrec_engine.strokes.model import Linework
+from planrec_engine.strokes.trace import trace
+from planrec_engine.symbols.model import Example, Proposal
+from planrec_engine.symbols.placements import (
+    Placements,
+    Points,
+    anchors,
+    best_by_place,
+    near_ink,
+    once_an_example,
+    sample,
+    seed,
+    spread_points,
+    to_proposals,
+)
+from planrec_engine.symbols.rag.regions import Rag, faces_of
+from planrec_engine.symbols.rag.search import Match, Pattern, Search
+
+METHOD = "rag"
+MARGIN = 8  # px of paper round an example while it is traced
+SLIVER = 1.5  # stroke widths squared; a smaller face is an accident of tracing
+MOST_REGIONS = 24  # the largest stand for an example that has more
+FIRST_REGIONS = 3  # from which a match may start, in case one is damaged
+MOST_SEEDS = 8000  # for each of them
+MOST_SEARCHES = 200  # for each example
+LEAST_INKED = 0.7  # of an example's ink that must lie on ink
+
+
+@dataclass(frozen=True, eq=False)
+class _Model:
+    patterns: tuple[Pattern, Pattern]  # as drawn, and mirrored in the x axis
+    ink: Points
+
+
+def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Proposal]:
+    """Where the examples' regions lie among the linework's, at any rotation, scale and mirror.
+
+    An example that encloses no region is never found.
+    """
+    models = [(example, model) for example in examples if (model := _model(example))]
+    if not models or not len(polygons := faces_of(linework)):
+        return []
+    sheet, near = Rag(polygons, mergers=True), near_ink(ink)
+    return [
+        found for example, model in models for found in _find(example, model, sheet, near, ink.stroke_width)
+    ]
+
+
+@once_an_example
+def _model(example: Example) -> _Model | None:
+    darkness, mask = np.pad(example.darkness, MARGIN), np.pad(example.mask, MARGIN)
+    ink = Ink(darkness=darkness, mask=mask, stroke_width=example.stroke_width)
+    polygons = faces_of(trace(Scan(pixels=255 - darkness), ink))
+    polygons = polygons[shapely.area(polygons) > SLIVER * example.stroke_width**2]
+    if not len(polygons):
+        return None
+    polygons = polygons[np.argsort(-shapely.area(polygons))[:MOST_REGIONS]]
+    drawn = Pattern(shapely.transform(polygons, lambda xy: xy - MARGIN))
+    mirrored = Pattern(shapely.transform(polygons, lambda xy: (xy - MARGIN) * [1, -1]))
+    return _Model((drawn, mirrored), spread_points(example.mask, 64))
+
+
+def _find(example: Example, model: _Model, sheet: Rag, near: NDArray, stroke_width: float) -> list[Proposal]:
+    shapes = model.patterns[0].rag.shapes
+    starts = {
+        first: seed(shapes, first, sheet.shapes, stroke_width, MOST_SEEDS)
+        for first in anchors(shapes, FIRST_REGIONS)
+    }
+    seeds = Placements.joined([placements for placements, _ in starts.values()])
+    firsts = np.concatenate([np.full(len(nodes), first) for first, (_, nodes) in starts.items()])
+    nodes = np.concatenate([nodes for _, nodes in starts.values()])
+    inked = sample(near, seeds.apply(model.ink)).mean(axis=1)
+    likely = np.flatnonzero(inked >= LEAST_INKED)
+    found, costs = [], []
+    for i in likely[best_by_place(seeds[likely], inked[likely], example, each=2, limit=MOST_SEARCHES)]:
+        pattern = model.patterns[int(seeds.mirrored[i])]
+        if match := Search(pattern, sheet, seeds.turn[i], seeds.shift[i]).best(int(firsts[i]), int(nodes[i])):
+            found.append(_placement(pattern, match, bool(seeds.mirrored[i])))
+            costs.append(match.cost)
+    placements = Placements.joined(found)
+    # Strokes that enclose nothing are no part of the graph, yet they tell apart symbols and their turns.
+    inked = sample(near, placements.apply(model.ink)).mean(axis=1)
+    kept = inked >= LEAST_INKED
+    return to_proposals(placements[kept], (inked * (1 - np.array(costs)))[kept], example, METHOD)
+
+
+def _placement(pattern: Pattern, match: Match, mirrored: bool) -> Placements:
+    """The similarity that best explains the edit sequences."""
+    pairs = match.substitutions
+    source = np.concatenate([pattern.regions[region].points[pair.source] for region, pair in pairs.items()])
+    target = np.concatenate([pair.region.points for pair in pairs.values()])
+    weight = np.concatenate([np.full(len(pair.source), pair.region.perimeter) for pair in pairs.values()])
+    return Placements.fitted(
+        source.conj() if mirrored else source, target[None], weight, np.array([mirrored])
+    )

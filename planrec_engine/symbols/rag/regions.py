@@ -1,0 +1,136 @@
+"""A region adjacency graph whose nodes know which neighbour lies along each part of their boundary."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from planrec_engine.strokes.model import Linework
+from planrec_engine.symbols.blobs import DIRECTIONS, Shapes, centred
+from planrec_engine.topology.adjacency import adjacent_pairs
+from planrec_engine.topology.faces import faces
+from planrec_engine.topology.strings import BoundaryString, boundary_strings
+
+SPOTS = (np.arange(192) + 0.5) / 192  # shares of a perimeter; substrings are measured by counting these
+NOTHING = -1  # across the boundary lies no face, or the face that this one is an island in
+DETAIL, FINEST = 0.003, 0.6  # of a perimeter, and px: a string omits corners that stand out less
+MOST_SIDES = 32
+MOST_PIECES = 4  # into which crossing lines may cut a region
+MOST_MERGERS = 30_000
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    string: BoundaryString
+    corners: NDArray[np.float64]  # where the string's corners lie, as shares of the perimeter
+    points: NDArray[np.complex128]  # at each of the SPOTS
+    across: NDArray[np.int64]  # the face on the other side of each
+    perimeter: float
+
+
+def faces_of(linework: Linework) -> NDArray:
+    """The minimal closed loops of the strokes and of the outlines of solid ink."""
+    lines = [stroke.geometry for stroke in linework.strokes]
+    return faces([*lines, *shapely.get_rings([fill.geometry for fill in linework.fills] or [None])])
+
+
+class Rag:
+    """The first nodes are the faces of a coverage. With `mergers`, faces that a crossing line parts follow."""
+
+    def __init__(self, polygons: NDArray, *, mergers: bool = False) -> None:
+        self.polygons = shapely.orient_polygons(polygons, exterior_cw=True)  # as the strings run
+        xy, self._owner = shapely.get_coordinates(shapely.get_exterior_ring(self.polygons), return_index=True)
+        self._vertices = xy @ [1, 1j]
+        self._starts = np.searchsorted(self._owner, np.arange(len(polygons) + 1))
+        self.neighbours: list[set[int]] = [set() for _ in polygons]
+        pairs = adjacent_pairs(self.polygons)[0].tolist()
+        for one, other in pairs:
+            self.neighbours[one].add(other)
+            self.neighbours[other].add(one)
+        self.members = [frozenset([face]) for face in range(len(polygons))]
+        if mergers:
+            self.members += self._mergers()
+        self.holding: list[list[int]] = [[] for _ in polygons]  # the nodes that each face is part of
+        for node, members in enumerate(self.members):
+            for face in members:
+                self.holding[face].append(node)
+        self._regions: dict[int, Region | None] = {}
+
+    @cached_property
+    def shapes(self) -> Shapes:
+        support = np.column_stack(
+            [
+                np.maximum.reduceat((self._vertices * way.conjugate()).real, self._starts[:-1])
+                for way in DIRECTIONS
+            ]
+        )
+        starts = np.cumsum([0, *map(len, self.members[:-1])])
+        support = np.maximum.reduceat(support[[face for members in self.members for face in members]], starts)
+        centre, reach = centred(support)
+        return Shapes(hole=np.ones(len(centre), bool), centre=centre, reach=np.maximum(reach, 0.1))
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.polygons)
+
+    def faces_at(self, point: complex) -> list[int]:
+        return self._tree.query(shapely.Point(point.real, point.imag), predicate="intersects").tolist()
+
+    def region(self, node: int) -> Region | None:
+        """None for a merger that is not one polygon."""
+        if node not in self._regions:
+            self._regions[node] = self._outline(node)
+        return self._regions[node]
+
+    def _outline(self, node: int) -> Region | None:
+        members = self.members[node]
+        polygon = shapely.union_all(self.polygons[list(members)]) if len(members) > 1 else self.polygons[node]
+        if polygon.geom_type != "Polygon":
+            return None
+        ring = shapely.orient_polygons(polygon, exterior_cw=True).exterior
+        tolerance = max(DETAIL * ring.length, FINEST)
+        while len(string := boundary_strings([polygon], tolerance=tolerance)[0]) > MOST_SIDES:
+            tolerance *= 2
+        vertices = shapely.get_coordinates(ring) @ [1, 1j]
+        along = np.r_[0, np.cumsum(abs(np.diff(vertices)))] / ring.length
+        path = vertices.tolist()
+        side = np.searchsorted(along, SPOTS) - 1
+        across = [self._face_of_side.get((path[i + 1], path[i]), NOTHING) for i in side.tolist()]
+        corners = along[abs(vertices[:-1] - (string.corners @ [1, 1j])[:, None]).argmin(axis=1)]
+        return Region(string, corners, np.interp(SPOTS, along, vertices), np.array(across), ring.length)
+
+    @cached_property
+    def _face_of_side(self) -> dict[tuple[complex, complex], int]:
+        first = np.flatnonzero(self._owner[1:] == self._owner[:-1])
+        sides = zip(self._vertices[first].tolist(), self._vertices[first + 1].tolist(), strict=True)
+        return dict(zip(sides, self._owner[first].tolist(), strict=True))
+
+    def _mergers(self) -> list[frozenset[int]]:
+        """Groups of faces whose common boundaries end in crossings, as those that a passing line makes do."""
+        sides = self._face_of_side
+        degree = Counter(end for side in sides for end in (side[:1] if side[::-1] in sides else side))
+        crossings: Counter[tuple[int, int]] = Counter()
+        for (start, end), face in sides.items():
+            if degree[start] >= 4 and (other := sides.get((end, start))) is not None:
+                crossings[min(face, other), max(face, other)] += 1
+        parted: dict[int, list[int]] = {}
+        for (one, other), count in crossings.items():
+            if count >= 1:
+                parted.setdefault(one, []).append(other)
+                parted.setdefault(other, []).append(one)
+        found: list[frozenset[int]] = []
+        groups = {frozenset([face]) for face in parted}
+        for _ in range(MOST_PIECES - 1):
+            larger: set[frozenset[int]] = set()
+            for group in groups:
+                larger.update(
+                    group | {other} for face in group for other in parted[face] if other not in group
+                )
+                if len(found) + len(larger) > MOST_MERGERS:
+                    return found
+            groups = larger
+            found += sorted(groups, key=sorted)
+        return found

@@ -1,0 +1,166 @@
+"""Error-tolerant subgraph isomorphism between region adjacency graphs, by A* and string growing."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from planrec_engine.symbols.rag.regions import NOTHING, SPOTS, Rag, Region
+from planrec_engine.topology.strings import align
+
+WORST_SUBSTITUTION = 0.45  # regions that differ more are not the same region
+WORST_SIZE = 0.35  # in the logarithm of their sizes, at the match's scale
+SHIFT_WEIGHT = 0.5
+LOSS = 1.0  # the cost of a model region with no counterpart, as when a gap in a line has opened it
+WORST_MATCH = 0.55  # the mean cost of a region, by perimeter
+MOST_STATES = 150  # expanded from one seed
+
+
+class Substitution(NamedTuple):
+    node: int  # of the input
+    region: Region
+    cost: float
+    source: NDArray[np.intp]  # the edit sequence: for each of the input's SPOTS, the model's
+
+
+class Match(NamedTuple):
+    cost: float
+    substitutions: dict[int, Substitution]  # by model region
+
+
+class Pattern:
+    """A model's graph, with what does not depend on the input."""
+
+    def __init__(self, polygons: NDArray) -> None:
+        self.rag = Rag(polygons)
+        self.regions = [region for face in range(len(polygons)) if (region := self.rag.region(face))]
+        perimeters = np.array([region.perimeter for region in self.regions])
+        self.weights = perimeters / perimeters.sum()
+        self.inside = shapely.get_coordinates(shapely.point_on_surface(polygons)) @ [1, 1j]
+        # shared[m, c]: the length of the substring of m that borders on c
+        self.shared = np.array(
+            [np.bincount(r.across + 1, minlength=len(polygons) + 1)[1:] * r.perimeter for r in self.regions]
+        ) / len(SPOTS)
+
+    def order(self, first: int) -> list[int]:
+        """Each next region is the one that shares most of its boundary with those before it."""
+        order = [first]
+        while len(order) < len(self.regions):
+            claim = self.shared[order].sum(axis=0) + 1e-3 * self.weights
+            claim[order] = -1
+            order.append(int(claim.argmax()))
+        return order
+
+
+def shift_cost(expected: float, actual: float, common: float) -> float:
+    """From the lengths of the substring that two regions should share, the one they do share, and of both."""
+    return 1 - common / max(expected, actual) if common else 1.0
+
+
+@dataclass(eq=False)
+class Search:
+    """The matches that grow from one seed, which takes a model point z to about `turn` * z + `shift`."""
+
+    model: Pattern
+    sheet: Rag
+    turn: complex
+    shift: complex
+
+    def __post_init__(self) -> None:
+        self._substitutions: dict[tuple[int, int], Substitution | None] = {}
+
+    def best(self, first: int, node: int) -> Match | None:
+        """The cheapest match that puts model region `first` on `node`, if one is cheap enough."""
+        start = self.substitute(first, node)
+        if start is None:
+            return None
+        order, tie = self.model.order(first), count()
+        queue = [(self.model.weights[first] * start.cost, -1, next(tie), {first: start})]
+        for _ in range(MOST_STATES):
+            if not queue:
+                break
+            cost, depth, _, matched = heapq.heappop(queue)
+            if -depth == len(order):
+                return Match(float(cost), matched)
+            region = order[-depth]
+            for step, grown in self.successors(matched, region):
+                if (total := cost + self.model.weights[region] * step) < WORST_MATCH:
+                    heapq.heappush(queue, (total, depth - 1, next(tie), grown))
+        return None
+
+    def successors(
+        self, matched: dict[int, Substitution], region: int
+    ) -> Iterator[tuple[float, dict[int, Substitution]]]:
+        """Each way to extend a partial match by the model's `region`, with its cost."""
+        used = {face for done in matched.values() for face in self.sheet.members[done.node]}
+        for node in sorted(self.candidates(matched, region)):
+            if used.isdisjoint(self.sheet.members[node]) and (new := self.substitute(region, node)):
+                yield new.cost + SHIFT_WEIGHT * self.shifted(matched, region, new), {**matched, region: new}
+        yield LOSS, matched
+
+    def candidates(self, matched: dict[int, Substitution], region: int) -> set[int]:
+        """String growing: only what borders on the image of the substring by which `region` adjoins the match."""
+        faces: set[int] = set()
+        for known, done in matched.items():
+            if self.model.shared[known, region]:
+                faces.update(done.region.across[self._image(known, done, region)].tolist())
+        faces.discard(NOTHING)
+        # An island, or a part that only a line holds, adjoins nothing: the seed says where it should be.
+        faces = faces or set(self.sheet.faces_at(self.turn * self.model.inside[region] + self.shift))
+        return {node for face in faces for node in self.sheet.holding[face]}
+
+    def substitute(self, region: int, node: int) -> Substitution | None:
+        if (region, node) not in self._substitutions:
+            self._substitutions[region, node] = self._edit(region, node)
+        return self._substitutions[region, node]
+
+    def shifted(self, matched: dict[int, Substitution], region: int, new: Substitution) -> float:
+        """The greater of two shifts: the new region's along the match, and the match's along the new region."""
+        adjoining = {known: done for known, done in matched.items() if self.model.shared[known, region]}
+        if not adjoining:
+            ours, theirs = self.model.rag.shapes, self.sheet.shapes
+            away = abs(self.turn * ours.centre[region] + self.shift - theirs.centre[new.node])
+            return min(float(away / (abs(self.turn) * ours.hull[1].mean() / 2)), 1.0)
+        forward, backward = np.zeros(3), np.zeros(3)
+        for known, done in adjoining.items():
+            forward += self._lengths(known, done, region, new)
+            backward += self._lengths(region, new, known, done)
+        return max(shift_cost(*forward), shift_cost(*backward))
+
+    def _image(self, region: int, substitution: Substitution, neighbour: int) -> NDArray[np.bool_]:
+        """The SPOTS of the input region to which the substring that borders on `neighbour` is mapped."""
+        return self.model.regions[region].across[substitution.source] == neighbour
+
+    def _lengths(self, region: int, own: Substitution, neighbour: int, other: Substitution) -> NDArray:
+        expected = self._image(region, own, neighbour)
+        actual = np.logical_or.reduce([own.region.across == face for face in self.sheet.members[other.node]])
+        return (
+            np.array([np.count_nonzero(a) for a in (expected, actual, expected & actual)])
+            * own.region.perimeter
+        )
+
+    def _edit(self, region: int, node: int) -> Substitution | None:
+        # String distances ignore size, but all regions of one match have one scale.
+        expected, size = abs(self.turn) * self.model.rag.shapes.size[region], self.sheet.shapes.size[node]
+        resized = abs(math.log((size + 1) / (expected + 1)))
+        if resized > WORST_SIZE or (theirs := self.sheet.region(node)) is None:
+            return None
+        ours = self.model.regions[region]
+        degrees = -math.degrees(math.atan2(self.turn.imag, self.turn.real))  # y runs down
+        edit = align(ours.string, theirs.string, turn=degrees, limit=WORST_SUBSTITUTION - resized)
+        if not len(edit.pairs):
+            return None
+        i, sides, j, others = edit.pairs.T
+        start = ours.corners[np.column_stack([i, i + sides]).ravel() % len(ours.corners)]
+        end = theirs.corners[np.column_stack([j, j + others]).ravel() % len(theirs.corners)]
+        start, end = (np.cumsum(np.r_[knots[0], np.diff(knots) % 1]) for knots in (start, end))
+        source = np.interp((SPOTS - end[0]) % 1 + end[0], np.r_[end, end[0] + 1], np.r_[start, start[0] + 1])
+        return Substitution(
+            node, theirs, edit.distance + resized, (source * len(SPOTS)).astype(np.intp) % len(SPOTS)
+        )
