@@ -29,6 +29,11 @@ def _ground(pixels: NDArray[np.uint8], side: int) -> NDArray[np.uint8]:
     return cv2.morphologyEx(pixels, cv2.MORPH_CLOSE, np.ones((side | 1,) * 2, np.uint8))
 
 
+def _between(image: NDArray, low: NDArray, high: NDArray) -> NDArray[np.uint8]:
+    """255 where every channel is in range. OpenCV takes four numbers for any count of channels."""
+    return cv2.inRange(image, tuple(np.resize(low, 4).tolist()), tuple(np.resize(high, 4).tolist()))
+
+
 def _channels(image: NDArray) -> NDArray:
     return image.reshape(*image.shape[:2], -1)
 
@@ -49,7 +54,7 @@ def _outline(
     """The polygons of one tint: its even `inside`, in cells from `corner`, and its rim at full resolution."""
     (left, top), (rows, columns) = corner * cell, np.array(inside.shape) * cell
     crop = cv2.blur(scan.pixels[top : top + rows, left : left + columns], (cell | 1,) * 2)
-    like = cv2.inRange(_ground(crop, CLOSING * cell), tuple(colour - reach), tuple(colour + reach))
+    like = _between(_ground(crop, CLOSING * cell), colour - reach, colour + reach)
     rim = cv2.dilate(inside.view(np.uint8), np.ones((2 * RIM + 1,) * 2, np.uint8))
     rim, core = (
         cv2.resize(mask, (columns, rows), interpolation=cv2.INTER_NEAREST)
@@ -73,7 +78,7 @@ def find_tints(scan: Scan, ink: Ink) -> list[Fill]:
 
     ground = _ground(cv2.blur(shrunk(scan.pixels), (2, 2)), CLOSING)
     step = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
-    even = cv2.inRange(step, (0, 0, 0), (STEP, STEP, STEP))
+    even = _between(step, np.zeros(3), np.full(3, STEP))
     if scan.valid is not None:
         even &= shrunk(scan.valid.view(np.uint8) * np.uint8(255)) == 255
     count, labels, stats, _ = cv2.connectedComponentsWithStats(even, connectivity=4)
