@@ -3,7 +3,6 @@
 import difflib
 import math
 import os
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from numbers import Integral, Real
@@ -11,6 +10,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 from planrec_engine.errors import PlanrecError
 from planrec_engine.options import PROFILES, STAGES, Options
+from planrec_engine.raster.scale import scale_denominator
 
 POSITIVE = ("page", "dpi", "pixel_size", "text_height")
 FILES = ("gcps", "ocr_model")
@@ -27,16 +27,6 @@ def make_options(values: Mapping[str, Any]) -> Options:
     options = Options(**typed)
     _check(options)
     return options
-
-
-def scale_denominator(scale: str) -> float:
-    """The 2500 of `1:2500`, `1/2,500` or `2500`."""
-    digits = re.sub(r"(?<=\d)[\s,.'](?=\d{3}(?!\d))", "", scale.strip()).replace(",", ".")
-    number = r"(\d+(?:\.\d+)?)"
-    match = re.fullmatch(rf"(?:{number}\s*[:/]\s*)?{number}", digits)
-    if not match or not float(match[1] or 1) or not 0 < float(match[2]) < math.inf:
-        raise PlanrecError(f"The scale {scale!r} is not a ratio. Write it as in --scale 1:100.")
-    return float(match[2]) / float(match[1] or 1)
 
 
 def _flag(name: str) -> str:
@@ -86,6 +76,11 @@ def _check(options: Options) -> None:
         path = getattr(options, name)
         if path and not os.path.isfile(path):
             raise PlanrecError(f"{path} is not a file. Check the path given to {_flag(name)}.")
+    if options.ink:
+        from planrec_engine.raster.ink_choices import parse_choice
+
+        for choice in options.ink:
+            parse_choice(choice)
     if options.scale:
         scale_denominator(options.scale)
         if options.pixel_size:

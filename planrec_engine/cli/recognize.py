@@ -49,6 +49,10 @@ def recognize(
         list[str] | None, _option(FIND, "DIR", "A symbol library: a folder or a built-in name. Repeatable.")
     ] = None,
     method: Annotated[str | None, _option(FIND, "NAME", "Use one symbol matcher alone.")] = None,
+    ink: Annotated[
+        list[str] | None,
+        _option(FIND, "INK=NAME", "Name, merge or drop an ink: brown=contours, blue=off. Repeatable."),
+    ] = None,
     square: Annotated[bool, _option(FIND, None, "Make near-right angles right.", "--square")] = False,
     area: Annotated[str | None, _option(FIND, "WKT", "Only this polygon, where QGIS shows the scan.")] = None,
     page: Annotated[int | None, _option(PLACE, "N", "The page of a PDF or TIFF, from 1.")] = None,

@@ -32,14 +32,18 @@ class Curve:
 
 
 def draw(drawing: Drawing) -> None:
-    for fill in drawing.features("fills"):
-        drawing.hatch(fill["geometry"], {"layer": drawing.layer("FILLS"), **drawing.color(fill["color"])})
+    inks = {ink for name in ("lines", "fills") for ink in drawing.layers[name].values("ink", "")} - {""}
+    suffixes = {ink: f"-{ink.upper()}" for ink in inks} if len(inks) > 1 else {}
+    # A fill of no ink is a tint, which lies under everything.
+    for fill in sorted(drawing.features("fills"), key=lambda fill: fill["ink"] is not None):
+        layer = drawing.layer("FILLS" + suffixes.get(fill["ink"], "") if fill["ink"] else "TINTS")
+        drawing.hatch(fill["geometry"], {"layer": layer, **drawing.color(fill["color"])})
     for region in drawing.features("regions"):
         # Their boundaries lie on the lines, and would cover the gaps of dashed ones.
         layer = drawing.layer("REGIONS", color=GREEN, off=len(drawing.layers["lines"]) > 0)
         drawing.outline(region["geometry"], {"layer": layer})
 
-    curves = _curves(drawing)
+    curves = _curves(drawing, suffixes)
     ends = [((c.style[0], *c.points[0].tolist()), (c.style[0], *c.points[-1].tolist())) for c in curves]
     for chain in chains(ends, lambda a, b: _alike(curves[a], curves[b])):
         first = curves[chain[0][0]]
@@ -51,11 +55,13 @@ def draw(drawing: Drawing) -> None:
             _draw_chain(drawing, curves, chain)
 
 
-def _curves(drawing: Drawing) -> list[Curve]:
+def _curves(drawing: Drawing, suffixes: dict[str, str]) -> list[Curve]:
+    """`suffixes` end the layer names of each ink."""
     lines, pens = drawing.layers["lines"], Pens(drawing)
     hidden, part_of = represented(drawing), lines.values("part_of", None)
     is_round = np.isin(lines.values("kind", ""), ("arc", "circle"))
     color, linetype = lines.values("color", None), lines.values("linetype", "continuous")
+    ink = lines.values("ink", "")
     cx, cy, radius, width, dash, gap = (
         lines.values(column, math.nan).tolist() for column in ("cx", "cy", "radius", "width", "dash", "gap")
     )
@@ -67,8 +73,11 @@ def _curves(drawing: Drawing) -> list[Curve]:
     for points, i in zip(vertices[:-1], owners.tolist(), strict=True):
         if hidden[i]:
             layer = drawing.layer(f"TRACED-{part_of[i].upper()}", color=GREY, off=True)
+        elif part_of[i] == "grid":
+            layer = drawing.layer("GRID", color=GREY)
         else:
-            layer = drawing.layer(f"LINES-{linetype[i].upper()}" if linetype[i] in BROKEN else "LINES")
+            name = "LINES" + suffixes.get(ink[i], "")
+            layer = drawing.layer(f"{name}-{linetype[i].upper()}" if linetype[i] in BROKEN else name)
         centre = cx[i], cy[i]
         sweep = _sweep(points - centre, radius[i], drawing.pixel) if is_round[i] else 0.0
         attributes = {"layer": layer, **pens.attributes(color[i], width[i], linetype[i], dash[i], gap[i])}

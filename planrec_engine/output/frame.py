@@ -41,7 +41,7 @@ def choose_frame(crs: str | None, source: Source, report: Report) -> Frame:
         return _affine(Affine.identity())
     # A photograph that is stored on its side is drawn upright.
     size = source.metres_per_pixel or 1.0
-    upright = Affine.scale(size, -size) * Affine.translation(*source.origin) * ~source.affine
+    upright = Affine.scale(size, -size) @ Affine.translation(*source.origin) @ ~source.affine
     if source.metres_per_pixel:
         return replace(_affine(upright), unit=InsertUnits.Meters)
     report.note("The DXF is in pixels. For metres, recognise the scan with --scale or --pixel-size.")

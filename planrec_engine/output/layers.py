@@ -84,7 +84,7 @@ def schema() -> dict[str, list[Column]]:
 
 def layers_on_map(findings: Findings, scan: Scan) -> dict[str, Layer]:
     # Pixel rows run down, while angles turn as the sheet is seen.
-    seen = scan.transform * Affine.scale(1, -1)
+    seen = scan.transform @ Affine.scale(1, -1)
     in_real_units = scan.metres_per_pixel and not (scan.georeferenced and not in_degrees(scan.crs))
     area_factor = (scan.metres_per_pixel or 0) ** 2 if in_real_units else abs(seen.determinant)
     return {

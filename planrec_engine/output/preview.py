@@ -40,8 +40,8 @@ class Mark(NamedTuple):
 def write_preview(package: Package, scan: Scan, target: Path) -> None:
     zoom = float(np.clip(max(scan.shape), *SIDES)) / max(scan.shape)
     size = max(round(scan.shape[1] * zoom), 1), max(round(scan.shape[0] * zoom), 1)
-    to_picture = Affine.scale(size[0] / scan.shape[1], size[1] / scan.shape[0]) * ~scan.transform
-    seen = Affine.scale(1, -1) * to_picture
+    to_picture = Affine.scale(size[0] / scan.shape[1], size[1] / scan.shape[0]) @ ~scan.transform
+    seen = Affine.scale(1, -1) @ to_picture
     layers = {name: moved(layer, mover(to_picture), seen) for name, layer in package.layers.items()}
 
     canvas = _faded(scan, size)
@@ -71,7 +71,10 @@ def _marks(layers: dict[str, Layer]) -> Iterator[Mark]:
     yield Mark("rooms", layers["rooms"].geometry, TINTS[2], 0.45, 0, varied=True)
     yield Mark("textures", layers["textures"].geometry, (235, 140, 0), 0.3)
     yield Mark("texel cells", layers["voronoi"].geometry, (240, 190, 110))
-    yield Mark("fills", layers["fills"].geometry, (110, 110, 135), 0.7, 0)
+    fills = layers["fills"]
+    is_ink = fills.values("ink", None).astype(bool)
+    yield Mark("tints", fills.geometry[~is_ink], (150, 150, 175), 0.3)
+    yield Mark("fills", fills.geometry[is_ink], (110, 110, 135), 0.7, 0)
     lines = layers["lines"]
     kind, free = lines.values("kind", ""), ~lines.values("part_of", None).astype(bool)
     broken = lines.values("linetype", "continuous") != "continuous"

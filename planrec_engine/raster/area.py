@@ -55,7 +55,7 @@ def cut_area(scan: Scan, wkt: str) -> Scan:
         scan,
         pixels=scan.pixels[window.slices].copy(),
         valid=None if scan.valid is None else scan.valid[window.slices].copy(),
-        transform=scan.transform * Affine.translation(window.left, window.top),
+        transform=scan.transform @ Affine.translation(window.left, window.top),
         origin=(scan.origin[0] + window.left, scan.origin[1] + window.top),
     )
     return masked(part, area, window)

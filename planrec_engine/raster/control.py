@@ -24,9 +24,7 @@ Points = NDArray[np.float64]
 @dataclass(frozen=True)
 class Fit:
     transform: Affine
-    bend: Callable[[Points], Points] | None = (
-        None  # from pixels as `transform` has them to stored ones
-    )
+    bend: Callable[[Points], Points] | None = None  # from pixels as `transform` has them to stored ones
 
 
 def fit_points(points: Points, origin: str, report: Report) -> Fit:
@@ -59,7 +57,7 @@ def _rms(residuals: Points) -> float:
 def _affine(pixels: Points, places: Points) -> Affine:
     here, there = pixels.mean(axis=0), places.mean(axis=0)
     (a, d), (b, e) = np.linalg.lstsq(pixels - here, places - there)[0].tolist()
-    return Affine(a, b, float(there[0]), d, e, float(there[1])) * Affine.translation(*(-here).tolist())
+    return Affine(a, b, float(there[0]), d, e, float(there[1])) @ Affine.translation(*(-here).tolist())
 
 
 def _similarity(pixels: Points, places: Points) -> Affine:

@@ -33,6 +33,6 @@ def in_degrees(crs: str | None) -> bool:
 def metres_per_pixel(transform: Affine, crs: str, size: tuple[int, int]) -> float:
     side = math.sqrt(abs(transform.determinant))
     if in_degrees(crs):
-        _, latitude = transform * (size[0] / 2, size[1] / 2)
+        _, latitude = transform @ (size[0] / 2, size[1] / 2)
         return side * METRES_PER_DEGREE * math.sqrt(abs(math.cos(math.radians(latitude))))
     return side * CRS.from_wkt(crs).units_factor[1]

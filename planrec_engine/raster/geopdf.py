@@ -60,7 +60,7 @@ def _frame(frame: Any, to_pixels: Affine) -> Georeference:
     crs = _projection(frame["/Projection"])
     if "/CTM" in frame:
         (a, d), (b, e), (c, f) = _pairs(frame["/CTM"]).tolist()
-        return Georeference(transform=Affine(a, b, c, d, e, f) * ~to_pixels, crs=crs)
+        return Georeference(transform=Affine(a, b, c, d, e, f) @ ~to_pixels, crs=crs)
     points = np.array([_pairs(point) for point in frame["/Registration"]])
     return Georeference(points=np.column_stack([apply(to_pixels, points[:, 0]), points[:, 1]]), crs=crs)
 

@@ -26,7 +26,6 @@ DRIVERS = {
     rb"RIFF....WEBP": "WEBP",
     rb"GIF8[79]a": "GIF",
     rb"BM": "BMP",
-    rb"P[56]\s": "PNM",
 }
 PILLOW_FORMATS = {"GTiff": "Tiff", "PNG": "Png", "JPEG": "Jpeg", "WEBP": "WebP", "BMP": "Bmp"}
 GDAL_SETTINGS = {

@@ -95,8 +95,8 @@ def _measure(image: pdfium.PdfImage) -> tuple[float, float]:
 def _to_pixels(page: pdfium.PdfPage, size: tuple[int, int]) -> Affine:
     """From the page's own coordinates, which know nothing of its rotation."""
     left, bottom, right, top = page.get_bbox()
-    unit = Affine.scale(1 / (right - left), -1 / (top - bottom)) * Affine.translation(-left, -top)
-    return Affine.scale(*size) * Affine.rotation(page.get_rotation(), (0.5, 0.5)) * unit
+    unit = Affine.scale(1 / (right - left), -1 / (top - bottom)) @ Affine.translation(-left, -top)
+    return Affine.scale(*size) @ Affine.rotation(page.get_rotation(), (0.5, 0.5)) @ unit
 
 
 def _render(page: pdfium.PdfPage, size: tuple[int, int], window: Window) -> Picture:

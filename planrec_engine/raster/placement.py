@@ -14,9 +14,9 @@ from planrec_engine.raster.control import Fit, fit_points
 from planrec_engine.raster.crs import in_degrees, metres_per_pixel, parse_crs
 from planrec_engine.raster.page import UNPLACED, Georeference, Page, Window, apply
 from planrec_engine.raster.points_file import read_points_file
+from planrec_engine.raster.scale import scale_denominator
 from planrec_engine.raster.warp import squared, unbent
 from planrec_engine.report import Report
-from planrec_engine.validation import scale_denominator
 
 METRES_PER_INCH = 0.0254
 SCREEN_DPI = 97  # programs write 72 or 96 when they know nothing
@@ -50,12 +50,12 @@ def place(page: Page, path: Path, options: Options, report: Report) -> Placement
     back = Affine.identity()
     if fit.bend:
         page, back = unbent(page, fit.bend)
-    transform = fit.transform * back
+    transform = fit.transform @ back
     if options.scale or options.pixel_size:
         report.warn("The scan is georeferenced, so the scale that was given is not used.")
     if not crs:
         report.warn("The scan is placed, but names no CRS. Give it with --crs.")
-    elif in_degrees(crs) and abs((transform * (page.size[0] / 2, page.size[1] / 2))[1]) > 100:
+    elif in_degrees(crs) and abs((transform @ (page.size[0] / 2, page.size[1] / 2))[1]) > 100:
         problem = "The CRS is in degrees, but the scan's coordinates are not. Give the right one with --crs."
         if options.crs:
             raise PlanrecError(problem)
@@ -63,7 +63,7 @@ def place(page: Page, path: Path, options: Options, report: Report) -> Placement
     return Placement(
         page=page,
         transform=transform,
-        shown=shown * back,
+        shown=shown @ back,
         crs=crs,
         georeferenced=True,
         metres_per_pixel=metres_per_pixel(transform, crs, page.size) if crs else None,
@@ -80,7 +80,7 @@ def _own_georeference(page: Page, path: Path, options: Options, report: Report) 
     chosen, origin = next((each for each in found if each[0].places), found[-1])
     if world_file := sidecars.find_world_file(path):
         try:
-            world = sidecars.read_world_file(world_file) * ~UNPLACED * page.unplaced
+            world = sidecars.read_world_file(world_file) @ ~UNPLACED @ page.unplaced
         except PlanrecError as error:
             if not (chosen.places or options.gcps):
                 raise
@@ -142,7 +142,7 @@ def _plain(page: Page, path: Path, crs: str | None, options: Options, report: Re
     shown = page.unplaced
     if page.dpi and not options.dpi and OBLONG[0] < max(page.dpi) / min(page.dpi) < OBLONG[1]:
         page, back = squared(page, page.dpi)
-        shown *= back
+        shown = shown @ back
     transform, size, dpi = shown, None, _trusted_dpi(page, options)
     if options.pixel_size:
         size = options.pixel_size * math.sqrt(abs(shown.determinant))

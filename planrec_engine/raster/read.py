@@ -37,7 +37,7 @@ class Turn(NamedTuple):
     def to_stored(self, stored: tuple[int, int]) -> Affine:
         width, height = self.size(stored)
         back = Affine(1 - 2 * self.mirror, 0, width * self.mirror, 0, 1 - 2 * self.flip, height * self.flip)
-        return Affine.permutation() * back if self.transpose else back
+        return Affine.permutation() @ back if self.transpose else back
 
     def upright(self, image: NDArray[Any]) -> NDArray[Any]:
         image = image.swapaxes(0, 1) if self.transpose else image
@@ -63,7 +63,7 @@ def read_scan(path: Path, options: Options, report: Report) -> Scan:
         size, to_stored = turn.size(page.size), turn.to_stored(page.size)
         area, window = None, Window(0, 0, *size)
         if options.area:
-            area, window = area_in_pixels(options.area, placement.shown * to_stored, size)
+            area, window = area_in_pixels(options.area, placement.shown @ to_stored, size)
         if window.width * window.height > MAX_PIXELS:
             raise PlanrecError(
                 f"{path} has {window.width:,} by {window.height:,} pixels, and the limit is "
@@ -73,7 +73,7 @@ def read_scan(path: Path, options: Options, report: Report) -> Scan:
     scan = Scan(
         pixels=turn.upright(pixels),
         valid=None if valid is None else turn.upright(valid),
-        transform=placement.transform * to_stored * Affine.translation(window.left, window.top),
+        transform=placement.transform @ to_stored @ Affine.translation(window.left, window.top),
         crs=placement.crs,
         georeferenced=placement.georeferenced,
         metres_per_pixel=placement.metres_per_pixel,
@@ -86,7 +86,7 @@ def read_scan(path: Path, options: Options, report: Report) -> Scan:
 
 def _turn(placement: Placement) -> Turn:
     turn = EXIF_TURNS.get(placement.page.orientation, Turn())
-    mirrored = (placement.transform * turn.to_stored(placement.page.size)).determinant > 0
+    mirrored = (placement.transform @ turn.to_stored(placement.page.size)).determinant > 0
     return turn._replace(flip=not turn.flip) if placement.georeferenced and mirrored else turn
 
 

@@ -3,7 +3,7 @@
 import os
 import re
 from pathlib import Path
-from xml.etree import ElementTree
+from xml.etree import ElementTree  # nosec B405
 
 import numpy as np
 from affine import Affine
@@ -48,7 +48,7 @@ def read_world_file(path: Path) -> Affine:
             f"The world file {path} holds {len(values)} numbers, not 6. Correct the file, or remove it."
         )
     a, d, b, e, c, f = values
-    return Affine(a, b, c, d, e, f) * Affine.translation(-0.5, -0.5)  # it names the first pixel's centre
+    return Affine(a, b, c, d, e, f) @ Affine.translation(-0.5, -0.5)  # it names the first pixel's centre
 
 
 def read_prj(path: Path) -> str:

@@ -2,11 +2,36 @@
 <qgis version="3.22.0" styleCategories="Symbology|Fields|Forms">
   <renderer-v2 type="RuleRenderer" symbollevels="0">
     <rules key="fills">
-      <rule key="fills-0" symbol="0" label="Fills" filter="&quot;status&quot; IS NOT 'rejected'"/>
-      <rule key="fills-1" symbol="1" label="Rejected" filter="&quot;status&quot; = 'rejected'" checkstate="0"/>
+      <rule key="fills-0" symbol="0" label="Tints" filter="&quot;status&quot; IS NOT 'rejected' AND &quot;ink&quot; IS NULL"/>
+      <rule key="fills-1" symbol="1" label="Solid ink" filter="&quot;status&quot; IS NOT 'rejected' AND &quot;ink&quot; IS NOT NULL"/>
+      <rule key="fills-2" symbol="2" label="Rejected" filter="&quot;status&quot; = 'rejected'" checkstate="0"/>
     </rules>
     <symbols>
       <symbol name="0" type="fill" alpha="1" clip_to_extent="1">
+        <layer class="SimpleFill" enabled="1" locked="0" pass="0">
+          <Option type="Map">
+            <Option name="color" type="QString" value="150,150,175,110"/>
+            <Option name="style" type="QString" value="solid"/>
+            <Option name="outline_color" type="QString" value="0,0,0,0"/>
+            <Option name="outline_style" type="QString" value="no"/>
+            <Option name="outline_width" type="QString" value="0.2"/>
+            <Option name="outline_width_unit" type="QString" value="MM"/>
+          </Option>
+          <data_defined_properties>
+            <Option type="Map">
+              <Option name="properties" type="Map">
+                <Option name="fillColor" type="Map">
+                  <Option name="active" type="bool" value="true"/>
+                  <Option name="expression" type="QString" value="set_color_part(coalesce(&quot;color&quot;, '#9696af'), 'alpha', 130)"/>
+                  <Option name="type" type="int" value="3"/>
+                </Option>
+              </Option>
+              <Option name="type" type="QString" value="collection"/>
+            </Option>
+          </data_defined_properties>
+        </layer>
+      </symbol>
+      <symbol name="1" type="fill" alpha="1" clip_to_extent="1">
         <layer class="SimpleFill" enabled="1" locked="0" pass="0">
           <Option type="Map">
             <Option name="color" type="QString" value="70,70,90,170"/>
@@ -30,7 +55,7 @@
           </data_defined_properties>
         </layer>
       </symbol>
-      <symbol name="1" type="fill" alpha="1" clip_to_extent="1">
+      <symbol name="2" type="fill" alpha="1" clip_to_extent="1">
         <layer class="SimpleFill" enabled="1" locked="0" pass="0">
           <Option type="Map">
             <Option name="color" type="QString" value="170,170,170,40"/>

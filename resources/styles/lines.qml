@@ -7,8 +7,9 @@
       <rule key="lines-2" symbol="2" label="Dashed" filter="&quot;status&quot; IS NOT 'rejected' AND &quot;part_of&quot; IS NULL AND &quot;linetype&quot; = 'dashed'"/>
       <rule key="lines-3" symbol="3" label="Dotted" filter="&quot;status&quot; IS NOT 'rejected' AND &quot;part_of&quot; IS NULL AND &quot;linetype&quot; = 'dotted'"/>
       <rule key="lines-4" symbol="4" label="Dash-dot" filter="&quot;status&quot; IS NOT 'rejected' AND &quot;part_of&quot; IS NULL AND &quot;linetype&quot; = 'dashdot'"/>
-      <rule key="lines-5" symbol="5" label="Part of text, a texture, a symbol or a wall" filter="&quot;status&quot; IS NOT 'rejected' AND &quot;part_of&quot; IS NOT NULL" checkstate="0"/>
-      <rule key="lines-6" symbol="6" label="Rejected" filter="&quot;status&quot; = 'rejected'" checkstate="0"/>
+      <rule key="lines-5" symbol="5" label="Grid" filter="&quot;status&quot; IS NOT 'rejected' AND &quot;part_of&quot; = 'grid'"/>
+      <rule key="lines-6" symbol="6" label="Part of text, a texture, a symbol or a wall" filter="&quot;status&quot; IS NOT 'rejected' AND &quot;part_of&quot; &lt;&gt; 'grid'" checkstate="0"/>
+      <rule key="lines-7" symbol="7" label="Rejected" filter="&quot;status&quot; = 'rejected'" checkstate="0"/>
     </rules>
     <symbols>
       <symbol name="0" type="line" alpha="1" clip_to_extent="1">
@@ -21,6 +22,18 @@
             <Option name="capstyle" type="QString" value="round"/>
             <Option name="joinstyle" type="QString" value="round"/>
           </Option>
+          <data_defined_properties>
+            <Option type="Map">
+              <Option name="properties" type="Map">
+                <Option name="outlineColor" type="Map">
+                  <Option name="active" type="bool" value="true"/>
+                  <Option name="expression" type="QString" value="if(color_part(&quot;color&quot;, 'saturation') &gt; 35 AND color_part(&quot;color&quot;, 'value') &gt; 35 AND &quot;ink&quot; IS NOT 'black', darker(&quot;color&quot;, 115), NULL)"/>
+                  <Option name="type" type="int" value="3"/>
+                </Option>
+              </Option>
+              <Option name="type" type="QString" value="collection"/>
+            </Option>
+          </data_defined_properties>
         </layer>
       </symbol>
       <symbol name="1" type="line" alpha="1" clip_to_extent="1">
@@ -33,6 +46,18 @@
             <Option name="capstyle" type="QString" value="round"/>
             <Option name="joinstyle" type="QString" value="round"/>
           </Option>
+          <data_defined_properties>
+            <Option type="Map">
+              <Option name="properties" type="Map">
+                <Option name="outlineColor" type="Map">
+                  <Option name="active" type="bool" value="true"/>
+                  <Option name="expression" type="QString" value="if(color_part(&quot;color&quot;, 'saturation') &gt; 35 AND color_part(&quot;color&quot;, 'value') &gt; 35 AND &quot;ink&quot; IS NOT 'black', darker(&quot;color&quot;, 115), NULL)"/>
+                  <Option name="type" type="int" value="3"/>
+                </Option>
+              </Option>
+              <Option name="type" type="QString" value="collection"/>
+            </Option>
+          </data_defined_properties>
         </layer>
       </symbol>
       <symbol name="2" type="line" alpha="1" clip_to_extent="1">
@@ -45,6 +70,18 @@
             <Option name="capstyle" type="QString" value="round"/>
             <Option name="joinstyle" type="QString" value="round"/>
           </Option>
+          <data_defined_properties>
+            <Option type="Map">
+              <Option name="properties" type="Map">
+                <Option name="outlineColor" type="Map">
+                  <Option name="active" type="bool" value="true"/>
+                  <Option name="expression" type="QString" value="if(color_part(&quot;color&quot;, 'saturation') &gt; 35 AND color_part(&quot;color&quot;, 'value') &gt; 35 AND &quot;ink&quot; IS NOT 'black', darker(&quot;color&quot;, 115), NULL)"/>
+                  <Option name="type" type="int" value="3"/>
+                </Option>
+              </Option>
+              <Option name="type" type="QString" value="collection"/>
+            </Option>
+          </data_defined_properties>
         </layer>
       </symbol>
       <symbol name="3" type="line" alpha="1" clip_to_extent="1">
@@ -57,6 +94,18 @@
             <Option name="capstyle" type="QString" value="round"/>
             <Option name="joinstyle" type="QString" value="round"/>
           </Option>
+          <data_defined_properties>
+            <Option type="Map">
+              <Option name="properties" type="Map">
+                <Option name="outlineColor" type="Map">
+                  <Option name="active" type="bool" value="true"/>
+                  <Option name="expression" type="QString" value="if(color_part(&quot;color&quot;, 'saturation') &gt; 35 AND color_part(&quot;color&quot;, 'value') &gt; 35 AND &quot;ink&quot; IS NOT 'black', darker(&quot;color&quot;, 115), NULL)"/>
+                  <Option name="type" type="int" value="3"/>
+                </Option>
+              </Option>
+              <Option name="type" type="QString" value="collection"/>
+            </Option>
+          </data_defined_properties>
         </layer>
       </symbol>
       <symbol name="4" type="line" alpha="1" clip_to_extent="1">
@@ -69,9 +118,33 @@
             <Option name="capstyle" type="QString" value="round"/>
             <Option name="joinstyle" type="QString" value="round"/>
           </Option>
+          <data_defined_properties>
+            <Option type="Map">
+              <Option name="properties" type="Map">
+                <Option name="outlineColor" type="Map">
+                  <Option name="active" type="bool" value="true"/>
+                  <Option name="expression" type="QString" value="if(color_part(&quot;color&quot;, 'saturation') &gt; 35 AND color_part(&quot;color&quot;, 'value') &gt; 35 AND &quot;ink&quot; IS NOT 'black', darker(&quot;color&quot;, 115), NULL)"/>
+                  <Option name="type" type="int" value="3"/>
+                </Option>
+              </Option>
+              <Option name="type" type="QString" value="collection"/>
+            </Option>
+          </data_defined_properties>
         </layer>
       </symbol>
       <symbol name="5" type="line" alpha="1" clip_to_extent="1">
+        <layer class="SimpleLine" enabled="1" locked="0" pass="0">
+          <Option type="Map">
+            <Option name="line_color" type="QString" value="140,170,200,255"/>
+            <Option name="line_style" type="QString" value="solid"/>
+            <Option name="line_width" type="QString" value="0.15"/>
+            <Option name="line_width_unit" type="QString" value="MM"/>
+            <Option name="capstyle" type="QString" value="round"/>
+            <Option name="joinstyle" type="QString" value="round"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="6" type="line" alpha="1" clip_to_extent="1">
         <layer class="SimpleLine" enabled="1" locked="0" pass="0">
           <Option type="Map">
             <Option name="line_color" type="QString" value="150,140,130,255"/>
@@ -83,7 +156,7 @@
           </Option>
         </layer>
       </symbol>
-      <symbol name="6" type="line" alpha="1" clip_to_extent="1">
+      <symbol name="7" type="line" alpha="1" clip_to_extent="1">
         <layer class="SimpleLine" enabled="1" locked="0" pass="0">
           <Option type="Map">
             <Option name="line_color" type="QString" value="170,170,170,255"/>

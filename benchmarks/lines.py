@@ -1,0 +1,109 @@
+"""Lines and regions from a scan: planrec beside GRASS and AutoTrace, each as a whole process.
+
+python benchmarks/lines.py [SCAN]
+
+Without a scan, the project's sample is tiled to 12.6 megapixels. The peers are handed the scan already
+thresholded, and make no regions. The exit status is 1 if planrec misses its ratio or its memory limit.
+"""
+
+import argparse
+import importlib.util
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[1]
+LEAST_RATIO = 5  # times faster than GRASS
+MOST_MEMORY = 1500  # MB
+
+GRASS_CHAIN = """set -e
+r.in.gdal -o input={ink} output=ink
+g.region raster=ink
+r.null map=ink setnull=255
+r.mapcalc "one = ink + 1"
+r.thin input=one output=thin
+r.to.vect input=thin output=raw type=line
+v.generalize input=raw output=lines method=douglas threshold=1
+v.out.ogr input=lines output={output} format=GPKG
+"""
+AUTOTRACE = """import sys, autotrace, cv2
+pixels = cv2.imread(sys.argv[1])
+autotrace.Bitmap(pixels).trace(centerline=True, background_color=autotrace.Color(255, 255, 255)).save(sys.argv[2])
+"""
+
+
+class Cost(NamedTuple):
+    wall: float  # s
+    cpu: float  # s
+    memory: float  # MB, of the largest process
+
+
+def measure(command: list[str | Path]) -> Cost:
+    with tempfile.TemporaryFile() as log:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, cwd=ROOT, stdout=log, stderr=log)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            log.seek(0)
+            sys.exit(f"{command[0]} failed:\n{log.read().decode(errors='replace')[-2000:]}")
+    return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def planrec(scan: Path, folder: Path) -> Cost:
+    command = [sys.executable, "-m", "planrec_engine", "recognize", scan, "--only", "lines,regions"]
+    command += ["-o", folder / "planrec.gpkg", "--overwrite"]
+    measure(command)  # fills numba's cache
+    return measure(command)
+
+
+def grass(ink: Path, folder: Path) -> Cost:
+    script = folder / "chain.sh"
+    script.write_text(
+        GRASS_CHAIN.format(ink=shlex.quote(str(ink)), output=shlex.quote(f"{folder}/grass.gpkg"))
+    )
+    return measure(["grass", "-c", "XY", folder / "location", "--exec", "sh", script])
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("scan", nargs="?", type=Path)
+    scan = parser.parse_args().scan
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if scan is None:
+            scan, sample = folder / "sheet.png", cv2.imread(str(ROOT / "resources/samples/cadastre.tif"))
+            cv2.imwrite(str(scan), np.tile(sample, (3, 3, 1)))
+        grey = cv2.imread(str(scan), cv2.IMREAD_GRAYSCALE)
+        if grey is None:
+            sys.exit(f"The peers cannot read {scan}. Give a TIFF, PNG or JPEG.")
+        ink = folder / "ink.png"
+        cv2.imwrite(str(ink), cv2.threshold(grey, 0, 255, cv2.THRESH_OTSU)[1])
+        costs = {"planrec": planrec(scan.resolve(), folder)}
+        if shutil.which("grass"):
+            costs["GRASS"] = grass(ink, folder)
+        if importlib.util.find_spec("autotrace"):
+            costs["AutoTrace"] = measure([sys.executable, "-c", AUTOTRACE, ink, folder / "autotrace.svg"])
+
+    own = costs["planrec"]
+    print(f"{scan.name}: {grey.size / 1e6:.1f} megapixels, {os.cpu_count()} cores")
+    print(f"{'':10}{'wall s':>8}{'CPU s':>8}{'MB':>7}{'wall ratio':>12}{'CPU ratio':>11}")
+    for tool, cost in costs.items():
+        ratios = f"{cost.wall / own.wall:12.1f}{cost.cpu / own.cpu:11.1f}"
+        print(f"{tool:10}{cost.wall:8.1f}{cost.cpu:8.1f}{cost.memory:7.0f}{ratios}")
+    for peer in sorted({"GRASS", "AutoTrace"} - set(costs)):
+        print(f"{peer} is not installed, and was left out.")
+    return own.memory > MOST_MEMORY or ("GRASS" in costs and costs["GRASS"].wall < LEAST_RATIO * own.wall)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,53 @@
+"""Scans and results on disk, for the tests of reading and writing."""
+
+import warnings
+
+import numpy as np
+import rasterio
+from affine import Affine
+
+from planrec_engine.findings import Findings
+from planrec_engine.options import Options
+from planrec_engine.output.geopackage import Package
+from planrec_engine.output.layers import layers_on_map
+from planrec_engine.output.source import Source
+from planrec_engine.raster.read import read_scan
+from planrec_engine.raster.scan import Scan
+from planrec_engine.report import Report
+from planrec_engine.validation import make_options
+
+UTM = Affine(0.25, 0, 500_000, 0, -0.25, 5_600_000)
+
+
+def letter_f():
+    """A grey picture that no turn or mirror leaves as it is."""
+    pixels = np.full((120, 160), 255, np.uint8)
+    pixels[30:90, 40:43] = pixels[30:33, 40:110] = pixels[55:58, 40:80] = 0
+    return pixels
+
+
+def write_tiff(path, pixels, **profile):
+    bands = np.atleast_3d(pixels).transpose(2, 0, 1)
+    size = dict(zip(("count", "height", "width"), bands.shape, strict=True))
+    with (
+        warnings.catch_warnings(action="ignore"),
+        rasterio.open(path, "w", **{"driver": "GTiff", "dtype": bands.dtype, **size, **profile}) as file,
+    ):
+        file.write(bands)
+    return path
+
+
+def read(path, **options):
+    report = Report()
+    return read_scan(path, make_options(options), report), report
+
+
+def package(*, crs="EPSG:25832", transform=UTM, metres_per_pixel=None, **layers):
+    """Findings in pixels, as if they were found on a sheet of 600 by 400."""
+    wkt = rasterio.CRS.from_user_input(crs).to_wkt() if crs else None
+    scan = Scan(
+        pixels=np.full((400, 600), 255, np.uint8), transform=transform, crs=wkt, georeferenced=bool(crs)
+    )
+    scan.metres_per_pixel = metres_per_pixel
+    on_map = layers_on_map(Findings(profile="map", **layers), scan)
+    return Package(layers=on_map, crs=wkt, source=Source.of(scan), options=Options(), profile="map")
