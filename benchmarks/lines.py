@@ -37,7 +37,8 @@ v.out.ogr input=lines output={output} format=GPKG
 """
 AUTOTRACE = """import sys, autotrace, cv2
 pixels = cv2.imread(sys.argv[1])
-autotrace.Bitmap(pixels).trace(centerline=True, background_color=autotrace.Color(255, 255, 255)).save(sys.argv[2])
+white = autotrace.Color(255, 255, 255)
+autotrace.Bitmap(pixels).trace(centerline=True, background_color=white).save(sys.argv[2])
 """
 
 

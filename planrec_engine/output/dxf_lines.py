@@ -50,7 +50,8 @@ def draw(drawing: Drawing) -> None:
         if len(chain) == 1 and first.sweep:
             _draw_arc(drawing, first)
         elif len(chain) == 1 and len(first.points) == 2:
-            drawing.modelspace.add_line(*first.points.tolist(), dxfattribs=first.attributes)
+            start, end = first.points.tolist()
+            drawing.modelspace.add_line(start, end, dxfattribs=first.attributes)
         else:
             _draw_chain(drawing, curves, chain)
 

@@ -152,7 +152,7 @@ def _tabulate(name: str, features: Sequence[Feature]) -> Layer:
         elif column.type is float:
             columns[column.name] = np.array(values, np.float64)
         elif column.type in DTYPES:
-            numbers = np.array([value or 0 for value in values], DTYPES[column.type])
+            numbers: NDArray[Any] = np.array([value or 0 for value in values], DTYPES[column.type])
             columns[column.name] = np.ma.array(numbers, mask=[value is None for value in values])
         else:
             columns[column.name] = _objects(values)

@@ -28,7 +28,7 @@ class Fit:
 
 
 def fit_points(points: Points, origin: str, report: Report) -> Fit:
-    """Affine; a similarity for points in a row; quadratic if there are enough points and it fits far better."""
+    """Affine; a similarity for points in a row; quadratic if enough points fit it far better."""
     pixels, places = points[:, :2], points[:, 2:]
     if not np.isfinite(points).all() or not (np.ptp(pixels, axis=0).any() and np.ptp(places, axis=0).any()):
         raise PlanrecError(

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from affine import Affine
+from pypdf.generic import ArrayObject
 
 from planrec_engine.raster.page import Georeference, apply
 
@@ -31,7 +32,7 @@ def read_geopdf(page: Any, to_pixels: Affine) -> Georeference:
 
 
 def _items(page: Any, key: str) -> list[Any]:
-    found = page[key] if key in page else []  # noqa: SIM401, as `get` leaves references unresolved
+    found = page.get(key, ArrayObject()).get_object()
     return [item.get_object() for item in (found if isinstance(found, list) else [found])]
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import pypdfium2 as pdfium
 from affine import Affine
 from pypdf import PageObject, PdfReader
+from pypdf.generic import ArrayObject
 
 from planrec_engine.errors import PlanrecError
 from planrec_engine.raster.bands import without_empty_colour
@@ -73,7 +74,7 @@ def _page(page: pdfium.PdfPage, path: Path, index: int, report: Report) -> Page:
 
 def _dpi_in_qgis(page: PageObject, own: float) -> float:
     """GDAL takes the images' own resolution only from one stream that does nothing but place them."""
-    streams = page["/Contents"] if "/Contents" in page else []  # noqa: SIM401, as `get` resolves no reference
+    streams = page.get("/Contents", ArrayObject()).get_object()
     contents = page.get_contents() if not isinstance(streams, list) or len(streams) == 1 else None
     if contents is not None and ONLY_IMAGES.fullmatch(contents.get_data()):
         return own
