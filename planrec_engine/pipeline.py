@@ -9,7 +9,8 @@ from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
 from planrec_engine.strokes.tints import find_tints
 from planrec_engine.strokes.trace import trace
-from planrec_engine.topology.regions import find_regions
+from planrec_engine.topology.regions import extent, find_regions
+from planrec_engine.topology.ruling import mark_grid, ruled_lines
 
 
 def run(scan: Scan, options: Options, report: Report) -> Findings:
@@ -42,6 +43,9 @@ def run(scan: Scan, options: Options, report: Report) -> Findings:
 
     report.stage("Tracing lines", 0.45)
     linework = trace(scan, graphics)
+    is_map = options.profile == "map"
+    if is_map:
+        mark_grid(linework.strokes, ruled_lines(linework.strokes, ink.stroke_width), ink)
 
     if "textures" in wanted:
         from planrec_engine.textures.find import find_textures
@@ -71,7 +75,9 @@ def run(scan: Scan, options: Options, report: Report) -> Findings:
         from planrec_engine.text.labels import label_regions
 
         report.stage("Closing regions", 0.88)
-        found.regions = find_regions(linework, graphics, [texture.geometry for texture in found.textures])
+        textured = [texture.geometry for texture in found.textures if texture.kind != "scatter"]
+        partition = find_regions(linework, ink, textured, extent=extent(scan), inks=options.boundary_ink, is_map=is_map)
+        found.regions = partition.regions
         label_regions(found.regions, found.text)
 
     if "lines" in wanted:

@@ -1,0 +1,44 @@
+"""The ends of lines that meet nothing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from planrec_engine.strokes.pieces import unit
+from planrec_engine.strokes.undershoots import line_ends
+
+TOUCH = 1e-3  # px within which an end is on a line
+AIM = 4.0  # stroke widths back from an end, from where its direction is taken
+
+
+@dataclass(frozen=True, eq=False)
+class LooseEnds:
+    end: NDArray[np.int64]  # twice its line, plus 1 for the last vertex
+    xy: NDArray[np.float64]
+    heading: NDArray[np.float64]
+
+    def __len__(self) -> int:
+        return len(self.end)
+
+    @property
+    def line(self) -> NDArray[np.int64]:
+        return self.end >> 1
+
+    def __getitem__(self, which: NDArray) -> "LooseEnds":
+        return LooseEnds(self.end[which], self.xy[which], self.heading[which])
+
+
+def loose_ends(tree: shapely.STRtree, lines: NDArray[np.int64], pen: float) -> LooseEnds:
+    """The ends of those `lines` of `tree` that touch no other line."""
+    lines = lines[~shapely.is_closed(tree.geometries[lines])]
+    xy, _ = line_ends(tree.geometries[lines])
+    end = (2 * lines[:, None] + (0, 1)).ravel()
+    point, line = tree.query(shapely.points(xy), "dwithin", TOUCH)
+    loose = np.ones(len(end), bool)
+    loose[point[line != end[point] >> 1]] = False
+    end, xy = end[loose], xy[loose]
+    back = shapely.line_interpolate_point(tree.geometries[end >> 1], np.where(end & 1, -1, 1) * AIM * pen)
+    # Counted from the far end, a distance beyond the line's length stops at its first vertex.
+    return LooseEnds(end, xy, unit(xy - shapely.get_coordinates(back)))

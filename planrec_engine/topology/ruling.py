@@ -1,0 +1,135 @@
+"""Lines ruled across a whole map: its graticule, its folds and its frame."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from planrec_engine.raster.ink import Ink
+from planrec_engine.strokes.model import Stroke
+from planrec_engine.strokes.paths import pixel_values
+from planrec_engine.strokes.pieces import cross, dot, norm, unit
+from planrec_engine.strokes.undershoots import line_ends
+from planrec_engine.topology.faces import faces
+
+SEED = 40.0  # stroke widths; a ruled line has a clear stretch this long somewhere
+LINK = 6.0  # stroke widths; a shorter stroke's direction is too unsure to carry the line on
+MOST_SEEDS = 500
+SPAN = 0.4  # of the drawing's shorter side; a ruled line is at least this long
+OFF_LINE = 1.1  # stroke widths between a ruled line and its strokes
+BEND = 0.02  # radians; a parallel curves, and paper warps, by less from one stroke to the next
+LONGEST_BREAK = 90.0  # stroke widths of it that labels and symbols may hide
+COVERED = 0.6  # the share of it that strokes cover
+SQUARE = 0.05  # the sine of the angle within which two ruled lines are parallel or square
+LEAST_CROSSINGS = 6  # of slanting lines; a boundary is met by its neighbours' lines, and not crossed
+CROSSED = 0.25  # crossings for each line that stops at it, such as hatching
+BEYOND = 3.0  # stroke widths on each side that a crossing line reaches
+FOLD_SPAN, FOLD_DARKNESS = 0.85, 0.5  # of the sheet, and of full ink
+FRAME_COVERED = 0.9
+FRAME_OVERSHOOT = 0.01  # of a side's length, so that the sides cross at worn corners
+
+
+@dataclass(eq=False)
+class Ruled:
+    line: shapely.LineString
+    direction: NDArray[np.float64]
+    covered: float
+    strokes: NDArray[np.int64]
+    crossings: int
+    meetings: int
+
+
+def _walk(chords: NDArray, tip: NDArray, back: NDArray, pen: float) -> list[tuple[int, NDArray]]:
+    """The chords that carry on the line from `back` through `tip`, each with its two ends in order."""
+    steps = []
+    while True:
+        direction = unit(tip - back)
+        along, off = dot(chords - tip, direction), cross(direction, chords - tip)
+        near, far = np.minimum(*along.T), np.maximum(*along.T)
+        unsure = BEND + 0.5 * pen / norm(tip - back)
+        fits = (np.abs(off) < OFF_LINE * pen + unsure * np.maximum(along, 0)).all(1)
+        fits &= (far > 2 * pen) & (near > -LINK * pen) & (near < LONGEST_BREAK * pen)
+        if not fits.any():
+            return steps
+        chord = int(np.where(fits, near - 0.2 * far, np.inf).argmin())
+        steps.append((chord, chords[chord][np.argsort(along[chord])]))
+        tip = steps[-1][1][1]
+        back = tip - unit(tip - back) * min(norm(tip - back), 4 * SEED * pen)
+
+
+def _measure(path: NDArray, covered: float, chords: NDArray, straight: NDArray[np.bool_], pen: float) -> Ruled:
+    """The ruled line along `path`, with its strokes and with how other lines meet it."""
+    direction = unit(path[-1] - path[0])
+    marks, along = dot(path - path[0], direction), dot(chords - path[0], direction)
+    order = np.argsort(marks)
+    off = cross(direction, chords - path[0]) - np.interp(along, marks[order], cross(direction, path - path[0])[order])
+    beside = ((along > -pen) & (along < marks[-1] + pen)).any(1)
+    (left, right), run = np.sort(off, 1).T, np.abs(along[:, 1] - along[:, 0])
+    own = straight & beside & (np.maximum(-left, right) < OFF_LINE * pen) & (right - left < 0.3 * run)
+    crosses = beside & (left < -BEYOND * pen) & (right > BEYOND * pen) & (run > 2 * SQUARE * (right - left))
+    meets = beside & (np.abs(off).min(1) < pen) & (right - left > 2 * BEYOND * pen)
+    line = shapely.simplify(shapely.LineString(path[order]), 0.3 * pen)
+    return Ruled(line, direction, covered, np.flatnonzero(own), int(crosses.sum()), int(meets.sum()))
+
+
+def ruled_lines(strokes: list[Stroke], pen: float) -> list[Ruled]:
+    """The long lines that run straight, or nearly so, through whatever interrupts them."""
+    lines = np.array([stroke.geometry for stroke in strokes], object)
+    if not len(lines):
+        return []
+    chords = line_ends(lines)[0].reshape(-1, 2, 2)
+    length, heading = norm(chords[:, 1] - chords[:, 0]), unit(chords[:, 1] - chords[:, 0])
+    straight = shapely.length(lines) < 1.002 * length
+    links = np.flatnonzero(straight & (length > LINK * pen))
+    seeds = links[length[links] > SEED * pen]
+    shortest = SPAN * np.ptp(chords.reshape(-1, 2), axis=0).min()
+    taken, found = np.zeros(len(lines), bool), []
+    for seed in seeds[np.argsort(-length[seeds], kind="stable")][:MOST_SEEDS]:
+        if taken[seed]:
+            continue
+        a, b = chords[seed]
+        near = links[np.abs(cross(heading[links], heading[seed])) < 5 * BEND]
+        near = near[np.abs(cross(heading[seed], chords[near, 0] - a)) < 3 * pen + 2 * BEND * norm(chords[near, 0] - a)]
+        before, after = _walk(chords[near], a, b, pen), _walk(chords[near], b, a, pen)
+        members = np.r_[seed, near[[chord for chord, _ in before + after]]]
+        taken[members] = True
+        path = np.concatenate([*(ends[::-1] for _, ends in before[::-1]), chords[seed], *(ends for _, ends in after)])
+        span = norm(path[-1] - path[0])
+        if span > shortest and (covered := length[members].sum() / span) > COVERED:
+            found.append(_measure(path, covered, chords, straight, pen))
+    return found
+
+
+def _square_with(a: Ruled, b: Ruled) -> bool:
+    return bool(min(abs(cross(a.direction, b.direction)), abs(dot(a.direction, b.direction))) < SQUARE)
+
+
+def mark_grid(strokes: list[Stroke], ruled: list[Ruled], ink: Ink) -> None:
+    """Make the strokes of the graticule part of the `grid`, and those of a crease part of a `fold`."""
+    crossed = [r for r in ruled if r.crossings >= LEAST_CROSSINGS and r.crossings > CROSSED * r.meetings]
+    for line in crossed:
+        partners = [r for r in crossed if _square_with(line, r) and r is not line]
+        apart = [r for r in partners if r.line.hausdorff_distance(line.line) > SEED * ink.stroke_width]
+        points = shapely.get_coordinates(shapely.line_interpolate_point(line.line, np.linspace(0, 1, 200), normalized=True))
+        whole = line.line.length > FOLD_SPAN * np.abs(line.direction) @ ink.mask.shape[::-1]
+        is_fold = whole and np.percentile(pixel_values(ink.darkness, points), 75) < FOLD_DARKNESS * 255
+        if part := "grid" if apart else "fold" if is_fold else None:
+            for index in line.strokes:
+                strokes[index].part_of = strokes[index].part_of or part
+
+
+def find_frame(strokes: list[Stroke], ruled: list[Ruled]) -> shapely.Polygon | None:
+    """The neat line: of the panels that uncrossed ruled lines enclose, the one with the most drawn in it."""
+    sides = [r for r in ruled if r.covered > FRAME_COVERED and r.crossings < max(LEAST_CROSSINGS, 0.2 * r.meetings)]
+    if len(sides) < 4:
+        return None
+    longest = max(sides, key=lambda r: r.line.length)
+    ends = np.array([shapely.get_coordinates(r.line)[[0, -1]] for r in sides if _square_with(longest, r)])
+    panels = faces(shapely.linestrings(ends + FRAME_OVERSHOOT * (ends - ends[:, ::-1])))
+    lines = np.array([stroke.geometry for stroke in strokes if not stroke.part_of], object)
+    if not len(panels) or not len(lines):
+        return None
+    line, panel = shapely.STRtree(panels).query(shapely.line_interpolate_point(lines, 0.5, normalized=True), "within")
+    drawn = np.bincount(panel, shapely.length(lines)[line], len(panels))
+    return shapely.Polygon(panels[drawn.argmax()].exterior) if drawn.max() > 0.4 * shapely.length(lines).sum() else None
