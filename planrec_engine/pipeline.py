@@ -51,7 +51,7 @@ def run(scan: Scan, options: Options, report: Report) -> Findings:
         from planrec_engine.textures.find import find_textures
 
         report.stage("Finding textures", 0.6)
-        texturing = find_textures(scan, graphics, linework, options)
+        texturing = find_textures(scan, graphics, linework, options, text=[t.geometry for t in found.text])
         found.textures, found.voronoi = texturing.textures, texturing.cells
         found.ambiguities += texturing.ambiguities
 
