@@ -13,6 +13,7 @@ from planrec_engine.raster.plaintext import number, read_text
 
 COLUMNS = ("sourcex", "sourcey", "mapx", "mapy")
 SWITCH = {"1": True, "true": True, "yes": True, "": True, "0": False, "false": False, "no": False}
+COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?,;\t]|#)")  # but not a spreadsheet's #N/A or #REF!
 REMEDY = "Save the points again from QGIS's Georeferencer."
 
 
@@ -23,7 +24,7 @@ def read_points_file(path: Path, *, with_crs: bool) -> Georeference:
         if match := re.match(r'\s*("?)#\s*CRS:(.*)', line, re.IGNORECASE):
             wkt = match[2].strip().rstrip(",;\t")
             crs = wkt.removesuffix('"').replace('""', '"') if match[1] else wkt
-        elif line.lstrip().startswith("#") or not line.strip(' \t,;|"\xa0'):
+        elif COMMENT.match(line) or not line.strip(' \t,;|"\xa0'):
             continue
         elif header is None:
             delimiter = max(",;\t| ", key=lambda mark: (mark != " " and mark in line, line.count(mark)))

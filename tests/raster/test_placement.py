@@ -179,6 +179,17 @@ def test_the_scan_in_a_pdf_is_read_pixel_for_pixel(tmp_path):
     assert scan.dpi == pytest.approx(288)
 
 
+def test_a_margin_around_the_scan_does_not_resample_it(tmp_path):
+    scan, _ = read(write_pdf(tmp_path / "a.pdf", {"MediaBox": [-2.6, -3.3, 44.4, 32.6]}))
+    assert np.array_equal(scan.pixels[10:130, 10:170], F)
+    assert scan.transform @ (10, 10) == pytest.approx((10.4, -10.4), abs=0.01)
+
+
+def test_a_spreadsheet_error_is_no_comment(png):
+    with pytest.raises(PlanrecError, match="#N/A"):
+        with_points(png, points_text(CORNERS, [("#N/A", 0), *(UTM @ c for c in CORNERS[1:])]))
+
+
 @pytest.mark.parametrize("rotation", [0, 90, 180, 270])
 @pytest.mark.parametrize("encoding", ["ISO", "OGC"])
 def test_a_geopdf(tmp_path, encoding, rotation):
