@@ -42,6 +42,11 @@ class Box:
     def grown(self, along: float, across: float) -> "Box":
         return Box(self.x, self.y, self.length + 2 * along, self.height + 2 * across, self.angle)
 
+    def between(self, start: float, end: float) -> "Box":
+        """The stretch between two places along the writing, measured from the centre."""
+        x, y = self.axes[0] * (start + end) / 2
+        return Box(self.x + x, self.y + y, end - start, self.height, self.angle)
+
     def turned(self, quarters: int) -> "Box":
         """The same rectangle, read in another direction."""
         angle = 180 - (180 - self.angle - 90 * quarters) % 360

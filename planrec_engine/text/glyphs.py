@@ -16,7 +16,7 @@ Flags = NDArray[np.bool_]
 Values = NDArray[np.float32]
 Indices = NDArray[np.int64]
 NEIGHBOURS = 8  # enough to reach past the lines above and below, and around a texel
-TWIN_DISTANCE = 0.36  # of the ink, summed over zones, that two prints of one shape may differ by
+TWIN_DISTANCE = 0.24  # of the ink, summed over zones, that two prints of one shape may differ by
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +97,7 @@ class Glyphs:
             (a != b)
             & (np.abs(self.extent[a] - self.extent[b]).max(-1) <= 1.5 + 0.06 * self.size[a])
             & (np.abs(self.area[a] - self.area[b]) <= 0.25 * self.area[a] + 3)
-            & (np.abs(self.zones[a] - self.zones[b]).sum(-1) <= TWIN_DISTANCE + 1.5 / self.thickness[a])
+            & (np.abs(self.zones[a] - self.zones[b]).sum(-1) <= TWIN_DISTANCE + 1.0 / self.thickness[a])
         )
 
     @cached_property
@@ -109,7 +109,17 @@ class Glyphs:
 
     @cached_property
     def texel(self) -> Flags:
-        return self.twins >= 4
+        """Among its own kind, or like some that are. A digit has twins too, but its neighbours have few."""
+        core = (self.twins >= 4) & (self.twins[self.neighbours].mean(1) >= 3.5)
+        own = np.arange(len(self))[:, None]
+        return core | ((self.alike(own, self.neighbours) & core[self.neighbours]).sum(1) >= 2)
+
+    @cached_property
+    def stray(self) -> Flags:
+        """A bar near other bars, which makes it a dash or a tick sooner than an I."""
+        distance = np.linalg.norm(self.centre[self.neighbours] - self.centre[:, None], axis=2)
+        long = self.bar[self.neighbours] & (self.size[self.neighbours] > 0.4 * self.size[:, None])
+        return self.bar & (long & (distance > 0) & (distance < 6 * self.size[:, None])).any(1)
 
     @cached_property
     def dash(self) -> Flags:

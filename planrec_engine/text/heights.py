@@ -12,7 +12,7 @@ def text_heights(rows: list[Row]) -> list[float]:
     """The peaks of the histogram of letter heights in px, the commonest first. None without plain text."""
     sure = [row for row in rows if row.certain]
     logs = np.log([row.letter_height for row in sure])
-    votes = np.array([row.shapely for row in sure], float)
+    votes = np.array([row.shaped for row in sure], float)
     least, heights = max(3.0, 0.04 * votes.sum()), list[float]()
     while len(logs) and len(heights) < MOST:
         trials = np.arange(logs.min(), logs.max() + 0.01, 0.03)

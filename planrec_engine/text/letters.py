@@ -1,20 +1,25 @@
 """Lifting the letters out of a box, so that the lines which touch or cross them stay whole."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import cv2
 import numpy as np
+from scipy.spatial import KDTree
 
 from planrec_engine.text.box import Box, Points, enclose, writing_direction
-from planrec_engine.text.glyphs import Components, Flags
+from planrec_engine.text.glyphs import Components, Flags, linked
 from planrec_engine.text.runs import longest_runs
 
 # Lengths are in heights of the box.
 SURROUNDINGS = 1.6  # how far out a line is followed
 SLACK = 0.15  # by which a letter may stick out
 MARK_REACH = (0.55, 0.35)  # along and across: where full stops, degree signs and accents are looked for
+LARGEST_SIGN, LARGEST_ACCENT = 0.62, 0.4
+LEAST_STUB = 0.45  # of a line that ends or turns in a letter
 LEAST_LINE = 1.3  # a straight run from outside that is this long is no part of a letter
+LONGEST_STROKE = 2.5  # and so is one this long, wherever it begins
+LEAST_PARTING = 0.25  # a gap with a line in it that ends a string
 MOST_DETOUR = 1.22  # of a bent line through the box, as its length over its chord
 MOST_STUBS = 8  # more lines than this are a texture, whose strokes are straight
 AROUND = np.ones((3, 3), np.uint8)
@@ -30,35 +35,168 @@ class Letters:
     area: int
     cut: float  # the share of the ink that was cut from lines
 
+    @property
+    def pen(self) -> float:
+        """The strokes' mean width in px."""
+        outline = np.count_nonzero(np.diff(self.mask, axis=0)) + np.count_nonzero(np.diff(self.mask, axis=1))
+        return 2.4 * self.area / max(outline, 1)
+
     def share_in(self, sheet: Flags) -> float:
         return np.count_nonzero(sheet[self.window] & self.mask) / max(self.area, 1)
 
 
-def lift_letters(ink: Flags, patterns: Flags, box: Box, *, straighten: bool = True) -> Letters:
-    """The letters in `box`. If there are none, the box stays as it is, with an empty mask."""
+def lift_letters(
+    ink: Flags, patterns: Flags, box: Box, *, straighten: bool = True, loose: bool = False
+) -> Letters:
+    """The letters in `box`. If there are none, the box stays as it is, with an empty mask.
+
+    A `loose` box may hold more than the string.
+    """
     height = box.height
     window = box.window(ink.shape, SURROUNDINGS * height + 2)
     patch = ink[window] & ~patterns[window]
     inside = box.grown(SLACK * height + 1, SLACK * height + 1).paint(window)
     parts = Components.of(patch)
     share = _share(parts, inside)
-    small = parts.stats[:, 2:4].max(1) <= 0.55 * height
-    near = box.grown(MARK_REACH[0] * height, SLACK * height).paint(window)
-    near |= box.grown(0, MARK_REACH[1] * height).paint(window)
-    own = (share >= 0.92) | (small & (_share(parts, near) >= 0.7))
-    own[0] = False
+    small = parts.stats[:, 2:4].max(1) <= LARGEST_SIGN * height
+    within = _share(parts, box.paint(window))
+    middle = box.grown(0, -0.25 * height).paint(window)
+    own = (share >= 0.92) & (~small | ((within >= 0.5) & (_share(parts, middle) > 0)))
+    own[0] = small[0] = False
+    if (small & ~own).any():
+        own |= _marks(parts, small & ~own, box, window)
     mask = own[parts.labels]
-    free_area = np.count_nonzero(mask)
+    free = mask.copy()
 
-    entangled = ~own & (_share(parts, box.paint(window)) * parts.stats[:, 4] >= 0.5 * height)
+    entangled = ~own & (within * parts.stats[:, 4] >= 0.5 * height)
     entangled[0] = False
     if entangled.any():
-        mask |= _cut_from_lines(entangled[parts.labels], inside, height)
+        band = _band_of_free(parts, own, window, box)
+        if band.height < height:
+            inside = band.grown(SLACK * height + 1, SLACK * band.height + 1).paint(window)
+            middle = band.grown(0, -0.25 * band.height).paint(window)
+        mask |= _cut_from_lines(entangled[parts.labels], inside, middle, band.height)
+    if loose or entangled.any():
+        mask = _within_band(mask, free, window, box)
     points = _centres(mask, window)
     if len(points):
         box = enclose(points, writing_direction(points, box.angle) if straighten else box.angle)
-    cut = 1 - free_area / max(len(points), 1)
+    cut = float(np.count_nonzero(mask & ~free) / max(len(points), 1))
     return Letters(box=box, window=window, mask=mask, area=len(points), cut=cut)
+
+
+def _band_of_free(parts: Components, own: Flags, window: tuple[slice, slice], box: Box) -> Box:
+    """`box`, narrowed to where its free letters say that the others must be."""
+    large = own & (parts.stats[:, 2:4].max(1) >= 0.3 * box.height)
+    if large.sum() < 2:
+        return box
+    mask = large[parts.labels]
+    points = _centres(mask, window)
+    band = enclose(points, writing_direction(points, box.angle) if large.sum() > 2 else box.angle)
+    spans = np.zeros((2, len(large)))
+    for span, places in zip(spans, band.axes @ points.T, strict=True):
+        low, high = np.full(len(large), np.inf), np.full(len(large), -np.inf)
+        np.minimum.at(low, parts.labels[mask], places)
+        np.maximum.at(high, parts.labels[mask], places)
+        span[large] = (high - low)[large]
+    # Narrow letters are digits or capitals. Squat ones may be small letters, among taller ones.
+    room = 0.03 if np.median(spans[0, large]) <= 0.8 * band.height else 0.3
+    shift = band.axes[0] @ (box.x - band.x, box.y - band.y)
+    band = band.between(shift - box.length / 2, shift + box.length / 2).grown(0, room * band.height)
+    return band if 0.3 * box.height < band.height < 0.9 * box.height else box
+
+
+def _within_band(mask: Flags, free: Flags, window: tuple[slice, slice], box: Box) -> Flags:
+    """Without the graphics that stick out of the band in which most pieces lie, and without solid ones."""
+    pieces = Components.of(mask)
+    count, area = len(pieces.stats) - 1, pieces.stats[1:, 4]
+    if count < 3:
+        return mask
+    points, piece = _centres(mask, window), pieces.labels[mask] - 1
+    across = (points - (box.x, box.y)) @ box.axes[1]
+    top, bottom, depth = np.full(count, np.inf), np.full(count, -np.inf), np.zeros(count, np.float32)
+    np.minimum.at(top, piece, across - 0.5)
+    np.maximum.at(bottom, piece, across + 0.5)
+    np.maximum.at(depth, piece, cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, 3)[mask])
+    standing = np.bincount(piece, free[mask]) > 0
+    weight = np.minimum(area, np.sort(area)[-2]) * (1 + 3 * standing)
+    upper, lower = _quantile(top, weight, 0.35), _quantile(bottom, weight, 0.65)
+    core = lower - upper
+    beyond = np.maximum(upper - top, bottom - lower)
+    shared = np.minimum(bottom, lower) - np.maximum(top, upper)
+    small = pieces.stats[1:, 2:4].max(1) <= 0.7 * core
+    kept = np.where(
+        shared >= 0.4 * core,
+        beyond <= np.where(standing, 0.9, 0.65) * core,
+        beyond <= np.where(small & standing, 0.55, 0.25) * core,
+    )
+    wall = (np.minimum(upper - top, bottom - lower) > 0.1 * core) & (area <= 2.6 * depth * (bottom - top))
+    kept &= standing | ~wall
+    kept &= depth <= max(2.2 * _quantile(depth, weight, 0.5), 0.2 * core)
+    return np.r_[False, kept][pieces.labels]
+
+
+def _quantile(values: np.ndarray, weight: np.ndarray, share: float) -> float:
+    order = np.argsort(values)
+    return float(values[order[np.searchsorted(np.cumsum(weight[order]), share * weight.sum())]])
+
+
+def _marks(parts: Components, loose: Flags, box: Box, window: tuple[slice, slice]) -> Flags:
+    """The loose small parts that are stops and accents. Those that lead away from the box are a dotted line."""
+    beside = _share(parts, box.grown(MARK_REACH[0] * box.height, SLACK * box.height).paint(window)) >= 0.6
+    over = _share(parts, box.grown(0, MARK_REACH[1] * box.height).paint(window)) >= 0.8
+    tiny = parts.stats[:, 2:4].max(1) <= LARGEST_ACCENT * box.height
+    marks = loose & (beside | (over & tiny))
+    if not marks.any() or not (loose & tiny & ~marks).any():
+        return marks
+    dots = np.flatnonzero(loose & tiny)
+    centres = parts.stats[dots, :2] + parts.stats[dots, 2:4] / 2
+    chain = linked(len(dots), *KDTree(centres).query_pairs(0.6 * box.height, output_type="ndarray").T)
+    marks[dots] &= np.bincount(chain, ~marks[dots])[chain] < 2
+    return marks
+
+
+def split_at_lines(letters: Letters, ink: Flags) -> list[Letters]:
+    """Part the strings that a boundary runs between, as it does between the numbers of two parcels."""
+    box, window = letters.box, letters.window
+    other = ink[window] & ~letters.mask & box.paint(window)
+    if np.count_nonzero(other) < box.height or not letters.area:
+        return [letters]
+    points = _centres(letters.mask, window)
+    along = (points - (box.x, box.y)) @ box.axes[0]
+    walls = (_centres(other, window) - (box.x, box.y)) @ box.axes.T
+    places = np.sort(along)
+    gaps = np.diff(places) - 1
+    usual = np.median(gaps[gaps > 0.5]) if (gaps > 0.5).sum() > 1 else 0
+    stops = []
+    for k in np.flatnonzero(gaps > max(LEAST_PARTING * box.height, 1.7 * usual)):
+        wall = walls[(walls[:, 0] > places[k]) & (walls[:, 0] < places[k + 1]), 1]
+        rows = len(np.unique(wall.round()))
+        # A line through a letter leaves a gap of just its own width.
+        if rows >= 0.8 * box.height and gaps[k] >= len(wall) / rows + 1.5:
+            stops.append(places[k] + 0.5)
+    if not stops:
+        return [letters]
+    side, strings = np.searchsorted(stops, along), []
+    for number in range(len(stops) + 1):
+        own = points[side == number]
+        part = enclose(
+            own,
+            writing_direction(own, box.angle) if np.ptp(along[side == number]) > box.height else box.angle,
+        )
+        if part.height >= 0.45 * box.height:
+            mask = np.zeros_like(letters.mask)
+            mask[letters.mask] = side == number
+            strings.append(replace(letters, box=part, mask=mask, area=len(own)))
+    return strings
+
+
+def remainder(letters: Letters, taken: Flags) -> Box | None:
+    """The box of the letters that are left, where a good part of them is taken and a good part is not."""
+    points = _centres(letters.mask & ~taken[letters.window], letters.window)
+    return (
+        enclose(points, letters.box.angle) if 0.12 * letters.area < len(points) < 0.7 * letters.area else None
+    )
 
 
 def _share(parts: Components, region: Flags) -> np.ndarray:
@@ -74,17 +212,27 @@ def _grown(mask: Flags, steps: int = 1) -> Flags:
     return cv2.dilate(mask.view(np.uint8), AROUND, iterations=steps).view(np.bool_)
 
 
-def _cut_from_lines(tangle: Flags, inside: Flags, height: float) -> Flags:
+def _cut_from_lines(tangle: Flags, inside: Flags, middle: Flags, height: float) -> Flags:
     """The part of `tangle` that belongs to no line from outside."""
     runs = longest_runs(tangle, ~inside)
     # A run that grazes a line and ends in a letter is much shorter than the line's own.
     lines = (runs >= LEAST_LINE * height) & (runs >= 0.5 * cv2.dilate(runs, AROUND))
+    lines |= longest_runs(tangle) >= LONGEST_STROKE * height
     rest = tangle & ~lines
     if not (rest & inside & ~_grown(lines)).any():
         return np.zeros_like(tangle)
     lines |= _bent_lines(tangle, lines, inside, height)
     pieces = Components.of(tangle & ~lines)
+    tethered = (_share(pieces, inside) < 0.85) & (_share(pieces, middle) * pieces.stats[:, 4] > 1.5 * height)
+    tethered[0] = False
+    if tethered.any():
+        lines |= tethered[pieces.labels] & ((runs >= LEAST_STUB * height) | ~inside)
+        pieces = Components.of(tangle & ~lines)
     letter = (_share(pieces, inside) >= 0.85) & (_share(pieces, ~_grown(lines)) >= 0.25)
+    # A piece clear of the string's middle is a letter's only if a line parted it from one that is not.
+    body = letter & (_share(pieces, middle) > 0)
+    body[0] = False
+    letter &= _share(pieces, _grown(body[pieces.labels], max(2, round(0.22 * height)))) > 0
     letter[0] = False
     return letter[pieces.labels]
 

@@ -1,10 +1,11 @@
 """Lining glyphs up in rows, which parts close parallel strings and sheds the graphics beside them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
-from planrec_engine.text.box import Box
+from planrec_engine.text.box import Box, enclose
 from planrec_engine.text.glyphs import Flags, Glyphs, Indices, linked
 from planrec_engine.text.outlines import BEARINGS, STEP
 
@@ -22,15 +23,21 @@ class Row:
     letter_height: float  # px, of its taller glyphs
     area: int  # px of ink
     count: int
-    shapely: int  # glyphs that have a letter's shape, and stand free
+    shaped: int  # glyphs that have a letter's shape, and stand free
     touching: int  # glyphs that have a letter's shape, and were cut from a line
+    free: bool  # no glyph touches a line
     repeats: bool  # one shape over and over
     even: bool  # tops or bottoms in line, drawn with one pen
 
     @property
+    def is_long(self) -> bool:
+        """Long enough to show its direction."""
+        return self.count > 1 or self.box.length > 1.4 * self.box.height
+
+    @property
     def certain(self) -> bool:
         """Text by its shapes alone, whatever else is on the sheet."""
-        return self.even and not self.repeats and self.shapely >= 2 and self.count >= 3
+        return self.even and not self.repeats and self.shaped >= 2 and self.count >= 3
 
 
 def line_up(glyphs: Glyphs, usable: Flags, clusters: Indices | None = None) -> tuple[list[Row], Flags]:
@@ -46,6 +53,13 @@ def line_up(glyphs: Glyphs, usable: Flags, clusters: Indices | None = None) -> t
     a, b = a[close], b[close]
     pair, bearing, weight = _links(glyphs, a, b)
     a, b = a[pair], b[pair]
+    ahead = (
+        glyphs.low[a, bearing] + glyphs.high[a, bearing] < glyphs.low[b, bearing] + glyphs.high[b, bearing]
+    )
+    a, b = np.where(ahead, a, b), np.where(ahead, b, a)
+    # A row does not fork: beside a tall glyph, two lines of small ones stay two.
+    single = _strongest(a * BEARINGS + bearing, weight) & _strongest(b * BEARINGS + bearing, weight)
+    a, b, bearing, weight = a[single], b[single], bearing[single], weight[single]
 
     rows, left = [], usable.copy()
     for _ in range(ROUNDS):
@@ -56,6 +70,14 @@ def line_up(glyphs: Glyphs, usable: Flags, clusters: Indices | None = None) -> t
                 left[members] = False
                 rows.append(describe(glyphs, members, along))
     return rows, left
+
+
+def _strongest(keys: Indices, weight: np.ndarray) -> Flags:
+    """Which is the heaviest of those that share its key."""
+    order = np.lexsort((-weight, keys))
+    strongest = np.zeros(len(keys), bool)
+    strongest[order] = np.diff(keys[order], prepend=-1) != 0
+    return strongest
 
 
 def _links(glyphs: Glyphs, a: Indices, b: Indices) -> tuple[Indices, Indices, np.ndarray]:
@@ -70,7 +92,11 @@ def _links(glyphs: Glyphs, a: Indices, b: Indices) -> tuple[Indices, Indices, np
         follows &= glyphs.extent[end] <= heights[end] * np.where(glyphs.plain[end], 1.3, 12)[:, None]
     pair, bearing = np.nonzero(follows)
     shared, taller, lower, gap = (values[pair, bearing] for values in (shared, taller, lower, gap))
-    return pair, bearing, shared / (taller + lower - shared) * (1 - 0.7 * np.maximum(gap, 0) / taller)
+    return (
+        pair,
+        bearing,
+        np.sqrt(shared / (taller + lower - shared)) * (1 - 0.7 * np.maximum(gap, 0) / taller) ** 1.5,
+    )
 
 
 def _chains(
@@ -94,12 +120,35 @@ def _chains(
     np.maximum.at(best, ends, np.r_[weight, weight])
     merit = np.add.reduceat(best[order], starts) / counts * filling * counts**0.75
     # A long string drifts out of its band between two bearings.
-    straight = band <= tallest * (1.45 + 0.02 * counts)
+    straight = (band <= tallest * (1.4 + 0.02 * counts)) & (filling >= 0.55 - 0.005 * counts)
     return [
         (glyph[starts[k] : starts[k] + counts[k]], int(along[starts[k]]))
         for k in np.argsort(-merit, kind="stable").tolist()
         if straight[k]
     ]
+
+
+def bridge(rows: list[Row]) -> list[Row]:
+    """One row for each set of rows that overlap end to end, as those found at different heights do."""
+    rows = [row for row in rows if row.even and row.shaped >= 2]
+    if not rows:
+        return []
+    outlines = shapely.polygons(np.array([row.box.corners for row in rows]))
+    a, b = shapely.STRtree(outlines).query(outlines, "intersects")
+    x, y, _, height, angle = np.array([list(vars(row.box).values()) for row in rows]).T
+    aside = (x[b] - x[a]) * np.sin(np.radians(angle[a])) + (y[b] - y[a]) * np.cos(np.radians(angle[a]))
+    low, high = np.minimum(height[a], height[b]), np.maximum(height[a], height[b])
+    same = (np.abs(angle[a] - angle[b]) <= STEP) & (high <= 1.4 * low) & (np.abs(aside) <= 0.25 * low)
+    groups: dict[int, list[Row]] = {}
+    for row, number in zip(rows, linked(len(rows), a[same], b[same]).tolist(), strict=True):
+        groups.setdefault(number, []).append(row)
+    bridges = []
+    for group in (group for group in groups.values() if len(group) > 1):
+        main = max(group, key=lambda row: row.box.length)
+        box = enclose(np.vstack([row.box.corners for row in group]), main.box.angle).grown(-0.5, -0.5)
+        if box.length > main.box.length + 0.3 * main.box.height:
+            bridges.append(replace(main, box=box, area=round(main.area * box.length / main.box.length)))
+    return bridges
 
 
 def describe(glyphs: Glyphs, members: Indices, along: int) -> Row:
@@ -124,13 +173,15 @@ def describe(glyphs: Glyphs, members: Indices, along: int) -> Row:
     steps = np.minimum(*(np.abs(np.diff(edge[np.argsort(low[:, along]), across])) for edge in (low, high)))
     aligned = not len(steps) or (steps <= 0.13 * height + 1).mean() >= 0.7
     wiry = height > max(MOST_PENS * pens.mean(), TALL)
+    aligned &= sides[1] <= 1.75 * height + 0.09 * sides[0] * (len(members) > 8)
     return Row(
         box=Box(x, y, sides[0], sides[1], float(along * STEP)).upright(),
         letter_height=height,
         count=int(letters.sum()),
-        shapely=int(shaped[free].sum()),
+        shaped=int(shaped[free].sum()),
         touching=int(shaped[~free & (glyphs.winding[members] > 1.6)].sum()),
         area=int(glyphs.area[members].sum()),
+        free=bool(free.all()),
         repeats=bool(glyphs.alike(members[:1], members[1:]).all()),
         even=bool(
             aligned and pens.max() <= 2 * pens.min() + 0.5 and pens.mean() <= 0.3 * height and not wiry

@@ -14,7 +14,7 @@ from planrec_engine.raster.ink import Ink
 from planrec_engine.text.glyphs import Components, Flags, Glyphs, Indices
 from planrec_engine.text.heights import text_heights
 from planrec_engine.text.outlines import BEARINGS
-from planrec_engine.text.rows import SMALLEST, Row, describe, line_up
+from planrec_engine.text.rows import SMALLEST, Row, bridge, describe, line_up
 from planrec_engine.text.runs import longest_runs
 
 # Lu's thresholds; lengths are in text heights.
@@ -39,6 +39,7 @@ class Separation:
     rows: list[Row]  # several glyphs each. Those found at different heights may overlap.
     singles: list[Row]  # free glyphs on their own: a character, a joined-up word or a symbol
     seeds: NDArray[np.float64]  # the centres of all glyphs with a letter's shape
+    lines: Flags  # the linear components, at the commonest height
     patterns: Flags  # dashes and texels, which stay graphics even inside a string's box
 
 
@@ -51,26 +52,37 @@ def separate(ink: Ink, text_height: float | None = None) -> Separation:
     )
     free_rows, alone = line_up(free, usable)
     heights = [text_height] if text_height else text_heights(free_rows)
-    patterns = whole.paint(free.label[free.dash | (free.twins >= 6)])
+    patterns = whole.paint(free.label[free.dash | (free.texel & (free.twins >= 3))])
 
     rows, seeds = [], [free.centre[usable & ~free.plain & ~free.texel & (free.winding < 12)]]
     # Joined-up words have long runs of their own, along their feet.
     words = free.label[(free.thickness < TALLEST_GLYPH * max(heights, default=0)) & (free.winding > 2.2)]
     runs = longest_runs(ink.mask & ~whole.paint(words))
-    for height in heights or [max(PENS_HIGH * ink.stroke_width, 2.0 * SMALLEST)]:
+    tried = heights or [max(PENS_HIGH * ink.stroke_width, 2.0 * SMALLEST)]
+    for height in tried:
         found, centres = _strings_of_height(ink.mask & ~patterns, runs >= LINE_LENGTH * height, height)
         rows += found
         seeds.append(centres)
-    lone = np.flatnonzero(alone & (free.twins < 2) & (free.size >= 1.5 * SMALLEST))
+    lone = np.flatnonzero(
+        alone & ~free.texel & ~free.stray & (free.twins < 3) & (free.size >= 1.5 * SMALLEST)
+    )
     singles = [_single(free, index) for index in lone]
     return Separation(
-        heights=heights, rows=rows + free_rows, singles=singles, seeds=np.vstack(seeds), patterns=patterns
+        heights=heights,
+        rows=free_rows + rows + bridge(free_rows + rows),
+        singles=singles,
+        seeds=np.vstack(seeds),
+        lines=runs >= LINE_LENGTH * tried[0],
+        patterns=patterns,
     )
 
 
 def _single(glyphs: Glyphs, index: int) -> Row:
     is_word = glyphs.size[index] > 1.5 * glyphs.thickness[index] and glyphs.winding[index] > 2.4
-    return describe(glyphs, np.array([index]), int(glyphs.bearing[index]) if is_word else 0)
+    lying = glyphs.extent[index, 0] > 1.15 * glyphs.extent[index, BEARINGS // 2]  # most characters are narrow
+    return describe(
+        glyphs, np.array([index]), int(glyphs.bearing[index]) if is_word else lying * BEARINGS // 2
+    )
 
 
 def _strings_of_height(ink: Flags, lines: Flags, height: float) -> tuple[list[Row], NDArray[np.float64]]:

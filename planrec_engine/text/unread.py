@@ -3,12 +3,12 @@
 import numpy as np
 
 from planrec_engine.raster.ink import Ink
-from planrec_engine.text.letters import lift_letters
-from planrec_engine.text.model import Lettering, Text
+from planrec_engine.text.box import Box
+from planrec_engine.text.letters import lift_letters, split_at_lines
+from planrec_engine.text.model import MARGIN, Lettering, Text
 from planrec_engine.text.rows import Row
 from planrec_engine.text.separate import Separation
 
-MARGIN = 0.15  # text heights between the letters and the outline of their box
 SAME_HEIGHT = 0.2  # the natural logarithm of the ratio by which letters of one size may differ
 
 
@@ -19,16 +19,19 @@ def has_height(height: float, heights: list[float], leeway: float = SAME_HEIGHT)
 def shape_score(row: Row, heights: list[float]) -> float:
     """How surely a row is text, from 0 to 1. Half is enough."""
     if row.certain:
-        return 0.9 if row.shapely >= 3 or has_height(row.letter_height, heights, 0.4) else 0.5
+        return 0.9 if row.shaped >= 3 or has_height(row.letter_height, heights, 0.4) else 0.5
     if not has_height(row.letter_height, heights):
-        is_pair = row.shapely >= 2 and row.even and not row.repeats
+        is_pair = row.shaped >= 2 and row.even and not row.repeats
         return 0.5 if is_pair and has_height(row.letter_height, heights, 0.55) else 0.0
     if row.count == 1:
-        is_word = row.shapely and row.box.length > 1.8 * row.box.height and row.even
-        return 0.5 if is_word else 0.0
+        is_word = row.shaped and row.box.length > 1.8 * row.box.height and row.even
+        is_character = (
+            row.even and row.box.length <= 0.85 * row.box.height and has_height(row.box.height, heights, 0.1)
+        )
+        return 0.5 if is_word or is_character else 0.0
     if row.repeats:
-        return 0.5 if row.shapely >= 2 and row.even else 0.0
-    if row.shapely >= 3 or (row.even and row.shapely and row.shapely + row.touching >= row.count / 2):
+        return 0.5 if row.shaped >= 2 and row.even else 0.0
+    if row.shaped >= 3 or (row.even and row.shaped and row.shaped + row.touching >= row.count / 2):
         return 0.7
     return 0.5 if row.even and row.touching >= max(3, 0.7 * row.count) else 0.0
 
@@ -37,10 +40,12 @@ def judge_by_shape(ink: Ink, separation: Separation) -> Lettering:
     lettering = Lettering(mask=np.zeros_like(ink.mask))
     scored = [(shape_score(row, separation.heights), row) for row in separation.rows + separation.singles]
     for score, row in sorted(scored, key=lambda item: -item[1].box.length * item[0]):
-        if score < 0.5 or is_taken(row, ink, lettering.mask):
+        if score < 0.5 or is_taken(row.box, ink, lettering.mask):
             continue
-        letters = lift_letters(ink.mask, separation.patterns, row.box)
-        if letters.area >= 0.6 * row.area and letters.share_in(lettering.mask) < 0.5:
+        whole = lift_letters(ink.mask, separation.patterns, row.box, straighten=row.is_long)
+        if whole.area < 0.6 * row.area or whole.share_in(lettering.mask) >= 0.5:
+            continue
+        for letters in split_at_lines(whole, ink.mask):
             lettering.mask[letters.window] |= letters.mask
             box, margin = letters.box.upright(), MARGIN * row.letter_height
             outline = box.grown(margin, margin).polygon
@@ -50,8 +55,8 @@ def judge_by_shape(ink: Ink, separation: Separation) -> Lettering:
     return lettering
 
 
-def is_taken(row: Row, ink: Ink, taken: np.ndarray, share: float = 0.5) -> bool:
-    """Whether that share of the ink in a row's box has gone to other strings."""
-    window = row.box.window(taken.shape)
-    inside = row.box.paint(window) & ink.mask[window]
+def is_taken(box: Box, ink: Ink, taken: np.ndarray, share: float = 0.5) -> bool:
+    """Whether that share of the ink in `box` has gone to other strings."""
+    window = box.window(taken.shape)
+    inside = box.paint(window) & ink.mask[window]
     return bool(np.count_nonzero(inside & taken[window]) >= share * np.count_nonzero(inside))

@@ -1,0 +1,73 @@
+"""Finding strings with RapidOCR's detector, tile by tile, where separation left letters unexplained."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from planrec_engine.text.box import Box, Points
+from planrec_engine.text.networks import bundled
+
+LETTER_HEIGHT = 16  # px to which the sheet's lowest text is scaled; the detector misses much smaller
+TILE = 384  # scaled px
+CONTEXT = 40  # scaled px that the network sees around a tile's seeds
+GRID = 32  # the network takes multiples of this
+CORE, SURE = 0.3, 0.55  # the least odds of a pixel in a string's core, and of the core as a whole
+UNCLIP = 1.15  # the network marks a string shrunk by about this times its area over its outline
+
+
+def detect(darkness: NDArray[np.uint8], seeds: Points, zoom: float) -> list[tuple[Box, float]]:
+    """The strings near `seeds` and their odds, with the sheet scaled by `zoom`."""
+    size = [max(1, round(side * zoom)) for side in darkness.shape[::-1]]
+    scaled = 255 - cv2.resize(darkness, size, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC)
+    odds = np.zeros(scaled.shape, np.uint8)
+    for left, top, right, bottom in _windows(seeds * zoom, size):
+        tile = scaled[top:bottom, left:right]
+        padded = np.pad(tile, [(0, -side % GRID) for side in tile.shape], constant_values=255)
+        found = bundled("det").run(padded[None])[0, 0, : tile.shape[0], : tile.shape[1]]
+        view = odds[top:bottom, left:right]
+        np.maximum(view, (255 * found).astype(np.uint8), out=view)
+    return _boxes(odds, zoom)
+
+
+def _windows(seeds: Points, size: list[int]) -> list[tuple[int, ...]]:
+    """For each tile with seeds, the rectangle around them, or around each bunch if that is much less."""
+    cells = np.unique((seeds // GRID).astype(int), axis=0)
+    tiles = cells // (TILE // GRID)
+    order = np.lexsort(tiles.T)
+    windows = []
+    for group in np.split(cells[order], np.flatnonzero(np.diff(tiles[order], axis=0).any(1)) + 1):
+        for part in _bunches(group) if len(group) else ():
+            low, high = part.min(0) * GRID - CONTEXT, (part.max(0) + 1) * GRID + CONTEXT
+            window = (*np.maximum(low, 0), *np.minimum(high, size))
+            if window[0] < window[2] and window[1] < window[3]:
+                windows.append(window)
+    return windows
+
+
+def _bunches(cells: NDArray[np.int64]) -> list[NDArray[np.int64]]:
+    """Split at empty bands that are wider than the context that splitting adds."""
+    for axis in (0, 1):
+        places = np.unique(cells[:, axis])
+        gaps = np.flatnonzero(np.diff(places) * GRID > 2 * CONTEXT + 2 * GRID)
+        if len(gaps):
+            before = cells[:, axis] <= places[gaps[0]]
+            return _bunches(cells[before]) + _bunches(cells[~before])
+    return [cells]
+
+
+def _boxes(odds: NDArray[np.uint8], zoom: float) -> list[tuple[Box, float]]:
+    core = (odds > 255 * CORE).view(np.uint8)
+    boxes = []
+    for contour in cv2.findContours(core, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        (x, y), (length, height), turn = cv2.minAreaRect(contour)
+        left, top, width, rows = cv2.boundingRect(contour)
+        inside = np.zeros((rows, width), np.uint8)
+        cv2.fillPoly(inside, [contour], 1, offset=(-left, -top))
+        score = cv2.mean(odds[top : top + rows, left : left + width], inside)[0] / 255
+        if min(length, height) < 2 or score < SURE:
+            continue
+        length, height = length + 1, height + 1
+        grow = UNCLIP * length * height / (length + height)
+        box = Box((x + 0.5) / zoom, (y + 0.5) / zoom, (length + grow) / zoom, (height + grow) / zoom, -turn)
+        boxes.append(((box if length >= height else box.turned(1)).upright(), score))
+    return boxes

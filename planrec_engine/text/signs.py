@@ -1,0 +1,56 @@
+"""The diameter and degree signs of dimensions, which the model drops or takes for noughts."""
+
+import re
+
+import cv2
+import numpy as np
+
+from planrec_engine.text.candidates import Attempt
+from planrec_engine.text.letters import Letters
+
+DIAMETER = re.compile(r"(?<![^\W\dxX×])[∅ØøΦφϕ](?= ?\d)")
+ROUND = "0OoQ∅ØøΦφϕ⌀°º。"  # what the model may have made of either sign
+
+
+def spell(letters: Letters, attempt: Attempt) -> str:
+    """The reading, with the signs that the ink shows."""
+    text = attempt.reading.text
+    if not any(c.isdigit() for c in text):
+        return text
+    spelt = list(zip(attempt.places, text, strict=True))
+    for place, width, sign in _signs(letters, attempt):
+        others = [(p, c) for p, c in spelt if abs(p - place) > width / 2 + 1 or c not in ROUND]
+        if any(abs(p - place) < 0.3 * width and c.isalnum() for p, c in others):
+            continue
+        before = "".join(c for p, c in others if p <= place)
+        after = "".join(c for p, c in others if p > place)
+        if sign == "⌀":
+            fits = re.match(r" ?\d", after) and not re.search(r"[^\WxXS]$|[.,]$", before)
+        else:
+            fits = re.search(r"\d ?$", before)
+        if fits:
+            spelt = sorted([*others, (place, sign)], key=lambda item: item[0])
+    return DIAMETER.sub("⌀", "".join(c for _, c in spelt))
+
+
+def _signs(letters: Letters, attempt: Attempt) -> list[tuple[float, float, str]]:
+    """Place along the string, width and meaning of each slashed circle and each small raised ring."""
+    box = attempt.box
+    contours, tree = cv2.findContours(letters.mask.view(np.uint8), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_NONE)
+    origin = np.array([box.x - letters.window[1].start, box.y - letters.window[0].start]) - 0.5
+    outlines = [(contour[:, 0] - origin) @ box.axes.T for contour in contours]
+    signs = []
+    for index, outline in enumerate(outlines):
+        holes = [outlines[k] for k in np.flatnonzero(tree[0, :, 3] == index) if len(outlines[k]) >= 4]
+        (left, top), (right, bottom) = outline.min(0), outline.max(0)
+        width, height = right - left + 1, bottom - top + 1
+        if not 0.75 <= width / height <= 1.3:
+            continue
+        if len(holes) == 2 and height >= 0.6 * box.height:
+            along, down = holes[0].mean(0) - holes[1].mean(0)
+            # An 8 has one hole above the other, and two noughts that touch have them side by side.
+            if along * down > 0 and 0.6 <= along / down <= 6 and abs(along) <= 0.42 * width:
+                signs.append(((left + right) / 2, width, "⌀"))
+        elif len(holes) == 1 and height <= 0.55 * box.height and bottom < 0.08 * box.height:
+            signs.append(((left + right) / 2, width, "°"))
+    return signs

@@ -1,0 +1,81 @@
+"""Writing down the strings that held up, and asking about the closest calls."""
+
+import json
+
+import numpy as np
+
+from planrec_engine.features import Ambiguity
+from planrec_engine.report import Report
+from planrec_engine.text.candidates import Candidate
+from planrec_engine.text.direction import follow_the_sheet
+from planrec_engine.text.model import MARGIN, Lettering, Text
+from planrec_engine.text.script import is_foreign, mixes_scripts
+from planrec_engine.text.signs import spell
+from planrec_engine.text.verdict import CONVINCING, Verdict, characters, letter_height
+
+SHAKY = 0.6  # the confidence in one digit below which a number is worth a question
+STRINGS_PER_QUESTION = 20
+FEWEST_QUESTIONS = 3
+
+
+def transcribe(
+    judged: list[tuple[Candidate, Verdict]], shape: tuple[int, int], alphabet: list[str], report: Report
+) -> Lettering:
+    doubts = dict(follow_the_sheet([c for c, verdict in judged if verdict is not Verdict.UNREADABLE]))
+    foreign = is_foreign([c.text for c, _ in judged if c.score >= 0.6], alphabet)
+    if foreign:
+        report.warn(
+            "The lettering seems to be in a script that the OCR model does not know, such as Cyrillic, so only "
+            "numbers were read. Name a model for that script with --ocr-model."
+        )
+    lettering = Lettering(mask=np.zeros(shape, bool))
+    for candidate, verdict in judged:
+        spelling = spell(candidate.letters, candidate.best)
+        invented = mixes_scripts(spelling) or (foreign and not _is_number(spelling, candidate.score))
+        if invented and len(characters(spelling)) < 2:
+            continue  # only its reading spoke for it
+        height, box = letter_height(candidate), candidate.best.box
+        text = Text(
+            geometry=box.grown(MARGIN * height, MARGIN * height).polygon,
+            text=None if invented or verdict is Verdict.UNREADABLE else spelling,
+            angle=box.angle,
+            height=height,
+            score=round(candidate.score, 3),
+        )
+        lettering.texts.append(text)
+        lettering.mask[candidate.letters.window] |= candidate.letters.mask
+        if text.text is None:
+            continue
+        if verdict is Verdict.DOUBTFUL:
+            question = f"Is this the character {spelling}, or a line?"
+            lettering.ambiguities.append(_ask(text, question, [spelling, None], 0.2))
+        elif candidate in doubts:
+            other = spell(candidate.letters, doubts[candidate])
+            lettering.ambiguities.append(_ask(text, "Which way up does this read?", [spelling, other], 0.1))
+        elif shaky := _shaky_digit(candidate):
+            other, margin = shaky
+            lettering.ambiguities.append(
+                _ask(text, "Which reading is right?", [spelling, other, None], margin)
+            )
+    lettering.ambiguities.sort(key=lambda ambiguity: ambiguity.margin)
+    del lettering.ambiguities[max(FEWEST_QUESTIONS, len(lettering.texts) // STRINGS_PER_QUESTION) :]
+    return lettering
+
+
+def _is_number(text: str, score: float) -> bool:
+    return characters(text).isdigit() and score >= CONVINCING
+
+
+def _shaky_digit(candidate: Candidate) -> tuple[str, float] | None:
+    """The reading with its weakest digit's runner-up, and the lead over it. Words mend themselves; numbers do not."""
+    reading = candidate.best.reading
+    for odds, index in sorted((odds, index) for index, odds in enumerate(reading.odds) if odds < SHAKY):
+        second, its_odds = reading.seconds[index]
+        if reading.text[index].isdigit() and second.isdigit() and its_odds >= 0.4 * odds:
+            return reading.text[:index] + second + reading.text[index + 1 :], round(odds - its_odds, 3)
+    return None
+
+
+def _ask(text: Text, question: str, options: list[str | None], margin: float) -> Ambiguity:
+    listed = json.dumps(options, ensure_ascii=False)
+    return Ambiguity(geometry=text.geometry, kind="text", question=question, options=listed, margin=margin)

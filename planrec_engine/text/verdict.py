@@ -1,0 +1,122 @@
+"""What a reading says about the ink: text, unreadable text, or graphics."""
+
+import unicodedata
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from planrec_engine.text.candidates import Candidate
+from planrec_engine.text.model import cap_line
+from planrec_engine.text.unread import has_height
+
+READABLE = 0.78  # below this score the characters are guesses
+CONVINCING = 0.93
+BOLDEST = 0.2  # pen over height; anything more solid that does not read is a building or an arrowhead
+# What the model makes of rings, dashes, hatching, crosses, tufts, arrows and frames.
+RINGS = set("oO0QDCcUuοΟоО〇口囗回")
+STROKES = set("1lIiıjJLTtrΓxXvVΛ一二三十丨川山卜工土王井田日目曰中人八入丁士厂")
+
+
+class Verdict(Enum):
+    READ = auto()
+    UNREADABLE = auto()
+    DOUBTFUL = auto()  # read, but it may be a stroke of the drawing
+    GRAPHICS = auto()
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the sheet's beyond-doubt strings are like."""
+
+    heights: list[float]
+    ideographs: bool
+
+
+def is_ideograph(character: str) -> bool:
+    return unicodedata.east_asian_width(character) == "W"
+
+
+def characters(text: str) -> str:
+    return "".join(c for c in text if c.isalnum())
+
+
+def letter_height(candidate: Candidate) -> float:
+    """The height of a capital, from that of the box and the letters that fill it."""
+    return candidate.best.box.height / sum(cap_line(candidate.text))
+
+
+def is_beyond_doubt(candidate: Candidate) -> bool:
+    """Text, whatever else is on the sheet."""
+    read = characters(candidate.text)
+    telling = {c for c in read if c not in RINGS and c not in STROKES}
+    if candidate.score < CONVINCING or len(set(read)) < 2 or candidate.repeats:
+        return False
+    if any(map(is_ideograph, read)) and len(set(read)) < 0.6 * len(read):
+        return False  # a row of tufts
+    if candidate.letters.cut > 0.5 and not candidate.detected:
+        return len(telling) >= 2 and len(read) >= 3
+    return len(telling) >= 2 or (len(read) + len(telling) >= 3 and (bool(telling) or candidate.shape >= 0.5))
+
+
+def context_of(candidates: list[Candidate]) -> Context:
+    sure = [c for c in candidates if is_beyond_doubt(c)]
+    return Context(
+        heights=sorted({round(letter_height(c)) or 1 for c in sure}),
+        ideographs=any(sum(map(is_ideograph, c.text)) >= 2 for c in sure),
+    )
+
+
+def judge(candidate: Candidate, context: Context) -> Verdict:
+    if is_beyond_doubt(candidate):
+        return Verdict.READ
+    read, score = characters(candidate.text), candidate.score
+    usual = has_height(letter_height(candidate), context.heights)
+    foreign = any(map(is_ideograph, read)) and not context.ideographs
+    free = candidate.letters.cut < 0.2 and candidate.letters.area > 0
+    telling = sum(c not in RINGS and c not in STROKES for c in read)
+    if len(read) == 1 and not foreign and score >= READABLE:
+        return _judge_single(candidate, context, usual=usual, free=free)
+    backing = sum([candidate.shape >= 0.5 and free, candidate.detected > 0, usual])
+    if len(read) >= 2 and score >= READABLE and not foreign:
+        if telling and not candidate.repeats:
+            enough = 1 if telling >= 2 and (free or (len(set(read)) >= 4 and score >= 0.85)) else 2
+        elif set(read) <= RINGS and len(set(read.lower())) == 1:
+            enough = 3
+        else:
+            enough = 2 if score >= CONVINCING and usual and free else 3
+        if backing >= enough and (context.heights or (free and score >= CONVINCING)):
+            return Verdict.READ
+    box = candidate.best.box
+    wordy = len(read) >= 2 and not candidate.repeats and box.length >= 1.5 * box.height
+    if candidate.letters.pen > BOLDEST * box.height or (len(read) > 2 and len(set(read)) <= len(read) / 2.5):
+        return Verdict.GRAPHICS
+    if wordy and (backing >= 3 or (candidate.detected >= 0.8 and telling >= 2 and backing >= 2)):
+        return Verdict.UNREADABLE
+    # Of a script that is like none it knows, the model reads nothing at all.
+    lettered = candidate.shape >= 0.9 and free and box.length >= 2 * box.height
+    return (
+        Verdict.UNREADABLE
+        if lettered and (candidate.detected or (usual and telling >= 3))
+        else Verdict.GRAPHICS
+    )
+
+
+def _judge_single(candidate: Candidate, context: Context, *, usual: bool, free: bool) -> Verdict:
+    """Any small drawing reads as some character, so one alone has to resemble the sheet's lettering."""
+    character, box = characters(candidate.text), candidate.best.box
+    upright = abs((box.angle + 45) % 90 - 45) <= 10
+    narrow = box.length <= 0.85 * box.height
+    if (
+        not context.heights
+        or candidate.repeats
+        or box.length > (0.9 + 0.6 * len(candidate.text)) * box.height
+    ):
+        return Verdict.GRAPHICS
+    if character in RINGS or character in STROKES:
+        if not (usual and free and upright) or (character in "oO0οΟ" and not narrow) or character.islower():
+            return Verdict.GRAPHICS
+        if box.length <= 1.6 * candidate.letters.pen + 1:  # a bare stroke
+            return Verdict.DOUBTFUL if candidate.shape else Verdict.GRAPHICS
+        backed = candidate.detected or candidate.shape or character in "10CD"
+        return Verdict.READ if candidate.score >= CONVINCING and backed else Verdict.GRAPHICS
+    backing = sum([usual, free, candidate.detected > 0, candidate.score >= CONVINCING and upright])
+    return Verdict.READ if backing >= 3 and candidate.score >= 0.85 else Verdict.GRAPHICS
