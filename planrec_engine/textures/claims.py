@@ -20,15 +20,14 @@ def claim(linework: Linework, network: Network, areas: Sequence[Area]) -> None:
     claimed = np.zeros(len(network.edges), bool)
     for area in areas:
         near = network.edges_in(area.polygon.buffer(area.patch.spacing, quad_segs=2))
-        for patch in (area.patch, *area.companions):
-            claimed[np.intersect1d(near, patch.edges)] = True
+        own = np.concatenate([patch.edges for patch in (area.patch, *area.companions)])
+        claimed[np.intersect1d(near[network.claimed[near]], own)] = True
         claimed[area.cut_edges] = True
+    share = network.share(claimed)
     for area in areas:
-        claimed[_crumbs(network, area, claimed)] = True
+        claimed[_crumbs(network, area, claimed, share)] = True
 
-    count = len(network.strokes)
-    taken = np.bincount(network.stroke + 1, network.length * claimed, count + 1)[1:]
-    left = np.bincount(network.stroke + 1, network.length * ~claimed, count + 1)[1:]
+    taken, left = network.share(claimed), network.share(~claimed)
     parts = dict[Stroke, list[Stroke]]()
     for index in np.flatnonzero(taken):
         stroke = network.strokes[index]
@@ -39,26 +38,24 @@ def claim(linework: Linework, network: Network, areas: Sequence[Area]) -> None:
     linework.strokes[:] = [part for stroke in linework.strokes for part in parts.get(stroke, [stroke])]
 
 
-def _crumbs(network: Network, area: Area, claimed: NDArray) -> NDArray:
+def _crumbs(network: Network, area: Area, claimed: NDArray, share: NDArray) -> NDArray:
     """The damaged texels in an area: scraps of its ink too small to be a line or a symbol on top."""
     patch = area.patch
     edges = network.edges_in(area.polygon.buffer(-0.05, quad_segs=1))
     edges = edges[~claimed[edges] & network.of_ink(edges, patch.pen.hue)]
-    strokes, place = np.unique(network.stroke[edges], return_inverse=True)
-    # What is left of a stroke that the pattern has in part belongs to it too, and so do whole short strokes.
-    own = network.of_stroke.rows(strokes)
-    share = np.bincount(
-        np.searchsorted(strokes, network.stroke[own]), network.length[own] * claimed[own], len(strokes)
-    )
-    rest = (share > 0.4 * network.stroke_length[strokes])[place]
-    short = edges[~rest & (network.stroke_length[network.stroke[edges]] < 2.5 * patch.crumb)]
-    points, edge = shapely.get_coordinates(network.edges[short], return_index=True)
-    _, first, vertex = np.unique(points[:, 0] + 1j * points[:, 1], return_index=True, return_inverse=True)
-    scrap = unite(edge, edge[first][vertex], len(short))
-    low, high = np.full((len(short), 2), np.inf), np.full((len(short), 2), -np.inf)
-    np.minimum.at(low, scrap[edge], points)
-    np.maximum.at(high, scrap[edge], points)
-    return np.r_[edges[rest], short[(high - low).max(1, initial=0)[scrap] < patch.crumb]]
+    rest = share[network.stroke[edges]] > 0.4  # of a stroke that the pattern has in part
+    is_short = network.stroke_length[network.stroke[edges]] < 2.5 * patch.crumb
+    short, lines = edges[~rest & is_short], edges[~rest & ~is_short]
+    vertices, ends = np.unique(network.ends[short].ravel(), return_inverse=True)
+    scrap = unite(ends[::2], ends[1::2], len(vertices))[ends[::2]]
+    bounds = shapely.bounds(network.edges[short])
+    low, high = np.full((len(vertices), 2), np.inf), np.full((len(vertices), 2), -np.inf)
+    np.minimum.at(low, scrap, bounds[:, :2])
+    np.maximum.at(high, scrap, bounds[:, 2:])
+    # A scrap at the end of a line is the rest of that line.
+    tips, counts = np.unique(network.ends[lines], return_counts=True)
+    goes_on = np.isin(scrap, scrap[np.isin(network.ends[short], tips[counts == 1]).any(1)])
+    return np.r_[edges[rest], short[((high - low).max(1, initial=0)[scrap] < patch.crumb) & ~goes_on]]
 
 
 def _split(stroke: Stroke, network: Network, edges: NDArray, claimed: NDArray) -> list[Stroke]:

@@ -14,9 +14,11 @@ from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.model import Linework
 from planrec_engine.textures.claims import claim
 from planrec_engine.textures.hatches import find_hatches
+from planrec_engine.textures.mending import mend_boundaries
 from planrec_engine.textures.model import TexelCell, Texture, Texturing
 from planrec_engine.textures.network import SAME_INK, Network
 from planrec_engine.textures.outlines import Area, find_areas
+from planrec_engine.textures.parcels import Parcels
 from planrec_engine.textures.patch import Rule
 from planrec_engine.textures.scatters import find_scatters
 from planrec_engine.textures.screens import find_screens
@@ -34,13 +36,16 @@ def find_textures(
     if not ink.mask.any():
         return texturing
     network = Network(linework, scan.shape, ink.stroke_width)
-    patches = find_screens(network, scan, ink)
-    patches += find_tilings(network, text)
+    screens = find_screens(network, scan, ink)
+    patches = screens + find_tilings(network, text)
     patches += find_hatches(network, text)
-    patches += find_scatters(network, scan, ink)
+    patches += find_scatters(network, scan, ink, screens)
     if not patches:
         return texturing
-    areas = sorted(find_areas(network, patches, text), key=lambda area: -area.polygon.area)
+    mend_boundaries(network)
+    areas = sorted(
+        find_areas(Parcels(network, ink, patches), patches, text), key=lambda area: -area.polygon.area
+    )
     ruled = [(area, rule) for area in areas if (rule := area.patch.rule(area.polygon))]
     claim(linework, network, [area for area, _ in ruled])
 

@@ -19,6 +19,9 @@ class Index:
         self.order = np.argsort(labels, kind="stable")
         self.labels = labels[self.order]
 
+    def rows_of(self, label: int) -> NDArray[np.int64]:
+        return self.order[self.labels.searchsorted(label) : self.labels.searchsorted(label, "right")]
+
     def rows(self, wanted: NDArray) -> NDArray[np.int64]:
         starts = np.searchsorted(self.labels, wanted)
         sizes = np.searchsorted(self.labels, wanted, "right") - starts

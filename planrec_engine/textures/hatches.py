@@ -1,4 +1,4 @@
-"""Hatching: straight texels that repeat at one distance."""
+"""Hatching: lines that repeat at one distance."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,8 @@ import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.strokes.ragged import unite
+from planrec_engine.textures.courses import SKEW, Courses
+from planrec_engine.textures.families import Ruling, axes_of, ruled, waved
 from planrec_engine.textures.groups import members, weighted_median
 from planrec_engine.textures.network import SAME_INK, Network, sample, spans
 from planrec_engine.textures.patch import Patch, Pen, Rule
@@ -16,258 +18,261 @@ from planrec_engine.textures.rays import parallel_neighbours
 WIDEST_SPACING = 20.0  # stroke widths
 WIDE_SPACING = 10.0  # stroke widths; lines further apart might be roads or strips of land, so it takes more
 FEWEST_LINES, FEWEST_WIDE_LINES = 6, 9
-SHORTEST_LINE = 3.0  # stroke widths
+FEWEST_LIKE_LINES = 4  # of a hatch that the sheet has elsewhere
+MANY_LINES = 12  # fewer must be very evenly spaced, as the lanes and rails of a street are not
 RAY_STEP = 2.0  # stroke widths between the rays from a line
 UNEVEN = 0.1  # of the spacing, plus half a pixel, between one gap and the next
-SKEW = 0.02  # radians that a long line may be off
 HEAVIER = 1.3  # times the pattern's pen; such a line is a boundary
 TREAD = 10.0  # spacings; square-ended lines up to this long are stairs, sleepers or a ladder
 LONGEST_FLIGHT = 30  # treads
 
 
-@dataclass(frozen=True, eq=False)
-class Ruling:
-    """One family of parallel lines."""
-
-    starts: NDArray
-    ends: NDArray
-    heading: float  # radians, with y down
-    spacing: float
-
-    def measured(self, area: shapely.Polygon) -> "tuple[NDArray, NDArray, float] | None":
-        """A point on a central line, the lines' unit direction and their spacing, from those in `area`."""
-        points, span = sample(self.starts, self.ends, self.spacing)
-        inside = shapely.contains_xy(area, *points.T)
-        points, vectors = points[inside], (self.ends - self.starts)[span[inside]]
-        if len(np.unique(span[inside])) < 3:
-            return None
-        heading = np.angle(((vectors[:, 0] + 1j * vectors[:, 1]) ** 2).sum()) / 2
-        along, across = _axes(heading)
-        middle = points.mean(0)
-        offsets = ((points - middle) @ across)[:: len(points) // 2000 + 1]
-        # The phase must hold across the whole area, which takes a finer spacing than any one gap gives.
-        count = int(np.clip(2 * np.ptp(offsets) / self.spacing, 40, 400))
-        rates = np.linspace(0.94, 1.06, 2 * count + 1) / self.spacing
-        waves = np.exp(2j * np.pi * rates[:, None] * offsets).sum(1)
-        best = np.abs(waves).argmax()
-        return middle + across * np.angle(waves[best]) / (2 * np.pi * rates[best]), along, 1 / rates[best]
-
-
 @dataclass(kw_only=True, eq=False)
 class Hatch(Patch):
-    rulings: list[Ruling]
+    rulings: list[Ruling]  # one for each family
+    is_sure: bool  # otherwise it counts only if a sure hatch is like it
 
     def is_like(self, other: Patch) -> bool:
         return (
             isinstance(other, Hatch)
             and super().is_like(other)
-            and abs(np.sin(self.rulings[0].heading - other.rulings[0].heading)) < 3 * SKEW
+            and abs(np.sin(self.rulings[0].heading - other.rulings[0].heading)) < 2 * SKEW
+            and bool(np.linalg.norm(self.pen.hue - other.pen.hue) < SAME_INK)
         )
 
-    def holds(self, piece: shapely.Geometry) -> bool:
-        if piece.area < 3 * self.spacing**2:
-            return True
-        lines = np.concatenate([np.stack([ruling.starts, ruling.ends], 1) for ruling in self.rulings])
-        return piece.buffer(-0.15 * self.spacing, quad_segs=1).intersects(shapely.multilinestrings(lines))
-
     def rule(self, area: shapely.Polygon) -> Rule | None:
-        families = [found for ruling in self.rulings if (found := ruling.measured(area))]
-        return ruled(families) if families else None
+        families = [family for ruling in self.rulings if (family := ruling.measured(area))]
+        waves = self.rulings[0].waves
+        waves = waves[shapely.contains(area, shapely.centroid(waves))]
+        if not families:
+            return None
+        return waved(families[0], waves) if len(waves) > 2 and len(families) == 1 else ruled(families)
 
 
-def ruled(families: Sequence[tuple[NDArray, NDArray, float]]) -> Rule:
-    """The rule of families of lines, each given as a point on a line, a unit direction and a spacing."""
-    _, along, spacing = families[0]
-    steps, count = spacing * np.array([along, (-along[1], along[0])]), 1
-    for _, other, gap in families[1:]:
-        if (sine := abs(np.linalg.det([along, other]))) > 0.1:
-            steps, count = np.array([along * gap, other * spacing]) / sine, 2
-            break
-    choices = np.r_[steps, [steps[0] + steps[1], steps[0] - steps[1]]]
-    lengths, lines = np.hypot(*choices.T), []
-    for point, direction, _ in families:
-        nearest = np.abs(choices @ direction / lengths).argmax()
-        count = max(count, 3 if nearest > 1 else 1)
-        lines.append([point, point + choices[nearest]])
-    turn = complex(*along) ** (2 * count) / (0.3 * count)
-    look = np.array([np.log(spacing) / 0.25, turn.real, turn.imag, len(families), 0])
-    kind = ("hatch", "grid", "tiling")[count - 1]
-    return Rule(kind=kind, steps=steps, texel=shapely.multilinestrings(lines), look=look)
+@dataclass(frozen=True, eq=False)
+class _Links:
+    """Pairs of neighbouring parallel lines."""
+
+    pairs: NDArray
+    gaps: NDArray
+    weights: NDArray  # how many rays saw the pair
+
+    def __getitem__(self, rows: NDArray) -> "_Links":
+        return _Links(self.pairs[rows], self.gaps[rows], self.weights[rows])
 
 
 def find_hatches(network: Network, text: Sequence[shapely.Geometry]) -> list[Patch]:
     """Families of lines, joined where they overlay one another. Their edges in `network` are claimed."""
-    lines = _Lines(network)
+    lines = Courses(network)
     if len(lines.length) < FEWEST_LINES:
         return []
-    points, span = sample(lines.starts, lines.ends, RAY_STEP * network.pen)
+    widest = WIDEST_SPACING * network.pen
+    points, line = sample(lines.starts, lines.ends, RAY_STEP * network.pen)
     hits, gaps = parallel_neighbours(
-        lines.starts, lines.ends, lines.slack, points, span, 0.7 * network.pen, WIDEST_SPACING * network.pen
+        lines.starts, lines.ends, lines.slack, points, line, 0.7 * network.pen, widest
     )
-    words = shapely.STRtree(shapely.centroid(np.array(text, object)))
-    hatches, free = [], np.ones(len(lines.length) + 1, bool)
-    free[-1] = False
+    words, hue = shapely.STRtree(shapely.centroid(np.array(text, object))), network.hue[lines.stroke]
+    hatches, free = list[Hatch](), np.r_[np.ones(len(hue), bool), False]
     for nth in range(2):  # in a hatch of double lines, each line repeats at the next but one
-        one, other, gap = np.repeat(span, 2), hits[:, :, nth].ravel(), gaps[:, :, nth].ravel()
-        rays = free[one] & free[other] & (gap < WIDEST_SPACING * network.pen)
-        for pairs, pair_gaps, weights in lines.families(one[rays], other[rays], gap[rays]):
-            if hatch := lines.hatch(pairs, pair_gaps, weights, words):
-                hatches.append(hatch)
-            free[pairs] = False if hatch or len(pairs) >= FEWEST_WIDE_LINES else free[pairs]
-    return _overlaid(hatches)
-
-
-def _axes(heading: float) -> NDArray:
-    return np.array([(np.cos(heading), np.sin(heading)), (-np.sin(heading), np.cos(heading))])
-
-
-class _Lines:
-    """The straight spans of the strokes that no other texture has."""
-
-    def __init__(self, network: Network) -> None:
-        self.network, pen = network, network.pen
-        count = len(network.strokes)
-        claimed = np.bincount(network.stroke + 1, network.length * network.claimed, count + 1)[1:]
-        strokes = np.flatnonzero((claimed < 0.8 * network.stroke_length[:-1]) & ~network.is_broken[:-1])
-        starts, ends, owner = spans(shapely.simplify(network.lines[strokes], 0.5 * pen))
-        length = np.hypot(*(ends - starts).T)
-        # A short part of a long curve belongs to a contour or the like.
-        keep = (length > SHORTEST_LINE * pen) & (length > 0.25 * network.stroke_length[strokes[owner]])
-        self.starts, self.ends, self.length = starts[keep], ends[keep], length[keep]
-        self.stroke = strokes[owner[keep]]
-        vectors = self.ends - self.starts
-        self.turn = ((vectors[:, 0] + 1j * vectors[:, 1]) / self.length) ** 2
-        self.slack = SKEW + 0.4 * pen / self.length
-        self.is_curved = np.array([network.strokes[s].kind != "segment" for s in self.stroke], bool)
-
-    def families(self, one: NDArray, other: NDArray, gap: NDArray) -> list[tuple[NDArray, NDArray, NDArray]]:
-        """Chains of neighbouring lines at like gaps: their pairs, gaps, and how many rays saw each pair."""
-        hue = self.network.hue[self.stroke]
-        alike = np.linalg.norm(hue[one] - hue[other], axis=1) < SAME_INK
-        codes = (np.minimum(one, other) * len(hue) + np.maximum(one, other))[alike]
+        one, other, gap = np.repeat(line, 2), hits[:, :, nth].ravel(), gaps[:, :, nth].ravel()
+        rays = np.flatnonzero(free[one] & free[other] & (gap < widest))
+        codes = np.minimum(one, other)[rays] * len(hue) + np.maximum(one, other)[rays]
         codes, pair, weights = np.unique(codes, return_inverse=True, return_counts=True)
-        pairs, gaps = np.stack(np.divmod(codes, len(hue)), 1), np.bincount(pair, gap[alike]) / weights
-        line, gap = pairs.ravel(), np.repeat(gaps, 2)
-        order = np.lexsort((gap, line))
-        even = (np.diff(line[order]) == 0) & (np.diff(gap[order]) < UNEVEN * gap[order][1:] + 0.5)
-        family = unite(order[:-1][even] // 2, order[1:][even] // 2, len(pairs))
-        found, waiting = [], members(family, FEWEST_LINES - 1)
-        while waiting:
-            # A chain can drift from one hatch into the next, so each is peeled off around its own median.
-            rows = waiting.pop()
-            turns = self.turn[pairs[rows]]
-            mean = weights[rows] @ turns.sum(1)
-            turn = mean * np.exp(1j * weighted_median(np.angle(turns[:, 0] * mean.conj()), weights[rows]))
-            straight = (np.abs(np.angle(turns * turn.conj())) / 2 < SKEW + self.slack[pairs[rows]]).all(1)
-            spacing = weighted_median(gaps[rows], weights[rows] * straight + 1e-9)
-            fits = straight & (np.abs(gaps[rows] - spacing) < UNEVEN * spacing + 0.5)
-            if fits.all():
-                found.append((pairs[rows], gaps[rows], weights[rows]))
-            elif fits.any():
-                for part in (rows[fits], rows[~fits]):
-                    lines, ends = np.unique(pairs[part].ravel(), return_inverse=True)
-                    chain = unite(ends[::2], ends[1::2], len(lines))[ends[::2]]
-                    waiting += [part[some] for some in members(chain, FEWEST_LINES - 1)]
-        return found
-
-    def hatch(self, pairs: NDArray, gaps: NDArray, weights: NDArray, words: shapely.STRtree) -> Hatch | None:
-        network, lines, spacing = self.network, np.unique(pairs), weighted_median(gaps, weights)
-        heading = float(np.angle(self.turn[lines] @ self.length[lines] ** 2)) / 2
-        axes = _axes(heading)
-        ends = np.stack([self.starts[pairs], self.ends[pairs]], 2) @ axes.T  # pair, line, end, along/across
-        low, high = ends[..., 0].min(2), ends[..., 0].max(2)
-        offsets = np.sort(ends[..., 1].mean(2), axis=1)
-        count = round(np.ptp(offsets) / spacing) + 1
-        fewest = FEWEST_WIDE_LINES if spacing > WIDE_SPACING * network.pen else FEWEST_LINES
-        if count < fewest or np.average(self.is_curved[lines], weights=self.length[lines]) > 0.4:
-            return None
-        strips = shapely.box(
-            low.max(1), offsets[:, 0] - 0.6, np.maximum(high.min(1), low.max(1) + 1), offsets[:, 1] + 0.6
+        links = _Links(
+            np.stack(np.divmod(codes, len(hue)), 1), np.bincount(pair, gap[rays]) / weights, weights
         )
-        strips = shapely.transform(strips, lambda xy: xy @ axes)
-        core = shapely.union_all(strips).buffer(spacing, join_style="mitre", mitre_limit=1.5)
-        core = core.buffer(-spacing, join_style="mitre", mitre_limit=1.5)
-        if core.is_empty or np.median(self.length[lines]) < 1.2 * spacing:
-            return None
-        with_text = len(np.unique(words.query(strips, "contains")[0]))
-        if with_text > 0.4 * len(strips) and spacing > 5 * network.pen:
-            return None
-        level = np.mean(
-            (np.ptp(low, axis=1) < 0.1 * spacing + 0.5) & (np.ptp(high, axis=1) < 0.1 * spacing + 0.5)
-        )
-        if level > 0.7 and self._is_stairs_or_table(lines, core, count, spacing, axes[0]):
-            return None
+        links = links[np.linalg.norm(hue[links.pairs[:, 0]] - hue[links.pairs[:, 1]], axis=1) < SAME_INK]
+        for family in _families(lines, links, FEWEST_LINES - 1 if nth else FEWEST_LIKE_LINES - 1):
+            if len(family.pairs) < FEWEST_LINES - 1 and not _is_known(lines, family, hatches):
+                continue
+            if hatch := _hatch(network, lines, family, words):
+                hatches.append(hatch)
+            free[family.pairs] &= len(family.pairs) < FEWEST_LINES - 1
+    sure = [hatch for hatch in hatches if hatch.is_sure]
+    hatches = [hatch for hatch in hatches if hatch.is_sure or any(map(hatch.is_like, sure))]
+    for hatch in hatches:
+        network.claimed[hatch.edges] = True
+    return _overlaid(_continued(hatches))
 
-        edges = network.of_stroke.rows(np.unique(self.stroke[lines]))
-        pen = Pen.of(network, edges)
-        edges = self._own_edges(edges, core, spacing, heading, pen)
-        if not len(edges):
-            return None
-        network.claimed[edges] = True
-        evenness = 1 - np.average(np.abs(gaps - spacing), weights=weights) / (spacing / 2)
-        return Hatch(
-            kind="hatch",
-            core=core,
-            edges=edges,
-            spacing=spacing,
-            crumb=2.5 * spacing,
-            pen=pen,
-            score=float(evenness * min(1.0, count / (1.5 * fewest))),
-            rulings=[Ruling(self.starts[lines], self.ends[lines], heading, spacing)],
-        )
 
-    def _is_stairs_or_table(
-        self, lines: NDArray, core: shapely.Geometry, count: int, spacing: float, along: NDArray
-    ) -> bool:
-        """For square-ended lines: whether they are short and few, or rows that unequal columns cross."""
-        network = self.network
-        if np.median(self.length[lines]) < TREAD * spacing and count <= LONGEST_FLIGHT:
-            return True
-        inner = network.edges_in(core.buffer(-spacing / 2))
-        starts, ends, _ = spans(network.edges[inner])
-        vectors = ends - starts
-        lengths = np.hypot(*vectors.T)
-        columns = lengths[np.abs(vectors @ along) < 0.05 * lengths].sum() / ((count - 2) * spacing)
-        return bool(
-            0.8 < columns < np.median(self.length[lines]) / (2 * spacing) and spacing > 5 * network.pen
-        )
+def _is_known(lines: Courses, links: _Links, hatches: list[Hatch]) -> bool:
+    """A quick test that spares most chance runs of a few parallel lines a closer look."""
+    gap, heading = links.gaps.mean(), np.angle(lines.turn[links.pairs].sum()) / 2
+    rulings = (hatch.rulings[0] for hatch in hatches[:50] if hatch.is_sure)
+    return any(
+        abs(gap / r.spacing - 1) < UNEVEN and abs(np.sin(heading - r.heading)) < 3 * SKEW for r in rulings
+    )
 
-    def _own_edges(
-        self, edges: NDArray, core: shapely.Geometry, spacing: float, heading: float, pen: Pen
-    ) -> NDArray:
-        """The family's edges and the parallel scraps among them, less a boundary that stands in its rank."""
-        network = self.network
-        inner = network.edges_in(core.buffer(-0.25 * spacing))
-        starts, ends = (shapely.get_coordinates(shapely.get_point(network.edges[inner], i)) for i in (0, -1))
-        parallel = (
-            np.abs((ends - starts) @ _axes(heading)[1]) < 0.06 * network.length[inner] + 0.3 * network.pen
-        )
-        short = network.stroke_length[network.stroke[inner]] < 6 * spacing
-        edges = np.union1d(edges, inner[parallel & short & network.of_ink(inner, pen.hue)])
-        is_heavy = network.width[edges] > HEAVIER * pen.width + 0.2
-        edges = edges[~(is_heavy & (network.stroke_length[network.stroke[edges]] > 4 * spacing))]
 
-        # Open ground beside a line makes it a boundary, unless other lines of the family end freely there.
-        sides = network.sides[edges]
-        faces, place = np.unique(sides, return_inverse=True)
-        place = place.reshape(-1, 2)
-        loose = sides[:, 0] == sides[:, 1]
-        is_frayed = np.bincount(place[loose, 0], network.length[edges[loose]] > spacing, len(faces)) >= 2
-        is_wide = 2 * network.area[faces] / shapely.length(network.faces[faces]) > 1.25 * spacing
-        rim = ~loose & (is_wide & ~is_frayed)[place].any(1)
-        rim[rim] = ~shapely.contains(core.buffer(-0.4 * spacing), network.middles[edges[rim]])
-        return edges[~rim]
+def _families(lines: Courses, links: _Links, fewest: int) -> list[_Links]:
+    """Chains of at least `fewest` links of one gap and direction, the longest first."""
+    line, gap = links.pairs.ravel(), np.repeat(links.gaps, 2)
+    order = np.lexsort((gap, line))
+    even = (np.diff(line[order]) == 0) & (np.diff(gap[order]) < UNEVEN * gap[order][1:] + 0.5)
+    chains = unite(order[:-1][even] // 2, order[1:][even] // 2, len(links.pairs))
+    found, waiting = [], [links[rows] for rows in members(chains, fewest)]
+    while waiting:
+        # A chain can drift from one hatch into the next, so each is peeled off around its own median.
+        chain = waiting.pop()
+        turns = lines.turn[chain.pairs]
+        mean = chain.weights @ turns.sum(1)
+        turn = mean * np.exp(1j * weighted_median(np.angle(turns[:, 0] * mean.conj()), chain.weights))
+        straight = (np.abs(np.angle(turns * turn.conj())) / 2 < SKEW + lines.slack[chain.pairs]).all(1)
+        spacing = weighted_median(chain.gaps, chain.weights * straight + 1e-9)
+        fits = straight & (np.abs(chain.gaps - spacing) < UNEVEN * spacing + 0.5)
+        if fits.all():
+            found.append(chain)
+        elif fits.any():
+            for part in (chain[fits], chain[~fits]):
+                own, ends = np.unique(part.pairs.ravel(), return_inverse=True)
+                waiting += [
+                    part[r] for r in members(unite(ends[::2], ends[1::2], len(own))[ends[::2]], fewest)
+                ]
+    return sorted(found, key=lambda chain: -len(chain.pairs))
+
+
+def _hatch(network: Network, lines: Courses, links: _Links, words: shapely.STRtree) -> Hatch | None:
+    """The hatch that a family makes, unless it is contours, a table or the like."""
+    spacing, own = weighted_median(links.gaps, links.weights), np.unique(links.pairs)
+    heading = float(np.angle(lines.turn[own] @ lines.length[own] ** 2)) / 2
+    if (
+        np.average(lines.is_odd[own], weights=lines.length[own]) > 0.4
+        or lines.length[own].mean() < 1.2 * spacing
+    ):
+        return None
+    axes, pairs = axes_of(heading), _without_strays(lines, links, spacing, heading).pairs
+    if len(pairs) < 2:
+        return None
+    own = np.unique(pairs)
+    ends = np.stack([lines.starts[pairs], lines.ends[pairs]], 2) @ axes.T  # pair, line, end, along or across
+    low, high, offsets = ends[..., 0].min(2), ends[..., 0].max(2), ends[..., 1].mean(2)
+    count = round(np.ptp(offsets) / spacing) + 1
+    strips = shapely.transform(_strips(low, high, offsets, spacing), lambda xy: xy @ axes)
+    if len(np.unique(words.query(strips, "contains")[0])) > 0.4 * len(strips) and spacing > 5 * network.pen:
+        return None
+    core = shapely.union_all(strips).buffer(spacing, join_style="mitre", mitre_limit=1.5)
+    core = core.buffer(-spacing, join_style="mitre", mitre_limit=1.5).simplify(0.1 * spacing)
+    edges = lines.edges(own)
+    pen = Pen.of(network, edges)
+    waves = (
+        shapely.get_parts(
+            shapely.line_merge(shapely.multilinestrings(network.edges[lines.edges(own[lines.is_wavy[own]])]))
+        )
+        if lines.is_wavy[own].mean() > 0.5
+        else np.empty(0, object)
+    )
+    edges = _own_edges(network, edges, core, spacing, axes[1], pen)
+    if core.is_empty or not len(edges):
+        return None
+
+    fewest = FEWEST_WIDE_LINES if spacing > WIDE_SPACING * network.pen else FEWEST_LINES
+    uneven = np.average(np.abs(links.gaps - spacing), weights=links.weights)
+    length = float(np.median(lines.length[own]))
+    is_sure = count >= fewest and (count >= MANY_LINES or uneven < 0.025 * spacing + 0.05)
+    is_sure &= count >= MANY_LINES or length < 8 * count * spacing
+    level = np.mean(np.maximum(np.ptp(low, axis=1), np.ptp(high, axis=1)) < 0.1 * spacing + 0.5)
+    if level > 0.7 and not len(waves):
+        is_sure &= length > TREAD * spacing or count > LONGEST_FLIGHT
+        is_sure &= not _has_columns(network, core, count, length, spacing, axes[0])
+    return Hatch(
+        kind="hatch",
+        core=core,
+        edges=edges,
+        spacing=spacing,
+        crumb=2.5 * spacing,
+        pen=pen,
+        score=float((1 - 2 * uneven / spacing) * (min(1.0, count / (1.6 * fewest)) if is_sure else 0.8)),
+        rulings=[Ruling(lines.starts[own], lines.ends[own], heading, spacing, waves)],
+        is_sure=bool(is_sure),
+    )
+
+
+def _without_strays(lines: Courses, links: _Links, spacing: float, heading: float) -> _Links:
+    """Less the outermost lines that keep rank worse than the rest do: boundaries that happen to lie there."""
+    skews = np.abs(np.angle(lines.turn[links.pairs] / np.exp(2j * heading))) / 2
+    drifts = np.abs(links.gaps - spacing) + 0.25 * (skews * lines.length[links.pairs]).max(1)
+    stray = drifts > 4 * np.median(drifts) + 0.4
+    across = (lines.starts + lines.ends)[links.pairs] @ axes_of(heading)[1]
+    lower, upper = np.take_along_axis(links.pairs, across.argsort(1), 1).T
+    outermost = ~np.isin(lower, upper) | ~np.isin(upper, lower)
+    return links[~(stray & outermost)]
+
+
+def _strips(low: NDArray, high: NDArray, offsets: NDArray, spacing: float) -> NDArray:
+    """The ground between each two neighbouring lines, in coordinates along and across them."""
+    start, stop = low.max(1, keepdims=True), high.min(1, keepdims=True)
+    low, high = np.maximum(low, start - 2 * spacing), np.minimum(high, stop + 2 * spacing)
+    offsets = offsets + 0.6 * np.sign(offsets - offsets[:, ::-1])  # so that strips overlap
+    x, y = np.c_[low, np.maximum(high, low + 1)[:, ::-1]], np.c_[offsets, offsets[:, ::-1]]
+    return shapely.polygons(np.stack([x, y], 2))
+
+
+def _has_columns(
+    network: Network, core: shapely.Geometry, count: int, length: float, spacing: float, along: NDArray
+) -> bool:
+    """Whether a few lines cross all the rows squarely, as in a table."""
+    starts, ends, _ = spans(network.edges[network.edges_in(core.buffer(-spacing / 2))])
+    lengths = np.hypot(*(ends - starts).T)
+    columns = lengths[np.abs((ends - starts) @ along) < 0.05 * lengths].sum() / (max(count - 2, 1) * spacing)
+    return bool(0.8 < columns < length / (2 * spacing) and spacing > 5 * network.pen)
+
+
+def _own_edges(
+    network: Network, edges: NDArray, core: shapely.Geometry, spacing: float, across: NDArray, pen: Pen
+) -> NDArray:
+    """A family's edges and the parallel scraps among them, less a boundary that stands in its rank."""
+    inner = network.edges_in(core.buffer(-0.25 * spacing))
+    chords = np.diff(network.vertices[network.ends[inner]], axis=1)[:, 0]
+    parallel = np.abs(chords @ across) < 0.06 * network.length[inner] + 0.3 * network.pen
+    short = network.stroke_length[network.stroke[inner]] < 6 * spacing
+    edges = np.union1d(edges, inner[parallel & short & network.of_ink(inner, pen.hue)])
+    is_heavy = network.width[edges] > HEAVIER * pen.width + 0.2
+    edges = edges[~(is_heavy & (network.stroke_length[network.stroke[edges]] > 4 * spacing))]
+
+    # Open ground beside a line makes it a boundary, unless lines of the family end freely there.
+    sides = network.sides[edges]
+    faces, place = np.unique(sides.ravel(), return_inverse=True)
+    place, is_loose = place.reshape(-1, 2), (network.degree[network.ends[edges]] == 1).any(1)
+    is_frayed = np.bincount(place[is_loose, 0], minlength=len(faces)) >= 3
+    rim = ((network.breadth[faces] > 1.25 * spacing) & ~is_frayed)[place].any(1) & ~is_loose
+    rim[rim] = ~shapely.contains(core.buffer(-0.4 * spacing), network.middles[edges[rim]])
+    return edges[~rim]
+
+
+def _continued(hatches: list[Hatch]) -> list[Hatch]:
+    """Parts of one family that something on top has kept apart, joined again."""
+    cores, spacings = np.array([h.core for h in hatches], object), np.array([h.spacing for h in hatches])
+    links = [
+        (i, j)
+        for i, j in shapely.STRtree(cores).query(cores, "dwithin", 2.5 * spacings).T
+        if i < j
+        and hatches[i].is_like(hatches[j])
+        and hatches[i].rulings[0].is_in_phase(hatches[j].rulings[0])
+    ]
+    joined = []
+    for rows in members(unite(*np.array(links, int).reshape(-1, 2).T, len(hatches))):
+        first, parts = hatches[rows[0]], [hatches[row].rulings[0] for row in rows]
+        if len(rows) > 1:
+            reach = 1.25 * first.spacing
+            core = shapely.union_all(shapely.buffer(cores[rows], reach, join_style="mitre", mitre_limit=1.5))
+            first.core = core.buffer(-reach, join_style="mitre", mitre_limit=1.5)
+            first.edges = np.unique(np.concatenate([hatches[row].edges for row in rows]))
+            starts, ends, waves = (
+                np.concatenate(each)
+                for each in zip(*((p.starts, p.ends, p.waves) for p in parts), strict=True)
+            )
+            first.rulings = [Ruling(starts, ends, parts[0].heading, first.spacing, waves)]
+        joined.append(first)
+    return joined
 
 
 def _overlaid(hatches: list[Hatch]) -> list[Patch]:
     """Families that cover the same ground are one pattern."""
     cores = np.array([hatch.core for hatch in hatches], object)
     one, other = shapely.STRtree(cores).query(cores, "intersects")
-    one, other = one[one < other], other[one < other]
-    areas = shapely.area(cores)
-    same = shapely.area(shapely.intersection(cores[one], cores[other])) > 0.55 * np.maximum(
-        areas[one], areas[other]
-    )
+    one, other, areas = one[one < other], other[one < other], shapely.area(cores)
+    shared = shapely.area(shapely.intersection(cores[one], cores[other]))
+    same = shared > 0.55 * np.maximum(areas[one], areas[other])
     patches = list[Patch]()
     for rows in members(unite(one[same], other[same], len(hatches))):
         first, *rest = (hatches[row] for row in rows[np.argsort(-areas[rows], kind="stable")])

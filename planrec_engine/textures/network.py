@@ -71,12 +71,21 @@ class Network:
         self.strokes = [stroke for stroke in linework.strokes if stroke.part_of is None]
         self.lines = np.array([stroke.geometry for stroke in self.strokes], object)
         borders = shapely.get_rings(
-            shapely.get_parts([shapely.box(0, 0, shape[1], shape[0]), *(f.geometry for f in linework.fills)])
+            shapely.get_parts(
+                [shapely.box(0, 0, shape[1], shape[0]), *(f.geometry for f in linework.fills if f.ink)]
+            )
         )
         self.edges = node(np.r_[self.lines, borders])
         self.length = shapely.length(self.edges)
         self.middles = shapely.line_interpolate_point(self.edges, 0.5, normalized=True)
         self.tree = shapely.STRtree(self.middles)
+        points, edge = shapely.get_coordinates(self.edges, return_index=True)
+        first = np.searchsorted(edge, np.arange(len(self.edges) + 1))
+        vertices, ends = np.unique(
+            points[np.c_[first[:-1], first[1:] - 1].ravel()] @ (1, 1j), return_inverse=True
+        )
+        self.vertices, self.ends = np.c_[vertices.real, vertices.imag], ends.reshape(-1, 2)
+        self.degree = np.bincount(ends)
 
         # A last, made-up stroke stands for the borders, so that -1 indexes it.
         self.stroke = np.full(len(self.edges), -1)
@@ -93,9 +102,15 @@ class Network:
 
         self.faces = shapely.get_parts(shapely.polygonize(self.edges))
         self.area = shapely.area(self.faces)
+        self.breadth = 2 * self.area / shapely.length(self.faces)  # the width of a long strip
         self.sides = sides(self.edges, self.faces)
         self._of_face = Index(self.sides.ravel())
         self.claimed = np.zeros(len(self.edges), bool)
+
+    def share(self, edges: NDArray[np.bool_]) -> NDArray:
+        """For each stroke, the part of its length that is in the chosen edges."""
+        count = len(self.stroke_length)
+        return np.bincount(self.stroke % count, self.length * edges, count) / self.stroke_length.clip(1e-9)
 
     def edges_of(self, faces: NDArray) -> NDArray[np.int64]:
         """The edges around and inside the faces."""

@@ -9,13 +9,15 @@ import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.strokes.ragged import unite
-from planrec_engine.textures.groups import Index, members
-from planrec_engine.textures.network import SAME_INK, Network, sides
+from planrec_engine.textures.groups import members
+from planrec_engine.textures.network import SAME_INK, Network
+from planrec_engine.textures.parcels import Parcels
 from planrec_engine.textures.patch import Patch
 
 LEAST_COVER = 0.45  # of a parcel, by a pattern that fills it
 MOST_BARE = 0.1  # of a parcel, that may have room for texels and yet hold none
 SLIVER = 4.0  # square spacings; a smaller face at a pattern's edge may be a cut texel
+THINNER = 0.88  # the width of a line of a pattern, over that of a boundary drawn with a heavier pen
 ON_TOP = 25.0  # square spacings; a smaller face in a pattern is a symbol or a letter on it
 SMALLEST_AREA = 8.0  # square spacings, where no boundary is drawn
 MOSTLY_DRAWN = (
@@ -42,30 +44,8 @@ class _Piece:
     is_whole: bool
 
 
-class _Parcels:
-    """The faces of the edges that no pattern claims."""
-
-    def __init__(self, network: Network) -> None:
-        self.network = network
-        self.edges = np.flatnonzero(~network.claimed)
-        self.faces = shapely.get_parts(shapely.polygonize(network.edges[self.edges]))
-        self.area = shapely.area(self.faces)
-        self.sides = sides(network.edges[self.edges], self.faces)
-        self._of_face = Index(self.sides.ravel())
-        self.claimed_share = np.bincount(
-            network.stroke + 1, network.length * network.claimed, len(network.stroke_length)
-        )
-        self.claimed_share = np.roll(self.claimed_share, -1) / network.stroke_length.clip(1e-9)
-
-    def walls(self, face: int) -> dict[int, NDArray]:
-        """For each neighbour, the network's edges between it and the face."""
-        row, side = np.divmod(self._of_face.rows(np.array([face])), 2)
-        beyond = self.sides[row, 1 - side]
-        return {int(beyond[r[0]]): self.edges[row[r]] for r in members(beyond) if beyond[r[0]] != face}
-
-
-def find_areas(network: Network, patches: Sequence[Patch], text: Sequence[shapely.Geometry]) -> list[Area]:
-    parcels, words = _Parcels(network), shapely.STRtree(text)
+def find_areas(parcels: Parcels, patches: Sequence[Patch], text: Sequence[shapely.Geometry]) -> list[Area]:
+    words = shapely.STRtree(text)
     tree, shares = shapely.STRtree(parcels.faces), defaultdict(list)
     for patch in patches:
         faces = tree.query(patch.core, "intersects")
@@ -77,6 +57,7 @@ def find_areas(network: Network, patches: Sequence[Patch], text: Sequence[shapel
     pieces = [
         piece for face in sorted(shares) for piece in _pieces(face, parcels.faces[face], shares[face], words)
     ]
+    pieces = _without_spills(pieces)
     cut = _join_cut_texels(parcels, pieces)
     by_patch = defaultdict(list)
     for piece in pieces:
@@ -132,21 +113,35 @@ def _pieces(
     return [first, *rest]
 
 
-def _join_cut_texels(parcels: _Parcels, pieces: list[_Piece]) -> dict[int, NDArray]:
+def _without_spills(pieces: list[_Piece]) -> list[_Piece]:
+    """Less the fringes by which a core reaches over the lines that bound it."""
+    inner = {
+        p: p.core.buffer(-0.8 * p.spacing, quad_segs=2) for p in {piece.patch for piece in pieces} if p.spills
+    }
+    return [
+        piece
+        for piece in pieces
+        if piece.patch not in inner
+        or piece.shape.intersects(inner[piece.patch])
+        or (piece.is_whole and piece.patch.needs_outline)
+    ]
+
+
+def _join_cut_texels(parcels: Parcels, pieces: list[_Piece]) -> dict[int, NDArray]:
     """Give slivers to the pattern behind their weakest wall. Returns that wall's edges, by sliver."""
     network, cut = parcels.network, dict[int, NDArray]()
     whole = {piece.parcel: piece for piece in pieces if piece.is_whole}
     owners = {
         face: piece for face, piece in whole.items() if parcels.area[face] > ON_TOP * piece.patch.spacing**2
     }
-    breadth = 2 * parcels.area / shapely.length(parcels.faces)
+    claimed = network.share(network.claimed)
     fresh = list(owners)
-    for _ in range(3):  # slivers may lie behind slivers
+    for _ in range(2):  # slivers may lie behind slivers
         near = {
             face
             for owner in fresh
             for face in parcels.walls(owner)
-            if face >= 0 and face not in owners and breadth[face] < 1.2 * owners[owner].patch.spacing
+            if face >= 0 and face not in owners and parcels.breadth[face] < 1.2 * owners[owner].patch.spacing
         }
         fresh = []
         for face in sorted(near):
@@ -154,7 +149,19 @@ def _join_cut_texels(parcels: _Parcels, pieces: list[_Piece]) -> dict[int, NDArr
             weight = {
                 other: np.average(network.width[e], weights=network.length[e]) for other, e in walls.items()
             }
-            options = [o for o in walls if o in owners and _is_soft(parcels, walls[o], owners[o].patch, face)]
+            options = [
+                o
+                for o in walls
+                if o in owners
+                and _is_soft(
+                    parcels,
+                    face,
+                    walls[o],
+                    owners[o].patch,
+                    claimed,
+                    weight[o] < THINNER * max(weight.values()),
+                )
+            ]
             if not options:
                 continue
             patch = owners[beyond := min(options, key=lambda other: weight[other])].patch
@@ -167,19 +174,24 @@ def _join_cut_texels(parcels: _Parcels, pieces: list[_Piece]) -> dict[int, NDArr
     return cut
 
 
-def _is_soft(parcels: _Parcels, wall: NDArray, patch: Patch, sliver: int) -> bool:
+def _is_soft(
+    parcels: Parcels, sliver: int, wall: NDArray, patch: Patch, claimed: NDArray, is_thinner: bool
+) -> bool:
     """Whether the wall between a pattern and a sliver is the pattern's own, and not its boundary."""
     network = parcels.network
     strokes, lengths = network.stroke[wall], network.length[wall]
     size = parcels.area[sliver] / patch.spacing**2
     if (strokes < 0).any() or size > SLIVER or not len(patch.edges):
         return False
-    slight = (network.stroke_length[strokes] < patch.crumb) | (parcels.claimed_share[strokes] > 0.5)
-    fine = np.average(network.width[wall], weights=lengths) < 1.15 * patch.pen.width
-    return bool(np.average(slight, weights=lengths) > 0.6 and (fine or size < 0.5) or (fine and size < 0.5))
+    if np.average(network.width[wall], weights=lengths) > 1.2 * patch.pen.width and size > 0.3:
+        return False
+    slight = np.average(
+        (network.stroke_length[strokes] < patch.crumb) | (claimed[strokes] > 0.5), weights=lengths
+    )
+    return bool((slight > 0.6 and (is_thinner or size < 1)) or (is_thinner and size < 0.5))
 
 
-def _undivided(parcels: _Parcels, patch: Patch, pieces: list[_Piece]) -> list[list[_Piece]]:
+def _undivided(parcels: Parcels, patch: Patch, pieces: list[_Piece]) -> list[list[_Piece]]:
     """The pieces of one pattern, grouped across the lines that only lie on top of it."""
     network, areas = parcels.network, np.array([piece.shape.area for piece in pieces])
     if np.average([piece.is_whole for piece in pieces], weights=areas + 1e-9) < MOSTLY_DRAWN:
@@ -209,9 +221,14 @@ def _crosses(network: Network, wall: NDArray, rim: NDArray) -> bool:
     strokes = np.unique(network.stroke[wall])
     if len(strokes) > 1 or strokes[0] < 0 or strokes[0] in network.stroke[rim]:
         return False
-    ends = shapely.boundary(network.lines[strokes[0]])
-    others = network.lines[np.setdiff1d(network.stroke[rim], [-1])]
-    return not ends.is_empty and not shapely.dwithin(ends, others, 3 * network.pen).any()
+    ends = network.ends[network.of_stroke.rows(strokes)].ravel()
+    vertices, counts = np.unique(ends, return_counts=True)
+    tips = vertices[counts == 1]
+    if len(tips) != 2 or (network.degree[tips] > 1).any():
+        return False
+    return not shapely.dwithin(
+        shapely.multipoints(network.vertices[tips]), network.edges[rim], 6 * network.pen
+    ).any()
 
 
 def _without_blots(polygon: shapely.Polygon, patch: Patch, words: shapely.STRtree) -> shapely.Polygon:

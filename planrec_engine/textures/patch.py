@@ -57,6 +57,7 @@ class Patch(ABC):
     pen: Pen
     score: float
     needs_outline: bool = False  # too slight to be believed, unless it fills a drawn face
+    spills: bool = False  # the core may reach a little over a boundary
     prominence: float = 1.0  # of patterns on the same ground, the most prominent one describes it
 
     def is_like(self, other: "Patch") -> bool:

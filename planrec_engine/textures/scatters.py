@@ -1,5 +1,6 @@
 """Textures of separate texels: like marks whose Voronoi cells cluster."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,7 @@ WIDEST_SPACING = 26.0  # stroke widths
 WIDEST_LARGE_SPACING = 3.5  # times the extent of a large mark
 SHAPE_TOLERANCE = 0.9  # string edit distance between cells; marks set by hand have cells of any shape
 AREA_TOLERANCE = 1.2  # log ratio
+RIM = 4  # marks by which a spread may tail off into a single or double row
 JITTER = 0.22  # of the distance between marks, by which one may be off its place in a lattice
 
 
@@ -95,9 +97,14 @@ class Scatter(Patch):
         )
 
 
-def find_scatters(network: Network, scan: Scan, ink: Ink) -> list[Patch]:
-    """Spreads of like marks. Their edges in `network` are claimed."""
+def find_scatters(network: Network, scan: Scan, ink: Ink, taken: Sequence[Patch]) -> list[Patch]:
+    """Spreads of like marks, outside the `taken` patterns. Their edges in `network` are claimed."""
     marks = Marks(scan, ink)
+    small = np.flatnonzero(marks.is_small)
+    cores = np.array([patch.core for patch in taken], object)
+    marks.is_small[small[shapely.STRtree(shapely.points(marks.xy[small])).query(cores, "contains")[1]]] = (
+        False
+    )
     spreads = [spread for group in _like_marks(marks, network.pen) for spread in _spreads(marks, group)]
     if not spreads:
         return []
@@ -127,6 +134,7 @@ def find_scatters(network: Network, scan: Scan, ink: Ink) -> list[Patch]:
                 score=float((1 - unlike / 3) * min(1.0, len(texels) / (1.5 * FEWEST_MARKS))),
                 needs_outline=surrounded < FEWEST_SURROUNDED or len(texels) < FEWEST_FREE_MARKS,
                 prominence=float(np.median(marks.mass[texels]) / (10 * network.pen**2)) ** 0.3,
+                spills=True,
                 marks=marks,
                 texels=texels,
                 ink=ink,
@@ -171,7 +179,7 @@ def _spreads(marks: Marks, group: NDArray) -> list[tuple[NDArray, shapely.Geomet
     corners, owner = shapely.get_coordinates(cells, return_index=True)
     radius = np.zeros(len(points))
     np.maximum.at(radius, owner, np.hypot(*(corners - points[owner]).T))
-    surrounded = radius < 1.1 * pitch
+    surrounded = radius < 0.9 * pitch
     length = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
     pairs = pairs[length < 1.6 * pitch[pairs].min(1)]
 
@@ -188,8 +196,13 @@ def _spreads(marks: Marks, group: NDArray) -> list[tuple[NDArray, shapely.Geomet
         area_tolerance=AREA_TOLERANCE,
     )
     # The tolerant pass: rim cells, which are cut off, join by the distance between marks alone.
-    loose = np.bincount(cluster)[cluster] < FEWEST_SURROUNDED
-    one, other = pairs[loose[pairs].any(1) & (pitch[pairs].max(1) < 1.7 * pitch[pairs].min(1))].T
+    is_inner = np.bincount(cluster)[cluster] >= FEWEST_SURROUNDED
+    pairs = pairs[pitch[pairs].max(1) < 1.7 * pitch[pairs].min(1)]
+    here, there, joined = pairs.ravel(), pairs[:, ::-1].ravel(), is_inner.copy()
+    for _ in range(RIM):
+        joins = ~joined[here] & joined[there]
+        cluster[here[joins]], joined[here[joins]] = cluster[there[joins]], True
+    one, other = pairs[~joined[pairs].any(1) | (joined & ~is_inner)[pairs].any(1) & joined[pairs].all(1)].T
     cluster = unite(cluster[one], cluster[other], len(cluster))[cluster]
 
     spreads = []
@@ -202,7 +215,7 @@ def _spreads(marks: Marks, group: NDArray) -> list[tuple[NDArray, shapely.Geomet
         core = core.buffer(-min(0.65 * spacing, 1.2 * spacing - 0.55 * extent), quad_segs=2).simplify(
             0.1 * spacing
         )
-        count = int(surrounded[rows].sum()) if surrounded[rows].mean() > 0.2 else 0
+        count = int(surrounded[rows].sum()) if surrounded[rows].mean() > 0.3 else 0
         spreads.append((group[rows], core, spacing, count))
     return spreads
 

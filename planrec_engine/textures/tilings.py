@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from scipy.sparse import coo_array, triu
-from scipy.spatial import cKDTree
 
 from planrec_engine.textures.groups import members
+from planrec_engine.textures.growing import Grower
 from planrec_engine.textures.lattice import along_rows, directions, find_lattice, fit_lattice
 from planrec_engine.textures.network import Network, spans
 from planrec_engine.textures.patch import Patch, Pen, Rule
@@ -24,8 +23,8 @@ AREA_TOLERANCE = 0.35  # log ratio
 MOST_SIDES = 32  # of a tile
 FEWEST_ALIKE = 6  # tiles that a lattice is inferred from
 FEWEST_TILES = 15  # with the cut ones; fewer are a window's panes or a row of cupboards
-WITNESSES = 6  # whole tiles at which an edge should recur
-LARGEST_GAP = 25.0  # lattice cells that a label or a broken line may leave blank
+FEWEST_ROWS = 2.4  # each way; fewer are the rungs of a ladder, or hatching between two lines
+LARGEST_CRUMB = 14.0  # stroke widths
 TABLE_TEXT = 0.3  # share of the cells that hold text
 TABLE_ASPECT = 2.4  # length to height of the cells of an empty table, or of the treads of stairs
 
@@ -61,7 +60,7 @@ class Tiling(Patch):
 
 def find_tilings(network: Network, text: Sequence[shapely.Geometry]) -> list[Patch]:
     """Tilings and closed grids. Their edges in `network` are claimed."""
-    grower, patches = _Grower(network), list[Patch]()
+    grower, patches = Grower(network), list[Patch]()
     words = shapely.STRtree(shapely.centroid(np.array(text, object)))
     for alike in _clusters(network):
         alike = alike[~grower.taken[alike]]
@@ -74,12 +73,14 @@ def find_tilings(network: Network, text: Sequence[shapely.Geometry]) -> list[Pat
         steps, support = lattice
         if abs(np.linalg.det(steps)) > (2 * LARGEST_TILE * network.pen) ** 2:
             continue
-        faces, edges, is_whole = grower.grow(alike, centres, steps, tolerance)
+        faces, edges, is_whole = grower.grow(alike, steps, tolerance)
         if len(faces) < FEWEST_TILES or not len(edges):
             continue
         core = shapely.union_all(network.faces[faces])
         tiles = network.faces[np.union1d(alike, faces[is_whole])]
         is_grid = _is_grid(network.faces[alike], steps)
+        if _rows(core, network.faces[alike]) < FEWEST_ROWS:
+            continue
         with_text = len(np.unique(words.query(network.faces[alike], "contains")[0]))
         if with_text > TABLE_TEXT * len(alike) or (is_grid and _is_table(core, steps, network.area[faces])):
             continue
@@ -91,7 +92,7 @@ def find_tilings(network: Network, text: Sequence[shapely.Geometry]) -> list[Pat
                 core=core,
                 edges=edges,
                 spacing=abs(np.linalg.det(steps)) ** 0.5,
-                crumb=diameter,
+                crumb=min(diameter, LARGEST_CRUMB * network.pen),
                 pen=Pen.of(network, edges),
                 score=support * min(1.0, len(faces) / (1.5 * FEWEST_TILES)),
                 tiles=tiles,
@@ -130,77 +131,18 @@ def _clusters(network: Network) -> list[NDArray]:
     return [tiles[rows] for rows in members(clusters, FEWEST_ALIKE)]
 
 
-class _Grower:
-    """The second, tolerant pass: a face joins across an edge that the lattice repeats, whatever its shape."""
-
-    def __init__(self, network: Network) -> None:
-        self.network = network
-        self.taken = np.isin(np.arange(len(network.faces)), network.sides[network.claimed])
-
-    @cached_property
-    def _ink(self) -> cKDTree:
-        samples = self.network.samples
-        return cKDTree(self._keys(samples.xy, samples.heading), balanced_tree=False, compact_nodes=False)
-
-    def _keys(self, xy: NDArray, heading: NDArray) -> NDArray:
-        """Points that are close where lines are close and about parallel."""
-        turn = 1.2 * self.network.pen * heading
-        return np.stack(np.broadcast_arrays(xy[..., 0], xy[..., 1], turn.real, turn.imag), -1)
-
-    def _recur(self, edges: NDArray, centres: cKDTree, steps: NDArray, tolerance: float) -> NDArray[np.bool_]:
-        """Which edges meet another stroke when they are moved, by lattice steps, beside whole tiles."""
-        network, samples = self.network, self.network.samples
-        rows = samples.of_edge.rows(edges)
-        xy, edge = samples.xy[rows], samples.edge[rows]
-        near = centres.data[centres.query(xy, min(WITNESSES, centres.n))[1]]
-        moved = xy[:, None] + np.round((near - xy[:, None]) @ np.linalg.inv(steps)) @ steps
-        reach = np.hypot(max(0.75 * network.pen, 0.6 * tolerance), 0.5 * network.pen)
-        distance, hit = self._ink.query(
-            self._keys(moved, samples.heading[rows, None]), distance_upper_bound=reach
-        )
-        found = np.isfinite(distance)
-        other = ~found | (network.stroke[samples.edge[hit * found]] != network.stroke[edge, None])
-        place = np.searchsorted(edges, edge)
-        votes = np.bincount(place, (found & other).sum(1), len(edges))
-        return (votes > 0.5 * np.bincount(place, other.sum(1), len(edges))) & (network.stroke[edges] >= 0)
-
-    def grow(self, alike: NDArray, centres: NDArray, steps: NDArray, tolerance: float) -> tuple[NDArray, ...]:
-        """The faces of the tiling, the edges that belong to it, and which of the faces are whole tiles."""
-        network, tree, cell = self.network, cKDTree(centres), abs(np.linalg.det(steps))
-        faces = fresh = alike
-        tested = explained = np.empty(0, np.int64)
-        while len(fresh):
-            edges = np.setdiff1d(network.edges_of(fresh), tested, assume_unique=True)
-            tested = np.r_[tested, edges]
-            between = np.isin(network.sides[edges], alike).all(1) & (network.stroke[edges] >= 0)
-            edges = np.r_[
-                edges[between], edges[~between][self._recur(edges[~between], tree, steps, tolerance)]
-            ]
-            explained = np.r_[explained, edges]
-            fresh = np.setdiff1d(network.sides[edges], np.r_[faces, -1])
-            fresh = fresh[~self.taken[fresh] & (network.area[fresh] < LARGEST_GAP * cell)]
-            fits = network.area[fresh] < 1.15 * cell
-            for row in np.flatnonzero(~fits):
-                around = network.edges_of(fresh[[row]])
-                fits[row] = (
-                    np.average(self._recur(around, tree, steps, tolerance), None, network.length[around])
-                    > 0.7
-                )
-            fresh = fresh[fits]
-            faces = np.r_[faces, fresh]
-            explained = np.setdiff1d(explained, self._on_boundaries(tested, explained))
-        edges = explained[np.isin(network.sides[explained], faces).all(1)]
-        foreign = np.setdiff1d(tested, edges)
-        is_cut = np.isin(faces, network.sides[foreign[network.length[foreign] > 2 * network.pen]])
-        return faces, edges, ~is_cut & (network.area[faces] < 1.15 * cell)
-
-    def _on_boundaries(self, tested: NDArray, explained: NDArray) -> NDArray:
-        """The explained edges that are chance: most of their stroke is something else."""
-        network = self.network
-        strokes, place = np.unique(network.stroke[tested], return_inverse=True)
-        lengths = network.length[tested]
-        share = np.bincount(place, lengths * np.isin(tested, explained)) / np.bincount(place, lengths)
-        return explained[np.isin(network.stroke[explained], strokes[share < 0.45])]
+def _rows(core: shapely.Geometry, tiles: NDArray) -> float:
+    """How many tiles fit across the core at its widest, whichever way they are long."""
+    starts, ends, tile = spans(shapely.get_exterior_ring(tiles[:: len(tiles) // 30 + 1]))
+    sides = ends - starts
+    lengths = np.hypot(*sides.T)
+    axes = np.linalg.eigh((sides / lengths[:, None]).T @ sides)[1]
+    extents = np.abs(sides @ axes).sum(0) / (2 * (tile[-1] + 1))
+    # Planks are laid in few lengths, so a long tile counts for somewhat less than its length.
+    scaled = shapely.transform(
+        core, lambda xy: xy @ axes / (extents.min() * (extents / extents.min()) ** 0.7)
+    )
+    return 2 * shapely.maximum_inscribed_circle(scaled, 0.1).length
 
 
 def _is_grid(tiles: NDArray, steps: NDArray) -> bool:

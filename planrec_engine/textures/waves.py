@@ -33,6 +33,11 @@ def strongest_waves(windows: NDArray, longest: float) -> tuple[NDArray, NDArray]
             waves[row, column] + (peak * (around + 1j * around[:, None])).sum((1, 2)) / energy / side
         )
         shares[:, nth] = 2 * energy / total
+        for order in (2, 3):  # a harmonic of coarser lines is no wave of its own
+            base = np.round(found[:, nth] * side / order)
+            shares[:, nth] *= (
+                power[np.arange(count), base.imag.astype(int), base.real.astype(int)] < 0.3 * peak[:, 1, 1]
+            )
         open_ *= (turns * turns[row, column].conj()[:, None, None]).real < 0.7
     return found, shares
 

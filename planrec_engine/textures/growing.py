@@ -1,0 +1,112 @@
+"""The second, tolerant pass over a tiling, which takes in its cut and damaged tiles."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.spatial import cKDTree
+
+from planrec_engine.strokes.ragged import unite
+from planrec_engine.textures.network import Network
+
+WITNESSES = 8  # whole tiles at which an edge should recur
+LARGEST_GAP = 25.0  # lattice cells that a label or a broken line may leave blank
+LARGEST_CUT = 1.15  # lattice cells; a larger face is no part of one tile
+LONG = 2.5  # roots of a cell's area; such a stroke may be a boundary that happens to lie on the lattice
+
+
+class Grower:
+    """A face joins a tiling across an edge that the lattice repeats, whatever the face's shape."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.taken = np.isin(np.arange(len(network.faces)), network.sides[network.claimed])
+
+    @cached_property
+    def ink(self) -> cKDTree:
+        samples = self.network.samples
+        return cKDTree(self.keys(samples.xy, samples.heading), balanced_tree=False, compact_nodes=False)
+
+    def keys(self, xy: NDArray, heading: NDArray) -> NDArray:
+        """Points that are close where lines are close and about parallel."""
+        turn = 1.2 * self.network.pen * heading
+        return np.stack(np.broadcast_arrays(xy[..., 0], xy[..., 1], turn.real, turn.imag), -1)
+
+    def grow(self, alike: NDArray, steps: NDArray, tolerance: float) -> tuple[NDArray, NDArray, NDArray]:
+        """The faces of the tiling, the edges that belong to it, and which of the faces are whole tiles."""
+        network, cell = self.network, abs(np.linalg.det(steps))
+        repeat = _Repeat(self, alike, steps, tolerance)
+        faces = fresh = alike
+        tested = explained = np.empty(0, np.int64)
+        while len(fresh):
+            edges = np.setdiff1d(network.edges_of(fresh), tested, assume_unique=True)
+            recurs = np.isin(network.sides[edges], alike).all(1) & (network.stroke[edges] >= 0)
+            recurs[~recurs] = repeat.explains(edges[~recurs])
+            tested, explained = np.r_[tested, edges], np.r_[explained, edges[recurs]]
+            fresh = np.setdiff1d(network.sides[edges[recurs]], np.r_[faces, -1])
+            fresh = fresh[~self.taken[fresh] & (network.area[fresh] < LARGEST_GAP * cell)]
+            fits = network.area[fresh] < LARGEST_CUT * cell
+            for row in np.flatnonzero(~fits):
+                around = network.edges_of(fresh[[row]])
+                fits[row] = np.average(repeat.explains(around), weights=network.length[around]) > 0.55
+            fresh = fresh[fits]
+            faces = np.r_[faces, fresh]
+
+        edges = self._without_boundaries(
+            tested, explained[np.isin(network.sides[explained], faces).all(1)], alike, cell
+        )
+        faces = np.sort(faces)
+        group = unite(*np.searchsorted(faces, network.sides[edges]).T, len(faces))
+        faces = faces[np.isin(group, group[np.searchsorted(faces, alike)])]
+        edges = edges[np.isin(network.sides[edges, 0], faces)]
+        foreign = np.setdiff1d(tested, edges)
+        is_cut = np.isin(faces, network.sides[foreign[network.length[foreign] > 2 * network.pen]])
+        return faces, edges, ~is_cut & (network.area[faces] < LARGEST_CUT * cell)
+
+    def _without_boundaries(self, tested: NDArray, edges: NDArray, alike: NDArray, cell: float) -> NDArray:
+        """Less the edges of long strokes that do not have the pattern on both sides for most of their way."""
+        network = self.network
+        face_strokes = np.unique(
+            network.sides[edges] * len(network.stroke_length) + network.stroke[edges, None]
+        )
+        faces, counts = np.unique(face_strokes // len(network.stroke_length), return_counts=True)
+        inner = edges[np.isin(network.sides[edges], np.r_[alike, faces[counts > 1]]).all(1)]
+        strokes, place = np.unique(network.stroke[tested], return_inverse=True)
+        lengths = network.length[tested]
+        total, within = np.bincount(place, lengths), np.bincount(place, lengths * np.isin(tested, inner))
+        return edges[
+            ~np.isin(network.stroke[edges], strokes[(within < 0.4 * total) & (total > LONG * cell**0.5)])
+        ]
+
+
+class _Repeat:
+    """A lattice, and the whole tiles that witness it."""
+
+    def __init__(self, grower: Grower, alike: NDArray, steps: NDArray, tolerance: float) -> None:
+        network = grower.network
+        self.grower, self.steps = grower, steps
+        self.centres = cKDTree(shapely.get_coordinates(shapely.centroid(network.faces[alike])))
+        self.reach = np.hypot(max(0.75 * network.pen, 0.6 * tolerance), 0.5 * network.pen)
+        gap = np.hypot(*steps.T).max()
+        tiles = shapely.convex_hull(shapely.simplify(network.faces[alike], tolerance))
+        ground = shapely.union_all(shapely.buffer(tiles, tolerance, join_style="bevel")).simplify(tolerance)
+        self.ground = ground.buffer(gap, quad_segs=2).buffer(-gap, quad_segs=2)
+        shapely.prepare(self.ground)
+
+    def explains(self, edges: NDArray) -> NDArray[np.bool_]:
+        """Which of the sorted edges meet another stroke when lattice steps move them among the whole tiles."""
+        network = self.grower.network
+        samples = network.samples
+        rows = samples.of_edge.rows(edges)
+        xy, edge = samples.xy[rows], samples.edge[rows]
+        near = self.centres.data[self.centres.query(xy, min(WITNESSES, self.centres.n))[1]]
+        moved = xy[:, None] + np.round((near - xy[:, None]) @ np.linalg.inv(self.steps)) @ self.steps
+        keys = self.grower.keys(moved, samples.heading[rows, None])
+        distance, hit = self.grower.ink.query(keys, distance_upper_bound=self.reach)
+        found = np.isfinite(distance)
+        counts = ~found | (network.stroke[samples.edge[hit * found]] != network.stroke[edge, None])
+        counts &= shapely.contains_xy(self.ground, moved[..., 0], moved[..., 1])
+        place = np.searchsorted(edges, edge)
+        votes, voters = (np.bincount(place, part.sum(1), len(edges)) for part in (found & counts, counts))
+        return (votes > 0.55 * voters) & (network.stroke[edges] >= 0)

@@ -1,0 +1,56 @@
+"""The faces that are left when the patterns' edges are taken away."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from planrec_engine.raster.ink import Ink
+from planrec_engine.textures.groups import Index, members
+from planrec_engine.textures.mending import BOUNDARY
+from planrec_engine.textures.network import Network, sides
+from planrec_engine.textures.patch import Patch
+from planrec_engine.topology.closures import close_gaps
+from planrec_engine.topology.faces import node
+from planrec_engine.topology.loose_ends import loose_ends
+
+SMALL_GAP = 2.5  # stroke widths; an edge may be short, and yet be the end of a long boundary
+
+
+class Parcels:
+    """The faces of the unclaimed edges, with the gaps near patterns closed."""
+
+    def __init__(self, network: Network, ink: Ink, patches: Sequence[Patch]) -> None:
+        self.network = network
+        self._edges = np.flatnonzero(~network.claimed)
+        lines = network.edges[self._edges]
+        tree = shapely.STRtree(lines)
+        if len(closures := self._closures(tree, ink, patches)):
+            touched = np.unique(tree.query(closures, "dwithin", 0.01)[1])
+            parts = node(np.r_[lines[touched], closures])
+            parent = tree.nearest(shapely.line_interpolate_point(parts, 0.5, normalized=True))
+            lines = np.r_[np.delete(lines, touched), parts]
+            self._edges = np.r_[np.delete(self._edges, touched), self._edges[parent]]
+        self.faces = shapely.get_parts(shapely.polygonize(lines))
+        self.area = shapely.area(self.faces)
+        self.breadth = 2 * self.area / shapely.length(self.faces)
+        self._sides = sides(lines, self.faces)
+        self._of_face = Index(self._sides.ravel())
+
+    def _closures(self, tree: shapely.STRtree, ink: Ink, patches: Sequence[Patch]) -> NDArray:
+        network, edges = self.network, self._edges
+        degree = np.bincount(network.ends[edges].ravel(), minlength=len(network.vertices))
+        is_long = network.stroke_length[network.stroke[edges]] > BOUNDARY * network.pen
+        loose = np.flatnonzero((degree[network.ends[edges]] == 1).any(1) & is_long)
+        cores, reach = np.array([p.core for p in patches], object), [3 * p.spacing for p in patches]
+        loose = loose[np.unique(shapely.STRtree(tree.geometries[loose]).query(cores, "dwithin", reach)[1])]
+        ends = loose_ends(tree, loose, network.pen)
+        gaps = np.array([network.strokes[stroke].gap for stroke in network.stroke[edges[ends.line]]])
+        return close_gaps(tree, ends, np.fmax(gaps, SMALL_GAP * network.pen), ink).sure
+
+    def walls(self, face: int) -> dict[int, NDArray]:
+        """For each neighbour, the network's edges between it and the face."""
+        row, side = np.divmod(self._of_face.rows_of(face), 2)
+        beyond = self._sides[row, 1 - side]
+        return {int(beyond[r[0]]): self._edges[row[r]] for r in members(beyond) if beyond[r[0]] != face}
