@@ -27,7 +27,6 @@ from planrec_engine.output.target import replacing
 FORMAT_VERSION = 1
 METADATA = "planrec_metadata"
 GPKG_VERSION = "1.2"  # the GDAL of older QGIS warns of anything newer
-NO_CRS = -1  # the standard's "undefined Cartesian" system
 
 # The table in which QGIS looks for a layer's default style.
 STYLES = """CREATE TABLE layer_styles (
@@ -101,7 +100,6 @@ def _write_layer(layer: Layer, crs: str | None, path: Path) -> None:
             promote_to_multi=has_parts,
             crs=crs,
             dataset_options={"VERSION": GPKG_VERSION},
-            layer_options={} if crs else {"SRID": NO_CRS},
         )
 
 
@@ -180,6 +178,7 @@ def _read_layer(path: Path, name: str) -> tuple[Layer, str | None]:
     for column in schema()[name]:
         if column.measure is Measure.SHAPE and column.name in columns:
             columns[column.name] = shapely.from_wkt(columns[column.name], on_invalid="ignore")
+    # An older GDAL names an "Undefined" system when it saves a layer that has none.
     crs = about["crs"] if about["crs"] and "Undefined" not in about["crs"][:40] else None
     return Layer(name, fids, shapely.from_wkb(geometry, on_invalid="ignore"), columns), crs
 
