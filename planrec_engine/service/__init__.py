@@ -1,0 +1,1 @@
+"""The requests that `serve` answers for the plugin."""

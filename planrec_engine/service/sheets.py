@@ -1,0 +1,50 @@
+"""The scan that the user is working on, kept in memory between requests."""
+
+import os
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from planrec_engine.options import Options
+from planrec_engine.raster.area import cut_area
+from planrec_engine.raster.read import read_scan
+from planrec_engine.raster.scan import Scan
+from planrec_engine.report import Report
+from planrec_engine.validation import make_options
+
+WINDOWED = (".tif", ".tiff")  # a part of these is read without decoding the rest
+
+
+def options_on_scan(path: Path, values: dict[str, Any], report: Report) -> Options:
+    """In QGIS the result must lie on the scan, so a printed scale becomes a pixel size."""
+    options = make_options(values)
+    if not options.scale:
+        return options
+    scaled = Report()
+    size = read_scan(path, options, scaled).metres_per_pixel
+    unit = read_scan(path, replace(options, scale=None, pixel_size=1.0), Report()).metres_per_pixel
+    report.warnings += [warning for warning in scaled.warnings if "dpi" in warning]
+    return replace(options, scale=None, pixel_size=size / unit if size and unit else None)
+
+
+def read_part(path: Path, options: Options, report: Report) -> Scan:
+    """Like `read_scan`, and quick when asked again for another area. The result is not to be changed."""
+    if options.area and path.suffix.lower() in WINDOWED:
+        return read_scan(path, options, report)
+    placing = Options(page=options.page, crs=options.crs, dpi=options.dpi, pixel_size=options.pixel_size)
+    scan = _whole(path, placing, _changed(path))
+    return cut_area(scan, options.area) if options.area else scan
+
+
+def _changed(path: Path) -> tuple[float, ...]:
+    """When the file and those named after it, such as a world file, were last written."""
+    if not path.is_file():
+        return ()
+    with os.scandir(path.parent) as entries:
+        return tuple(sorted(each.stat().st_mtime for each in entries if each.name.startswith(f"{path.stem}.")))
+
+
+@lru_cache(maxsize=1)
+def _whole(path: Path, options: Options, changed: tuple[float, ...]) -> Scan:
+    return read_scan(path, options, Report())

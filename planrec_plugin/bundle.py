@@ -1,0 +1,34 @@
+"""What ships in the plugin's folder."""
+
+import ast
+import configparser
+import re
+from pathlib import Path
+
+from qgis.PyQt.QtGui import QIcon
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def version() -> str:
+    metadata = configparser.ConfigParser(interpolation=None)
+    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+    return metadata["general"]["version"]
+
+
+def requirements() -> list[str]:
+    """The packages that the engine needs. Python 3.9 has no TOML reader."""
+    project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+    return ast.literal_eval(re.findall(r"^dependencies = (\[.*?^\])", project, re.M | re.S)[0])
+
+
+def built_in_libraries() -> list[str]:
+    return sorted(path.name for path in (ROOT / "resources/symbols").glob("*") if path.is_dir())
+
+
+def sample() -> Path:
+    return ROOT / "resources/samples/cadastre.tif"
+
+
+def icon() -> QIcon:
+    return QIcon(str(ROOT / "resources/icons/planrec.svg"))

@@ -1,0 +1,105 @@
+"""What the dock's tabs share. A new tab needs nothing else."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Callable
+
+from qgis.core import QgsGeometry, QgsRasterLayer
+from qgis.gui import QgsMapLayerComboBox, QgsRubberBand
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtWidgets import QWidget
+
+from .. import scan
+from ..canvas.tools import ACCENT, Picker, ShapeTool, band
+from ..engine.session import Session
+from ..messages import Failure, log, tr
+from . import widgets
+from .status import Status
+
+try:
+    from qgis.core import Qgis
+
+    RASTERS = Qgis.LayerFilter.RasterLayer
+except AttributeError:  # before QGIS 3.34
+    from qgis.core import QgsMapLayerProxyModel
+
+    RASTERS = QgsMapLayerProxyModel.Filter.RasterLayer
+
+
+class Bench(QObject):
+    scanChanged = pyqtSignal()
+    resultMade = pyqtSignal(object)  # its Path
+    closing = pyqtSignal()
+
+    def __init__(self, iface: Any, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.iface = iface
+        self.canvas = iface.mapCanvas()
+        self.session = Session(self)
+        self.status = Status(self.session, iface.openMessageLog)
+        self.scans = widgets.shrinkable(QgsMapLayerComboBox())
+        self.scans.setFilters(RASTERS)
+        self.scans.setExcludedProviders(["wms", "wcs", "arcgismapserver"])
+        self.scans.layerChanged.connect(self._on_scan)
+        self.picker = Picker(self.canvas, self)
+        self.picker.ended.connect(self._drop_hint)
+        self._bands: list[QgsRubberBand] = []
+
+    def scan(self) -> QgsRasterLayer:
+        layer = self.scans.currentLayer()
+        if layer is None:
+            raise Failure(tr("Add a scan first, with the button beside Scan."))
+        return layer
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Shows a Failure in the dock."""
+        try:
+            yield
+        except Failure as failure:
+            log(f"{failure}\n{failure.details}")
+            self.status.fail(failure)
+
+    def pick(self, kind: type[ShapeTool], hint: str, then: Callable[[QgsGeometry], None]) -> None:
+        """Lets the user draw on the scan. `then` gets the shape in the canvas's CRS."""
+
+        def deliver(shape: QgsGeometry) -> None:
+            with self.reporting():
+                then(shape)
+
+        with self.reporting():
+            self.scan()
+            self.picker.pick(kind, deliver)
+            self.status.say(hint)
+
+    def on_scan(self, shape: QgsGeometry) -> QgsGeometry:
+        """A polygon on the canvas, in the scan's coordinates."""
+        return scan.area_on(self.scan(), shape, self.canvas.mapSettings().destinationCrs())
+
+    def view(self) -> QgsGeometry:
+        return self.on_scan(
+            QgsGeometry.fromQPolygonF(self.canvas.mapSettings().visiblePolygon()).convexHull()
+        )
+
+    def band(self, color: str = ACCENT) -> QgsRubberBand:
+        """An outline on the canvas that goes when the dock does."""
+        self._bands.append(band(self.canvas, color))
+        return self._bands[-1]
+
+    def close(self) -> None:
+        self.scans.layerChanged.disconnect(self._on_scan)
+        self.picker.stop()
+        self.session.close()
+        self.closing.emit()
+        while self._bands:
+            self.canvas.scene().removeItem(self._bands.pop())
+
+    def _on_scan(self) -> None:
+        self.picker.stop()
+        self.scanChanged.emit()
+
+    def _drop_hint(self) -> None:
+        if self.status.tone == "hint":
+            self.status.clear()

@@ -1,0 +1,121 @@
+"""The dock: the set-up page until the engine is there, and then the scan and its tabs."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject, QgsProviderRegistry, QgsRasterLayer
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QStackedWidget, QTabWidget, QToolButton, QWidget
+
+from .. import bundle
+from ..engine import home
+from ..messages import Failure, tr
+from . import widgets
+from .bench import Bench
+from .libraries import Libraries
+from .recognize_tab import RecognizeTab
+from .results_tab import ResultsTab
+from .setup_page import SetupPage
+from .symbols_tab import SymbolsTab
+
+
+class Dock(QgsDockWidget):
+    def __init__(self, iface: Any) -> None:
+        super().__init__("planrec", iface.mainWindow())
+        self.setObjectName("planrec")
+        bench = self.bench = Bench(iface, self)
+        self.libraries = Libraries(self)
+        self.setup = SetupPage(bench)
+        self.recognize = RecognizeTab(bench, self.libraries)
+        self.symbols = SymbolsTab(bench, self.libraries)
+        self.results = ResultsTab(bench)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.recognize, tr("Recognize"))
+        self.tabs.addTab(self.symbols, tr("Symbols"))
+        self.tabs.addTab(self.results, tr("Results"))
+
+        self.menu = QMenu(self)
+        more = widgets.tool_button("/mActionOptions.svg", tr("Engine"))
+        more.setMenu(self.menu)
+        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        add = widgets.tool_button(
+            "/mActionAddRasterLayer.svg", tr("Add a scan to the project"), self._ask_scan
+        )
+        title = widgets.label(tr("Scan"))
+        title.setMinimumWidth(0)
+        self.sample = widgets.button(tr("Try a sample"), self._add_sample)
+        self.welcome = widgets.row(widgets.label(tr("Add a scan to begin."), faint=True), self.sample)
+        self.work = QWidget()
+        header = widgets.row(title, bench.scans, add, more, stretch=1)
+        widgets.column(self.work, header, self.welcome, self.tabs, margin=0)
+        self.pages = QStackedWidget()
+        self.pages.addWidget(self.setup)
+        self.pages.addWidget(self.work)
+        body = QWidget()
+        widgets.column(body, self.pages, bench.status, margin=4).setStretch(0, 1)
+        body.setMinimumWidth(18 * self.fontMetrics().height())
+        self.setWidget(body)
+
+        self.recognize.librariesWanted.connect(lambda: self.tabs.setCurrentWidget(self.symbols))
+        self.menu.aboutToShow.connect(self._fill_menu)
+        self.setup.changed.connect(self._refresh)
+        self.opened.connect(self._refresh)
+        bench.scanChanged.connect(self._refresh)
+        bench.session.busyChanged.connect(self.pages.setDisabled)
+        bench.session.cancelled.connect(self._wake_engine)
+        self._refresh()
+
+    def add_scan(self, path: Path) -> None:
+        options = QgsRasterLayer.LayerOptions()
+        options.skipCrsValidation = True
+        layer = QgsRasterLayer(str(path), path.stem, "gdal", options)
+        with self.bench.reporting():
+            if not layer.isValid():
+                raise Failure(tr("QGIS cannot open {0}. Is it an image or a PDF?").format(path.name))
+            QgsProject.instance().addMapLayer(layer)
+            self.bench.scans.setLayer(layer)
+            self.bench.canvas.setExtent(
+                self.bench.canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+            )
+            self.bench.canvas.refresh()
+
+    def _refresh(self) -> None:
+        ready = home.state() in (home.State.INSTALLED, home.State.NAMED)
+        self.setup.refresh()
+        self.pages.setCurrentWidget(self.work if ready else self.setup)
+        self.welcome.setVisible(self.bench.scans.currentLayer() is None)
+        self._wake_engine()
+
+    def _wake_engine(self) -> None:
+        """Loads the engine while the user chooses options, so that the first preview is quick too."""
+        session = self.bench.session
+        wanted = self.work.isVisible() and self.bench.scans.currentLayer() is not None
+        if wanted and session.idle and session.engine.pid is None:
+            session.ask(tr("Starting the engine"), "wake", {}, quiet=True)
+
+    def _fill_menu(self) -> None:
+        self.menu.clear()
+        if home.state() is home.State.NAMED:
+            self.menu.addAction(home.named_python().replace("&", "&&")).setEnabled(False)
+            self.menu.addAction(tr("Use planrec's own engine"), lambda: self.setup.use_python(""))
+        else:
+            self.menu.addAction(tr("Repair the engine"), lambda: self.setup.set_up(fresh=True))
+            self.menu.addAction(tr("Remove the engine"), lambda: self.setup.remove())
+        self.menu.addAction(tr("Use a Python of my own…"), lambda: self.setup.ask_python())
+        self.menu.addSeparator()
+        self.menu.addAction(tr("Show the log"), lambda: self.bench.iface.openMessageLog())
+
+    def _ask_scan(self) -> None:
+        kinds = QgsProviderRegistry.instance().fileRasterFilters()
+        path, _ = QFileDialog.getOpenFileName(self, tr("Add a scan"), "", kinds)
+        if path:
+            self.add_scan(Path(path))
+
+    def _add_sample(self) -> None:
+        """Works on a copy, as the result goes beside the scan and an upgrade clears the plugin's folder."""
+        folder = home.user_folder("samples")
+        shutil.copytree(bundle.sample().parent, folder, dirs_exist_ok=True)
+        self.add_scan(folder / bundle.sample().name)

@@ -1,0 +1,64 @@
+"""Trying the options on the current view."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+import time
+import uuid
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from .. import results, scan
+from ..canvas.overlay import Overlay
+from ..messages import tr
+from .bench import Bench
+
+MOST_PIXELS = 1_200_000  # about a screenful, which keeps a preview quick
+
+
+class Preview(QObject):
+    shownChanged = pyqtSignal(bool)
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self._bench = bench
+        self._folder: Path | None = None
+        self.overlay: Overlay | None = None
+        bench.scanChanged.connect(self.clear)
+        bench.canvas.destinationCrsChanged.connect(self.clear)
+        bench.closing.connect(self._close)
+
+    def start(self, options: dict[str, Any]) -> None:
+        layer, view = self._bench.scan(), self._bench.view()
+        area = scan.middle(layer, view, MOST_PIXELS)
+        arguments = scan.describe(layer, {**options, "area": area.asWkt(), "save_rasters": None})
+        self._folder = self._folder or Path(tempfile.mkdtemp(prefix="planrec-"))
+        path, crs, began = self._folder / f"{uuid.uuid4().hex}.gpkg", layer.crs(), time.monotonic()
+        cut = area.area() < 0.99 * view.intersection(QgsGeometry.fromRect(layer.extent())).area()
+
+        def show(answer: dict[str, Any]) -> None:
+            self.clear()
+            canvas, counts = self._bench.canvas, answer["counts"]
+            layers = results.open_layers(path, crs, [name for name in counts if name not in results.UNTICKED])
+            self.overlay = Overlay(canvas, layers, scan.reproject(area, crs, canvas.mapSettings().destinationCrs()))
+            self.shownChanged.emit(True)
+            headline = tr("Preview, in {0:.1f} s: {1}").format(time.monotonic() - began, results.tally(counts))
+            more = [tr("The view is large, so only its middle was read.")] if cut else []
+            self._bench.status.report(headline, answer, more)
+
+        self._bench.session.ask(tr("Previewing"), "preview", {**arguments, "output": str(path)}, show)
+
+    def clear(self) -> None:
+        if self.overlay is not None:
+            self.overlay.remove()
+            self.overlay = None
+            self.shownChanged.emit(False)
+
+    def _close(self) -> None:
+        self.clear()
+        if self._folder:
+            shutil.rmtree(self._folder, ignore_errors=True)

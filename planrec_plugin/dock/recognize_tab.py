@@ -1,0 +1,173 @@
+"""The options of a run, and the buttons that start it."""
+
+from __future__ import annotations
+
+import os
+import time
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QSizePolicy, QWidget
+
+from .. import options, results, scan
+from ..draft import Draft
+from ..messages import Failure, tr
+from . import widgets
+from .bench import Bench
+from .libraries import Libraries
+from .option_form import OptionForm, Presets
+from .placing import AreaControl, ScaleControl
+from .preview import Preview
+
+OUTPUT = "planrec/output"  # a custom property of the scan's layer: where its last result went
+
+
+class RecognizeTab(QWidget):
+    librariesWanted = pyqtSignal()
+
+    def __init__(self, bench: Bench, libraries: Libraries) -> None:
+        super().__init__()
+        self._bench, self._libraries = bench, libraries
+        self.preview = Preview(bench)
+        self.main = OptionForm([options.profile()])
+        self.advanced = OptionForm(options.advanced())
+        self.stages: dict[str, QCheckBox] = {}
+        self.area = AreaControl(bench)
+        self.scale = ScaleControl(bench)
+        self.chosen = widgets.label()
+        self.output = QgsFileWidget()
+        self.output.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
+        self.output.setFilter(tr("GeoPackage (*.gpkg)"))
+        self.output.setConfirmOverwrite(False)  # an earlier file is kept under another name
+        self.presets = Presets(self.settings, self.set_settings)
+
+        form = self.main.layout
+        form.addRow(tr("Find"), self._stage_grid())
+        form.addRow(tr("Area"), self.area)
+        choose = widgets.button(tr("Choose…"), self.librariesWanted.emit)
+        form.addRow(tr("Symbols"), widgets.row(self.chosen, choose))
+        form.addRow(tr("Output"), self.output)
+        form.addRow(tr("Scale"), self.scale)
+        self.advanced.layout.insertRow(0, tr("Preset"), self.presets)
+        self.fold = QgsCollapsibleGroupBoxBasic(tr("Advanced"))
+        self.fold.setLayout(self.advanced.layout)
+        self.fold.setCollapsed(True)
+
+        self.try_out = widgets.button(
+            tr("Preview"), self._preview, tr("Try these options on the current view")
+        )
+        self.hide_preview = widgets.tool_button(
+            "/mActionHideAllLayers.svg", tr("Clear the preview"), self._clear
+        )
+        self.hide_preview.hide()
+        self.run = widgets.button(tr("Recognize"), self._recognize, primary=True)
+        footer = widgets.row(self.try_out, self.hide_preview, self.run, stretch=2)
+        footer.layout().setContentsMargins(widgets.MARGIN, 0, widgets.MARGIN, widgets.MARGIN)
+        footer.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        widgets.column(self, widgets.scrolling(form, self.fold, None), footer, margin=0)
+
+        self.preview.shownChanged.connect(self.hide_preview.setVisible)
+        bench.scanChanged.connect(self._on_scan)
+        libraries.changed.connect(self._name_libraries)
+        self._on_scan()
+        self._name_libraries()
+
+    def settings(self) -> dict[str, Any]:
+        """The options that hold for any sheet, which is what a preset keeps."""
+        only = [name for name, box in self.stages.items() if box.isChecked()]
+        return {
+            **self.main.values(),
+            **self.advanced.values(),
+            "only": only,
+            "symbols": self._libraries.chosen(),
+        }
+
+    def set_settings(self, values: dict[str, Any]) -> None:
+        self.main.set_values(values)
+        self.advanced.set_values(values)
+        for name, box in self.stages.items():
+            box.setChecked(name in values.get("only", self.stages))
+        self._libraries.choose_only(values.get("symbols", []))
+
+    def _stage_grid(self) -> QGridLayout:
+        grid = QGridLayout()
+        grid.setVerticalSpacing(2)
+        for place, (name, (text, explanation)) in enumerate(options.stages().items()):
+            box = self.stages[name] = QCheckBox(text)
+            box.setChecked(True)
+            box.setToolTip(explanation)
+            grid.addWidget(box, place % 3, place // 3)
+        return grid
+
+    def _options(self) -> dict[str, Any]:
+        chosen = self.settings()
+        if not chosen["only"]:
+            raise Failure(tr("Tick at least one thing to find."))
+        pixel_size = self.scale.pixel_size()
+        if pixel_size or not scan.is_plain(self._bench.scan()):
+            chosen.update(scale=None, dpi=None)  # a printed scale from a preset yields to what is known
+        return {**chosen, "pixel_size": pixel_size}
+
+    def _on_scan(self) -> None:
+        layer = self._bench.scans.currentLayer()
+        for widget in (self.scale, self.main.layout.labelForField(self.scale)):
+            widget.setVisible(layer is not None and scan.is_plain(layer))
+        self.run.setEnabled(layer is not None)
+        self.try_out.setEnabled(layer is not None)
+        try:
+            path, page = scan.scan_file(self._bench.scan())
+        except Failure:
+            self.output.setFilePath("")
+            return
+        folder = path.parent if os.access(path.parent, os.W_OK) else Path.home()
+        beside = folder / f"{path.stem}{f'_p{page}' if page else ''}_planrec.gpkg"
+        last = layer.customProperty(OUTPUT)
+        self.output.setFilePath(str(path.parent / last if last else beside))
+
+    def _name_libraries(self) -> None:
+        names = [self._libraries.title(library) for library in self._libraries.chosen()]
+        self.chosen.setText(", ".join(names) or tr("No library"))
+
+    def _clear(self) -> None:
+        self.preview.clear()
+        self._bench.status.clear()
+
+    def _preview(self) -> None:
+        with self._bench.reporting():
+            self.preview.start(self._options())
+
+    def _recognize(self) -> None:
+        with self._bench.reporting():
+            layer = self._bench.scan()
+            arguments = scan.describe(layer, {**self._options(), "area": self.area.wkt()})
+            typed = self.output.filePath().strip()
+            if not typed:
+                raise Failure(tr("Choose a file for the output."))
+            source = Path(arguments["scan"])
+            output = source.parent / os.path.expanduser(typed)  # a bare name means beside the scan
+            draft = Draft(output if output.suffix.lower() == ".gpkg" else Path(f"{output}.gpkg"), source)
+            beside = draft.output.parent == source.parent  # then it follows a project that is moved
+            layer.setCustomProperty(OUTPUT, draft.output.name if beside else str(draft.output))
+            crs, began = layer.crs(), time.monotonic()
+            self._bench.session.ask(
+                tr("Recognizing"),
+                "recognize",
+                {**arguments, "output": str(draft.path)},
+                lambda answer: self._load(draft, crs, answer, began),
+                otherwise=draft.discard,
+            )
+
+    def _load(
+        self, draft: Draft, crs: QgsCoordinateReferenceSystem, answer: dict[str, Any], began: float
+    ) -> None:
+        self.preview.clear()
+        self._bench.canvas.stopRendering()
+        notes = draft.load(QgsProject.instance(), crs, list(answer["counts"]))
+        headline = tr("Done in {0:.0f} s: {1}").format(
+            time.monotonic() - began, results.tally(answer["counts"])
+        )
+        self._bench.status.report(headline, answer, notes)
+        self._bench.resultMade.emit(draft.output)

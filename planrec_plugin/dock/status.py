@@ -1,0 +1,83 @@
+"""The strip at the foot of the dock: progress while working, and then the outcome."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Callable
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QFrame, QProgressBar, QWidget
+
+from ..engine.session import Session
+from ..messages import Failure, log, tr
+from . import widgets
+
+TONES = {"hint": "23, 105, 170", "done": "46, 139, 87", "warning": "224, 150, 0", "error": "200, 50, 50"}
+MOST_LINES = 4  # of a message; the rest is in the log
+
+
+class Status(QWidget):
+    def __init__(self, session: Session, open_log: Callable[[], Any]) -> None:
+        super().__init__()
+        self.tone = ""
+        self.stage = widgets.label()
+        self.bar = QProgressBar()
+        self.cancel = widgets.button(tr("Cancel"), session.cancel)
+        self.working = QWidget()
+        widgets.column(self.working, self.stage, widgets.row(self.bar, self.cancel), margin=0)
+
+        self.text = widgets.label()
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.details = widgets.tool_button("/mMessageLog.svg", tr("Show the details in the log"), open_log)
+        self.message = QFrame()
+        self.message.setObjectName("message")
+        widgets.column(self.message, widgets.row(self.text, self.details), margin=6)
+
+        widgets.column(self, self.working, self.message, margin=0)
+        self.working.hide()
+        self.clear()
+        session.busyChanged.connect(self._set_busy)
+        session.staged.connect(self._show_stage)
+        session.failed.connect(self.fail)
+        session.cancelled.connect(self._show_cancelled)
+
+    def say(self, text: str, tone: str = "hint", *, logged: bool = False) -> None:
+        self.tone, color = tone, TONES[tone]
+        self.message.setStyleSheet(
+            f"#message {{ background: rgba({color}, 32); border-left: 3px solid rgb({color}); }}"
+        )
+        self.text.setText(text)
+        self.details.setVisible(logged)
+        self.message.show()
+
+    def report(self, headline: str, answer: dict[str, Any], more: Sequence[str] = ()) -> None:
+        """The outcome of a request, with the engine's warnings and notes."""
+        lines = [headline, *more, *answer["warnings"], *answer["notes"]]
+        log("\n".join(lines))
+        tone = "warning" if answer["warnings"] else "done"
+        self.say(widgets.breakable("\n".join(lines[:MOST_LINES])), tone, logged=len(lines) > MOST_LINES)
+
+    def fail(self, failure: Failure) -> None:
+        # A command that the user is to copy must stay free of hidden breaks.
+        text = str(failure)
+        self.say(
+            text if " -m pip " in text else widgets.breakable(text), "error", logged=bool(failure.details)
+        )
+
+    def clear(self) -> None:
+        self.tone = ""
+        self.text.clear()
+        self.message.hide()
+
+    def _set_busy(self, busy: bool) -> None:
+        self.working.setVisible(busy)
+        if busy:
+            self.clear()
+
+    def _show_stage(self, name: str, done: float) -> None:
+        self.stage.setText(f"{name}…")
+        self.bar.setMaximum(100 if done else 0)
+        self.bar.setValue(round(100 * done))
+
+    def _show_cancelled(self) -> None:
+        self.say(tr("Cancelled."))

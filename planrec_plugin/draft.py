@@ -1,0 +1,115 @@
+"""A run writes a draft beside its output, which takes the output's place only when it is whole.
+
+So a cancel or an error leaves the old result as it was, and the engine writes no file that QGIS has open.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import os
+import shutil
+import uuid
+from pathlib import Path
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsDataProvider,
+    QgsProject,
+    QgsProviderConnectionException,
+    QgsProviderRegistry,
+)
+
+from . import results
+from .messages import Failure, tr
+
+MADE = "planrec/made"  # the custom property that holds the file's last change as the engine left it
+SIDECARS = ("-wal", "-shm")  # SQLite's; left beside another file, they would corrupt it
+
+
+def _last_change(path: Path) -> str:
+    try:
+        connection = QgsProviderRegistry.instance().providerMetadata("ogr").createConnection(str(path), {})
+        return str(connection.executeSql("SELECT group_concat(last_change) FROM gpkg_contents")[0][0])
+    except (QgsProviderConnectionException, IndexError):
+        return "unreadable"
+
+
+def _free_name(path: Path, word: str) -> Path:
+    names = (path.with_name(f"{path.stem}_{word}{number}{path.suffix}") for number in itertools.count(1))
+    return next(name for name in names if not name.exists())
+
+
+class Draft:
+    """A hidden folder beside the output, so that nothing is left of an engine that was killed."""
+
+    def __init__(self, output: Path, source: Path) -> None:
+        if output.resolve() == source.resolve():
+            raise Failure(tr("The output would replace {0}. Choose another file.").format(source.name))
+        if "|" in str(output):
+            raise Failure(tr("QGIS cannot open a file whose path has a | in it. Choose another output."))
+        if output.is_dir() or not output.parent.is_dir() or not os.access(output.parent, os.W_OK):
+            raise Failure(tr("{0} cannot be written. Choose an output in another folder.").format(output))
+        self.output = output
+        self.path = output.parent / f".planrec-{uuid.uuid4().hex[:12]}" / output.name
+
+    def discard(self) -> None:
+        shutil.rmtree(self.path.parent, ignore_errors=True)
+
+    def move(self, keep_old: bool = False) -> list[str]:
+        """Puts the file in place, and returns what the user should know of that."""
+        try:
+            notes = self._replace(keep_old)
+            for companion in self.path.parent.iterdir():  # a drawing's underlay
+                companion.replace(self.output.with_name(companion.name))
+        except OSError as error:
+            raise Failure(tr("{0} cannot be written: {1}.").format(self.output, error.strerror)) from error
+        self.discard()
+        return notes
+
+    def _replace(self, keep_old: bool) -> list[str]:
+        notes, old = [], None
+        try:
+            if keep_old and self.output.exists():
+                old = self.output.replace(_free_name(self.output, "earlier"))
+                notes.append(tr("The earlier file, with any edits, was kept as {0}.").format(old.name))
+            self.path.replace(self.output)
+        except OSError:
+            # Windows refuses while another program has the file open.
+            taken, self.output = self.output, self.path.replace(_free_name(self.output, "new"))
+            return [tr("{0} is in use, so the result is {1}.").format(taken.name, self.output.name)]
+        for suffix in SIDECARS:
+            sidecar = Path(f"{self.output}{suffix}")
+            with contextlib.suppress(OSError):
+                sidecar.replace(f"{old}{suffix}") if old else sidecar.unlink()
+        return notes
+
+    def load(
+        self, project: QgsProject, crs: QgsCoordinateReferenceSystem | None, names: list[str]
+    ) -> list[str]:
+        """Like `move`, and shows the layers `names` in place of the old ones. For the main thread."""
+        try:
+            results.save_edits(project, self.output)
+        except Failure:
+            self.output = _free_name(self.output, "new")
+        layers = results.layers_of(project, self.output)
+        ours = [layer for layer in layers if layer.customProperty(results.LAYER)]
+        others = {layer: layer.source() for layer in layers if layer not in ours}
+        untouched = bool(ours) and ours[0].customProperty(MADE) == _last_change(self.output)
+        group = results.group_of(project, self.output)
+
+        for layer in layers:
+            layer.rollBack()
+        project.removeMapLayers([layer.id() for layer in ours])
+        for layer in others:  # the user's own views of the file let go of it, and keep their style
+            layer.setDataSource("", layer.name(), "ogr", QgsDataProvider.ProviderOptions())
+        notes = self.move(keep_old=not untouched)
+        for layer, source in others.items():
+            layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
+
+        made = _last_change(self.output)
+        layers = results.open_layers(self.output, crs, names)
+        for layer in layers:
+            layer.setCustomProperty(MADE, made)
+        results.add_group(project, self.output, layers, group)
+        return notes

@@ -1,0 +1,118 @@
+"""Finding a Python for the engine, and checking one that the user names."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from .. import bundle
+from ..messages import Failure, tr
+from .child import Watcher, run
+
+OLDEST = (3, 11)
+NEWEST = (3, 14)  # numba and onnxruntime bring wheels for a new Python months late
+
+# Any Python 3 can run this. It imports none of the packages, so it is quick.
+PROBE = r"""
+import importlib.util, json, re, sys
+def numbers(text):
+    return [int(n) for n in re.findall(r"\d+", text)[:3]]
+def lacks(requirement):
+    from importlib import metadata
+    name = re.match(r"[\w.-]+", requirement).group()
+    least = re.search(r">=([\d.]+)", requirement)
+    for name in (name, name.replace("-headless", "")):
+        try:
+            found = numbers(metadata.version(name))
+            return bool(least) and found < numbers(least.group(1))
+        except metadata.PackageNotFoundError:
+            pass
+    return ";" not in requirement
+print("planrec:" + json.dumps({
+    "version": sys.version_info[:2], "wide": sys.maxsize > 2**32,
+    "has_pip": bool(importlib.util.find_spec("pip")),
+    "has_venv": bool(importlib.util.find_spec("ensurepip") and importlib.util.find_spec("venv")),
+    "lacks": [r for r in sys.argv[1:] if sys.version_info < (3, 8) or lacks(r)],
+}))
+"""
+
+
+@dataclass
+class Python:
+    path: str
+    version: tuple[int, ...]
+    wide: bool  # 64 bits
+    has_pip: bool
+    has_venv: bool
+    lacks: list[str]
+
+    @property
+    def suitable(self) -> bool:
+        return self.wide and OLDEST <= self.version <= NEWEST
+
+
+def probe(path: str, watcher: Watcher, requirements: list[str] | None = None) -> Python | None:
+    """None if `path` is no Python 3."""
+    try:
+        _, output = run([path, "-c", PROBE, *(requirements or [])], watcher)
+    except Failure:
+        return None
+    for line in output.splitlines():
+        if line.startswith("planrec:{"):
+            facts = json.loads(line.partition(":")[2])
+            return Python(path=path, **{**facts, "version": tuple(facts["version"])})
+    return None
+
+
+def check(path: str, watcher: Watcher) -> None:
+    """Fails, with the remedy, unless the engine can run on this interpreter."""
+    python = probe(path, watcher, bundle.requirements())
+    if python is None:
+        raise Failure(tr("{0} is not a Python interpreter. Name the python program itself.").format(path))
+    if python.version < OLDEST:
+        message = tr("{0} is Python {1}.{2}. The engine needs Python {3}.{4} or later.")
+        raise Failure(message.format(path, *python.version, *OLDEST))
+    if python.lacks:
+        packages = " ".join(f'"{requirement}"' for requirement in python.lacks)
+        message = tr('This Python lacks packages that the engine needs. Run: "{0}" -m pip install {1}')
+        raise Failure(message.format(path, packages))
+
+
+def _candidates() -> Iterator[Path]:
+    """QGIS's own Python first. `sys.executable` is QGIS itself on Windows and macOS."""
+    names = [f"python3.{minor}" for minor in range(OLDEST[1], NEWEST[1] + 1)] + ["python3"]
+    prefix = Path(sys.base_prefix)
+    folders = [prefix, prefix / "bin", Path(sys.executable).parent, Path(sys.executable).parent / "bin"]
+    folders += [Path(entry) for entry in os.get_exec_path() if os.path.isabs(entry)]
+    if sys.platform == "win32":
+        names = ["python.exe"]
+        folders += sorted(Path(os.environ.get("LOCALAPPDATA", prefix)).glob("Programs/Python/Python3*"))
+        folders = [folder for folder in folders if folder.name != "WindowsApps"]  # opens the Store
+    elif sys.platform == "darwin":
+        folders += [Path("/opt/homebrew/bin"), Path("/usr/local/bin")]
+        folders = [folder for folder in folders if folder != Path("/usr/bin")]  # offers to install Xcode
+    return (folder / name for folder in folders for name in names)
+
+
+def find_pythons(watcher: Watcher) -> list[Python]:
+    """The interpreters on this computer, up to the first that can build the environment by itself."""
+    found, seen = [], set()
+    for path in _candidates():
+        if os.path.isfile(path) and os.path.realpath(path) not in seen:
+            seen.add(os.path.realpath(path))
+            python = probe(str(path), watcher)
+            if python:
+                found.append(python)
+                if python.suitable and python.has_venv:
+                    break
+    return found
+
+
+def find_uv() -> str | None:
+    # A desktop launcher's PATH often lacks the folder that uv installs itself in.
+    return shutil.which("uv") or shutil.which("uv", path=str(Path.home() / ".local/bin"))

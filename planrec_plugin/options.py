@@ -1,0 +1,171 @@
+"""The engine's options as the user meets them. The dock and Processing both build their controls from here.
+
+Processing stores a choice by its place, so new choices go at the end.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+from .messages import tr
+
+
+class Kind(Enum):
+    FLAG = auto()
+    NUMBER = auto()
+    TEXT = auto()
+    CHOICE = auto()
+    FILE = auto()
+    FOLDER = auto()
+
+
+@dataclass(frozen=True)
+class Option:
+    key: str  # the engine's name for it; in capitals, the Processing parameter's
+    label: str
+    kind: Kind
+    help: str
+    default: Any = None  # None leaves it to the engine
+    hint: str = ""  # shown while it is unset
+    choices: dict[str, str] | None = None
+    file_filter: str = ""
+
+
+def profile() -> Option:
+    choices = {
+        "auto": tr("Detect automatically"),
+        "map": tr("Map"),
+        "plan": tr("Floor plan"),
+        "sketch": tr("Hand sketch of a plan"),
+        "drawing": tr("Technical drawing"),
+    }
+    explanation = tr("What the sheet shows. Walls and rooms are looked for on floor plans and sketches only.")
+    return Option("profile", tr("Profile"), Kind.CHOICE, explanation, "auto", choices=choices)
+
+
+def stages() -> dict[str, tuple[str, str]]:
+    """Each stage's label and help."""
+    return {
+        "lines": (tr("Lines"), tr("Segments, arcs, circles, curves and solid fills")),
+        "regions": (tr("Regions"), tr("Closed areas such as parcels, labelled with the text inside")),
+        "text": (tr("Text"), tr("Lettering, taken out of the lines and read")),
+        "textures": (tr("Textures"), tr("Hatching, tiling and scattered marks, as areas")),
+        "symbols": (tr("Symbols"), tr("Every instance of the symbols in the chosen libraries")),
+        "floorplan": (tr("Walls, rooms"), tr("Walls, doors, windows and rooms, on floor plans and sketches")),
+    }
+
+
+def advanced() -> list[Option]:
+    matchers = {
+        "auto": tr("Best mix"),
+        "appearance": tr("Appearance: small or coloured"),
+        "rag": tr("Adjacency graph: in linework"),
+        "region-graph": tr("Region graph: in several parts"),
+        "contour": tr("Contour: hand-drawn"),
+    }
+    return [
+        Option(
+            "ocr",
+            tr("Read the text (OCR)"),
+            Kind.FLAG,
+            tr("Without it, text is still found and kept out of the lines, and the run is faster."),
+            default=True,
+        ),
+        Option(
+            "text_height",
+            tr("Text height (px)"),
+            Kind.NUMBER,
+            tr("The height of the lettering in pixels of the scan. Set it if text is missed."),
+            hint=tr("Measure it"),
+        ),
+        Option(
+            "ocr_model",
+            tr("OCR model"),
+            Kind.FILE,
+            tr("An ONNX recognition model for a script that the bundled one does not read."),
+            hint=tr("Bundled"),
+            file_filter=tr("ONNX models (*.onnx)"),
+        ),
+        Option(
+            "save_rasters",
+            tr("Separated rasters"),
+            Kind.FOLDER,
+            tr("A folder in which to save the text and the graphics as two georeferenced rasters."),
+            hint=tr("Not saved"),
+        ),
+        Option(
+            "method",
+            tr("Symbol matcher"),
+            Kind.CHOICE,
+            tr("Each matcher suits one kind of symbol. The mix uses what measures best."),
+            default="auto",
+            choices=matchers,
+        ),
+        Option(
+            "square",
+            tr("Square up sketches"),
+            Kind.FLAG,
+            tr("Makes near-right angles right, and closes corners."),
+            default=False,
+        ),
+        Option(
+            "scale",
+            tr("Printed scale"),
+            Kind.TEXT,
+            tr("For a plain scan: the scale printed on the sheet. With the resolution it gives real units."),
+            hint=tr("As in 1:100"),
+        ),
+        Option(
+            "dpi",
+            tr("Resolution (dpi)"),
+            Kind.NUMBER,
+            tr("For a printed scale: the scanner's resolution, if the file does not hold it."),
+            hint=tr("From the file"),
+        ),
+    ]
+
+
+def dxf() -> list[Option]:
+    versions = {"R2013": tr("R2013 (current CAD)"), "R12": tr("R12 (old CAD, cutters)")}
+    return [
+        Option(
+            "version",
+            tr("DXF version"),
+            Kind.CHOICE,
+            tr("R12 holds neither hatch patterns nor an underlay."),
+            default="R2013",
+            choices=versions,
+        ),
+        Option(
+            "local_origin",
+            tr("Move to a local origin"),
+            Kind.FLAG,
+            tr("Some CAD programs lose precision at map coordinates in the millions."),
+            default=False,
+        ),
+        Option(
+            "underlay",
+            tr("Attach the scan as an underlay"),
+            Kind.FLAG,
+            tr("Shows the scan behind the drawing in CAD."),
+            default=False,
+        ),
+    ]
+
+
+def without_flags(message: str) -> str:
+    """The engine's remedies name command-line flags. Here they name what the user sees in QGIS."""
+    names = {option.key: f"“{option.label}”" for option in [profile(), *advanced(), *dxf()]}
+    names.update(
+        crs=tr("the layer's CRS"),
+        area=f"“{tr('Area')}”",
+        only=f"“{tr('Find')}”",
+        symbols=f"“{tr('Symbols')}”",
+        pixel_size=f"“{tr('Scale')}”",
+        page=tr("the page's own layer"),
+        gcps=tr("“Control points” in Processing"),
+    )
+    return re.sub(r"(?<= )--([a-z-]+)", lambda flag: names.get(flag[1].replace("-", "_"), flag[0]), message)

@@ -1,0 +1,114 @@
+"""A result's GeoPackage as one styled group of layers."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsLayerTreeGroup,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
+
+from .messages import Failure, tr
+
+LAYER = "planrec/layer"  # the custom property that holds a result layer's name in its file
+UNTICKED = ("voronoi",)  # a by-product that would hide the drawing
+# Polygons come first, so that nothing covers the lines.
+BOTTOM_UP = "regions rooms textures voronoi fills walls lines openings text symbols ambiguities".split()  # noqa: SIM905
+
+
+def titles() -> dict[str, str]:
+    return {
+        "lines": tr("Lines"),
+        "fills": tr("Fills"),
+        "regions": tr("Regions"),
+        "text": tr("Text"),
+        "textures": tr("Textures"),
+        "voronoi": tr("Texel cells"),
+        "symbols": tr("Symbols"),
+        "walls": tr("Walls"),
+        "openings": tr("Doors and windows"),
+        "rooms": tr("Rooms"),
+        "ambiguities": tr("Open questions"),
+    }
+
+
+def tally(counts: dict[str, int]) -> str:
+    found = [f"{titles().get(name, name)} {count}" for name, count in counts.items() if name not in UNTICKED]
+    return " · ".join(part.replace(" ", "\u00a0") for part in found) or tr("Nothing was found.")
+
+
+def uri(path: Path, name: str) -> str:
+    return f"{path}|layername={name}"
+
+
+def open_layers(
+    path: Path, crs: QgsCoordinateReferenceSystem | None, names: list[str]
+) -> list[QgsVectorLayer]:
+    """Those of `names` that have features, styled, the topmost first. `crs` is the scan's in QGIS."""
+    options = QgsVectorLayer.LayerOptions(QgsProject.instance().transformContext())
+    options.skipCrsValidation = True  # a plain scan has none, and QGIS must not ask
+    layers = []
+    for name in sorted(names, key=lambda name: -BOTTOM_UP.index(name) if name in BOTTOM_UP else -99):
+        layer = QgsVectorLayer(uri(path, name), titles().get(name, name), "ogr", options)
+        if not layer.isValid():
+            raise Failure(tr("{0} is not a result of planrec: it has no layer {1}.").format(path.name, name))
+        if layer.featureCount():
+            if crs is not None:
+                layer.setCrs(crs)
+            layer.setCustomProperty(LAYER, name)
+            layers.append(layer)
+    return layers
+
+
+def file_of(layer: QgsVectorLayer) -> Path:
+    return Path(os.path.abspath(QgsProviderRegistry.instance().decodeUri("ogr", layer.source())["path"]))
+
+
+def _ogr_layers(project: QgsProject) -> list[QgsVectorLayer]:
+    return [layer for layer in project.mapLayers().values() if layer.providerType() == "ogr"]
+
+
+def layers_of(project: QgsProject, path: Path) -> list[QgsVectorLayer]:
+    """Every layer of the project that reads this file, whoever added it."""
+    return [layer for layer in _ogr_layers(project) if file_of(layer).resolve() == path.resolve()]
+
+
+def loaded(project: QgsProject) -> list[Path]:
+    return sorted({file_of(layer) for layer in _ogr_layers(project) if layer.customProperty(LAYER)})
+
+
+def group_of(project: QgsProject, path: Path) -> QgsLayerTreeGroup | None:
+    root = project.layerTreeRoot()
+    for layer in layers_of(project, path):
+        node = root.findLayer(layer.id())
+        if layer.customProperty(LAYER) and node and node.parent().parent():
+            return node.parent()
+    return None
+
+
+def add_group(
+    project: QgsProject, path: Path, layers: list[QgsVectorLayer], group: QgsLayerTreeGroup | None = None
+) -> None:
+    """Puts the layers in `group`, or in a new one above everything else."""
+    if layers and group is None:
+        group = project.layerTreeRoot().insertGroup(0, path.stem)
+    for layer in layers:
+        project.addMapLayer(layer, False)
+        node = group.addLayer(layer)  # type: ignore[union-attr]
+        node.setExpanded(False)
+        node.setItemVisibilityChecked(layer.customProperty(LAYER) not in UNTICKED)
+    if group is not None and not group.children():
+        group.parent().removeChildNode(group)
+
+
+def save_edits(project: QgsProject, path: Path) -> None:
+    """Writes pending edits to the file, where the engine sees them. The layers stay in edit mode."""
+    for layer in layers_of(project, path):
+        if layer.isModified() and not layer.commitChanges(False):
+            message = tr("Your edits to {0} cannot be saved. Mend or discard them, and try again.")
+            raise Failure(message.format(layer.name()), "\n".join(layer.commitErrors()))

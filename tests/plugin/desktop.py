@@ -1,0 +1,80 @@
+"""A real QGIS under Xvfb with a new profile, which runs the functions in `in_qgis` on request."""
+
+import contextlib
+import json
+import os
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+PATIENCE = 1500  # s for one scenario; a real install on a busy machine is slow
+SETTINGS = """[qgis]
+showTips=false
+checkVersion=false
+[core]
+NewsFeed\\httpsfeedqgisorg\\disabled=true
+[app]
+plugin_installer\\checkOnStart=false
+"""
+
+
+def have_qgis():
+    return all(shutil.which(program) for program in ("qgis", "xvfb-run", "xauth"))
+
+
+class Desktop:
+    def __init__(self, folder):
+        self.folder = folder
+        self.profile = folder / "data/QGIS/QGIS3/profiles/default"
+        (self.profile / "QGIS").mkdir(parents=True)
+        (self.profile / "QGIS/QGIS3.ini").write_text(SETTINGS)
+        (folder / "tmp").mkdir()
+        self.environment = {
+            **{name: value for name, value in os.environ.items() if not name.startswith("PYTHON")},
+            # QGIS's embedded Python takes its library from the first python3 on the PATH.
+            "PATH": os.pathsep.join(["/usr/bin", "/bin", os.environ["PATH"]]),
+            "XDG_DATA_HOME": str(folder / "data"),
+            "PLANREC_TEST_FOLDER": str(folder),
+            "PLANREC_TEST_CODE": str(HERE),
+            "PLANREC_TEST_PID": str(os.getpid()),
+            "LANG": "C.UTF-8",
+        }
+        self.environment.pop("QT_QPA_PLATFORM", None)  # importing OpenCV or another test may set it
+        command = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24", "env", f"TMPDIR={folder / 'tmp'}"]
+        command += ["qgis", "--nologo", "--noversioncheck"]
+        with (folder / "qgis.log").open("w") as log:
+            self.process = subprocess.Popen(
+                [*command, "--code", HERE / "in_qgis/listen.py"],
+                env=self.environment,
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+
+    def run(self, scenario):
+        """`scenario` is module.function. Raises what it raised."""
+        answer = self.folder / "answer.json"
+        answer.unlink(missing_ok=True)
+        (self.folder / "question.part").write_text(scenario)
+        (self.folder / "question.part").replace(self.folder / "question")
+        deadline = time.monotonic() + PATIENCE
+        while not answer.exists():
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                raise AssertionError(f"QGIS died or hangs:\n{(self.folder / 'qgis.log').read_text()[-3000:]}")
+            time.sleep(0.05)
+        if error := json.loads(answer.read_text()):
+            raise AssertionError(error)
+
+    def close(self):
+        (self.folder / "question").write_text("quit")
+        try:
+            self.process.wait(20)
+        except subprocess.TimeoutExpired:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(self.process.pid, signal.SIGTERM)
+        shutil.rmtree(self.profile / "planrec/engine", ignore_errors=True)  # a gigabyte

@@ -1,0 +1,78 @@
+"""The Processing provider inside QGIS."""
+
+import processing
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsVectorLayer,
+)
+
+from .analyst import SHEETS, begin, layers, pause, project, wait
+
+Source = QgsProcessingModelChildParameterSource
+
+
+def every_parameter_has_help():
+    algorithms = QgsApplication.processingRegistry().providerById("planrec").algorithms()
+    assert sorted(algorithm.id() for algorithm in algorithms) == ["planrec:exportdxf", "planrec:recognize"]
+    for algorithm in algorithms:
+        assert algorithm.shortHelpString() and all(each.help() for each in algorithm.parameterDefinitions())
+
+
+def the_toolbox_dialog_loads_a_styled_group():
+    scan = begin("site.tif")
+    dialog = processing.createAlgorithmDialog("planrec:recognize", {"INPUT": scan, "ONLY": [0, 1], "LOAD": True})
+    dialog.show()
+    dialog.runAlgorithm()
+    wait(dialog.wasExecuted, 120)
+    dialog.close()
+    assert {"lines", "regions"} <= set(layers()) and "text" not in layers()
+    assert len(project.layerTreeRoot().findGroups()) == 1
+
+
+def batch_mode_runs_each_row():
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    begin()
+    dialog = BatchAlgorithmDialog(QgsApplication.processingRegistry().createAlgorithmById("planrec:recognize"))
+    panel = dialog.mainWidget()
+    panel.addRow()
+    for row, sheet in enumerate(["site.tif", "plain.png"]):
+        for name, value in [("INPUT", str(SHEETS / sheet)), ("ONLY", [0]), ("LOAD", False)]:
+            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, panel.context())
+        panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(
+            str(SHEETS / f"batch{row}.gpkg")
+        )
+    dialog.runAlgorithm()
+    dialog.close()
+    pause()
+    for row in range(2):
+        assert QgsVectorLayer(f"{SHEETS}/batch{row}.gpkg|layername=lines").featureCount() > 4
+
+
+def a_model_chains_both_algorithms_and_a_layer():
+    begin()
+    model = QgsProcessingModelAlgorithm("chain")
+    steps = {
+        "planrec:recognize": {"INPUT": str(SHEETS / "site.tif"), "ONLY": [0, 1]},
+        "planrec:exportdxf": {"INPUT": Source.fromChildOutput("recognize", "OUTPUT"), "VERSION": 1},
+        "native:centroids": {"INPUT": Source.fromChildOutput("recognize", "REGIONS_LAYER")},
+    }
+    for algorithm, inputs in steps.items():
+        step = QgsProcessingModelChildAlgorithm(algorithm)
+        step.setChildId(algorithm.partition(":")[2])
+        for name, value in inputs.items():
+            step.addParameterSources(name, [value if isinstance(value, Source) else Source.fromStaticValue(value)])
+        model.addChildAlgorithm(step)
+    for name in ("exportdxf", "centroids"):
+        output = QgsProcessingModelOutput("made")
+        output.setChildId(name)
+        output.setChildOutputName("OUTPUT")
+        model.childAlgorithm(name).setModelOutputs({"made": output})
+    model.updateDestinationParameters()
+    processing.run(model, {"exportdxf:made": str(SHEETS / "model.dxf"), "centroids:made": str(SHEETS / "model.gpkg")})
+    assert "AC1009" in (SHEETS / "model.dxf").read_text(encoding="latin-1")
+    assert QgsVectorLayer(str(SHEETS / "model.gpkg")).featureCount() >= 2

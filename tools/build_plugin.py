@@ -1,0 +1,61 @@
+"""Builds the QGIS plugin's ZIP, and can unpack it into the user's QGIS profile."""
+
+import argparse
+import os
+import shutil
+import sys
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+# The ZIP is laid out like the checkout, so the plugin finds the engine and the resources alike in both.
+CONTENTS = ("metadata.txt", "LICENSE", "pyproject.toml", "planrec_plugin", "planrec_engine", "resources")
+ENTRY = 'from .planrec_plugin import classFactory\n\n__all__ = ["classFactory"]\n'
+
+
+def build(target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_suffix(".part")
+    with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+        entry = zipfile.ZipInfo("planrec/__init__.py")
+        entry.external_attr = 0o100644 << 16
+        archive.writestr(entry, ENTRY)
+        for name in CONTENTS:
+            for path in [ROOT / name, *sorted((ROOT / name).rglob("*"))]:
+                inside = path.relative_to(ROOT)
+                if path.is_file() and not any(p == "__pycache__" or p[0] == "." for p in inside.parts):
+                    archive.write(path, "planrec" / inside)
+    draft.replace(target)
+
+
+def default_profile() -> Path:
+    """The default profile of the newest QGIS that has one."""
+    if sys.platform == "win32":
+        data = Path(os.environ["APPDATA"])
+    elif sys.platform == "darwin":
+        data = Path.home() / "Library/Application Support"
+    else:
+        data = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share")
+    return data / "QGIS" / ("QGIS4" if (data / "QGIS/QGIS4").is_dir() else "QGIS3") / "profiles/default"
+
+
+def install(archive: Path, profile: Path) -> Path:
+    folder = profile / "python/plugins/planrec"
+    if folder.is_symlink():
+        folder.unlink()
+    elif folder.exists():
+        shutil.rmtree(folder)
+    shutil.unpack_archive(archive, folder.parent)
+    return folder
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--output", type=Path, default=ROOT / "dist/planrec.zip")
+    parser.add_argument("--install", nargs="?", type=Path, const=default_profile(), metavar="PROFILE")
+    arguments = parser.parse_args()
+    build(arguments.output)
+    print(f"Built {arguments.output} ({arguments.output.stat().st_size / 1e6:.1f} MB)")
+    if arguments.install:
+        print(f"Installed in {install(arguments.output, arguments.install)}")
+        print("Restart QGIS and tick planrec in Plugins > Manage and Install Plugins.")
