@@ -2,7 +2,7 @@
 
     in   {"id": 1, "request": "recognize", "arguments": {...}}
     out  {"id": 1, "stage": "Tracing lines", "done": 0.45}                any number of these, and then
-    out  {"id": 1, "result": {..., "warnings": [], "notes": []}}    or    {"id": 1, "error": "", "details": ""}
+    out  {"id": 1, "result": {..., "warnings": [], "notes": []}}  or  {"id": 1, "error": "", "details": ""}
 
 Requests are answered in turn. To cancel one, kill the process. It ends by itself when its input closes.
 The protocol is private: the plugin always runs the engine that it shipped with.
@@ -25,6 +25,8 @@ REQUESTS = {
     "recognize": "runs",
     "preview": "runs",
     "export": "runs",
+    "inks": "inks",
+    "ink_at": "inks",
     "library": "symbols",
     "match": "symbols",
     "add_example": "symbols",
@@ -57,7 +59,9 @@ def _unforeseen(error: Exception) -> str:
         return "Memory ran out. Choose a smaller area."
     if isinstance(error, ImportError):
         return f"A package of the engine does not load: {cause}. Repair the engine from the dock's menu."
-    return f"The engine failed, which is a bug in planrec ({type(error).__name__}: {cause}). The log has more."
+    return (
+        f"The engine failed, which is a bug in planrec ({type(error).__name__}: {cause}). The log has more."
+    )
 
 
 def _take_streams() -> tuple[TextIO, TextIO]:

@@ -23,7 +23,7 @@ def requirements() -> list[str]:
 
 
 def built_in_libraries() -> list[str]:
-    return sorted(path.name for path in (ROOT / "resources/symbols").glob("*") if path.is_dir())
+    return sorted(path.parent.name for path in (ROOT / "resources/libraries").glob("*/library.json"))
 
 
 def sample() -> Path:

@@ -51,6 +51,7 @@ class Draft:
         if output.is_dir() or not output.parent.is_dir() or not os.access(output.parent, os.W_OK):
             raise Failure(tr("{0} cannot be written. Choose an output in another folder.").format(output))
         self.output = output
+        self._title = source.stem if output.stem == "OUTPUT" else output.stem  # Processing's temporary name
         self.path = output.parent / f".planrec-{uuid.uuid4().hex[:12]}" / output.name
 
     def discard(self) -> None:
@@ -111,5 +112,5 @@ class Draft:
         layers = results.open_layers(self.output, crs, names)
         for layer in layers:
             layer.setCustomProperty(MADE, made)
-        results.add_group(project, self.output, layers, group)
+        results.add_group(project, self._title, layers, group)
         return notes

@@ -54,7 +54,7 @@ def stages() -> dict[str, tuple[str, str]]:
         "text": (tr("Text"), tr("Lettering, taken out of the lines and read")),
         "textures": (tr("Textures"), tr("Hatching, tiling and scattered marks, as areas")),
         "symbols": (tr("Symbols"), tr("Every instance of the symbols in the chosen libraries")),
-        "floorplan": (tr("Walls, rooms"), tr("Walls, doors, windows and rooms, on floor plans and sketches")),
+        "floorplan": (tr("Floor plan"), tr("Walls, doors, windows and rooms, on floor plans and sketches")),
     }
 
 
@@ -165,6 +165,7 @@ def without_flags(message: str) -> str:
         only=f"“{tr('Find')}”",
         symbols=f"“{tr('Symbols')}”",
         pixel_size=f"“{tr('Scale')}”",
+        ink=f"“{tr('Inks')}”",
         page=tr("the page's own layer"),
         gcps=tr("“Control points” in Processing"),
     )

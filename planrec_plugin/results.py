@@ -92,11 +92,11 @@ def group_of(project: QgsProject, path: Path) -> QgsLayerTreeGroup | None:
 
 
 def add_group(
-    project: QgsProject, path: Path, layers: list[QgsVectorLayer], group: QgsLayerTreeGroup | None = None
+    project: QgsProject, title: str, layers: list[QgsVectorLayer], group: QgsLayerTreeGroup | None = None
 ) -> None:
     """Puts the layers in `group`, or in a new one above everything else."""
     if layers and group is None:
-        group = project.layerTreeRoot().insertGroup(0, path.stem)
+        group = project.layerTreeRoot().insertGroup(0, title)
     for layer in layers:
         project.addMapLayer(layer, False)
         node = group.addLayer(layer)  # type: ignore[union-attr]

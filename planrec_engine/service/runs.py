@@ -27,7 +27,9 @@ def preview(report: Report, scan: str, options: dict[str, Any], output: str) -> 
     layers = {name: layer for name, layer in layers_on_map(findings, part).items() if len(layer)}
     if layers:
         source = Source.of(part)
-        package = Package(layers=layers, crs=part.crs, source=source, options=chosen, profile=findings.profile)
+        package = Package(
+            layers=layers, crs=part.crs, source=source, options=chosen, profile=findings.profile
+        )
         write_geopackage(package, Path(output))
     return {"counts": {name: len(layer) for name, layer in layers.items()}}
 
@@ -45,4 +47,6 @@ def _scan_of(geopackage: Path) -> Path:
     for path in (recorded, geopackage.parent / recorded.name):
         if path.is_file():
             return path
-    raise PlanrecError(f"The underlay needs {recorded.name}, which has moved. Put it beside {geopackage.name}.")
+    raise PlanrecError(
+        f"The underlay needs {recorded.name}, which has moved. Put it beside {geopackage.name}."
+    )

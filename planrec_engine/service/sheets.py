@@ -6,8 +6,12 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from planrec_engine.options import Options
-from planrec_engine.raster.area import cut_area
+from planrec_engine.raster.area import area_in_pixels, cut_area
+from planrec_engine.raster.ink import Ink, separate_ink
 from planrec_engine.raster.read import read_scan
 from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
@@ -42,9 +46,28 @@ def _changed(path: Path) -> tuple[float, ...]:
     if not path.is_file():
         return ()
     with os.scandir(path.parent) as entries:
-        return tuple(sorted(each.stat().st_mtime for each in entries if each.name.startswith(f"{path.stem}.")))
+        return tuple(
+            sorted(each.stat().st_mtime for each in entries if each.name.startswith(f"{path.stem}."))
+        )
 
 
 @lru_cache(maxsize=1)
 def _whole(path: Path, options: Options, changed: tuple[float, ...]) -> Scan:
     return read_scan(path, options, Report())
+
+
+def inked(path: Path, values: dict[str, Any]) -> tuple[Scan, Ink]:
+    """A scan with its ink separated, for searches that the user repeats."""
+    return _inked(path, make_options(values), _changed(path))
+
+
+@lru_cache(maxsize=1)
+def _inked(path: Path, options: Options, changed: tuple[float, ...]) -> tuple[Scan, Ink]:
+    scan = read_part(path, options, Report())
+    return scan, separate_ink(scan)
+
+
+def pixels_in(scan: Scan, wkt: str) -> NDArray[np.uint8]:
+    """The pixels in the box round a polygon on the map."""
+    _, window = area_in_pixels(wkt, scan.transform, scan.shape[::-1])
+    return scan.pixels[window.slices].copy()

@@ -4,14 +4,47 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import shapely
+from shapely import affinity
+
 from planrec_engine.bundled import resource
+from planrec_engine.options import Options
 from planrec_engine.report import Report
 from planrec_engine.service import runs
+from planrec_engine.service.sheets import read_part
+
+WARM_SIDE, WAKE_SIDE = 700, 250  # px of a sample's middle; enough to reach each stage's kernels
 
 
 def warm(report: Report) -> dict[str, Any]:
+    """Compiles the kernels, once after an install. It also proves that the environment works."""
+    from planrec_engine.symbols.library import built_in_libraries
+
+    trials: list[tuple[str, dict[str, Any]]] = [
+        ("cadastre.tif", {"profile": "map"}),
+        ("floorplan.png", {"profile": "plan", "ocr": False, "symbols": built_in_libraries()[:1]}),
+        ("floorplan.png", {"profile": "sketch", "ocr": False}),
+    ]
+    shares = (0.0, 0.6, 0.9, 1.0)  # the first trial meets most of the kernels
+    for (sample, options), start, end in zip(trials, shares, shares[1:], strict=False):
+
+        def on_stage(_: str, done: float, start: float = start, end: float = end) -> None:
+            report.stage("Compiling for this computer", start + done * (end - start))
+
+        _try(sample, WARM_SIDE, options, Report(on_stage=on_stage))
     return {}
 
 
 def wake(report: Report) -> dict[str, Any]:
+    """Loads the libraries, the compiled kernels and the OCR model into this process."""
+    _try("cadastre.tif", WAKE_SIDE, {}, Report())
     return {}
+
+
+def _try(sample: str, side: int, options: dict[str, Any], report: Report) -> None:
+    path = resource("samples", sample)
+    scan = read_part(path, Options(), Report())
+    middle = shapely.Point(scan.shape[1] / 2, scan.shape[0] / 2).buffer(side / 2).envelope
+    area = affinity.affine_transform(middle, scan.transform.to_shapely()).wkt
+    with tempfile.TemporaryDirectory() as folder:
+        runs.preview(report, str(path), {**options, "area": area}, str(Path(folder, "sample.gpkg")))

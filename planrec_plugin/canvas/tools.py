@@ -105,6 +105,19 @@ class BoxTool(ShapeTool):
                 self.drawn.emit(box)
 
 
+class SpotTool(ShapeTool):
+    """One click, which gives a small box round it."""
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            self.abandoned.emit()
+        else:
+            reach = SMALLEST_BOX * self.canvas().mapUnitsPerPixel()
+            self.drawn.emit(
+                QgsGeometry.fromRect(QgsRectangle.fromCenterAndSize(event.mapPoint(), reach, reach))
+            )
+
+
 class Picker(QObject):
     """Lends the canvas to one tool at a time, and then gives it back to the user's own."""
 

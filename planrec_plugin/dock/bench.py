@@ -27,6 +27,8 @@ except AttributeError:  # before QGIS 3.34
 
     RASTERS = QgsMapLayerProxyModel.Filter.RasterLayer
 
+SEARCHED_PIXELS = 40_000_000  # more would make a search that the user waits for slow
+
 
 class Bench(QObject):
     scanChanged = pyqtSignal()
@@ -82,6 +84,14 @@ class Bench(QObject):
         return self.on_scan(
             QgsGeometry.fromQPolygonF(self.canvas.mapSettings().visiblePolygon()).convexHull()
         )
+
+    def sheet(self) -> dict[str, Any]:
+        """The scan as a request's arguments: all of it, or of a huge one what lies round the view."""
+        layer = self.scan()
+        if layer.width() * layer.height() <= SEARCHED_PIXELS:
+            return scan.describe(layer, {})
+        around = self.view().centroid().buffer(layer.rasterUnitsPerPixelX() * SEARCHED_PIXELS**0.5 / 2, 1)
+        return scan.describe(layer, {"area": around.boundingBox().asWktPolygon()})
 
     def band(self, color: str = ACCENT) -> QgsRubberBand:
         """An outline on the canvas that goes when the dock does."""

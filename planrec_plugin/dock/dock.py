@@ -15,6 +15,7 @@ from ..engine import home
 from ..messages import Failure, tr
 from . import widgets
 from .bench import Bench
+from .inks_tab import InksTab
 from .libraries import Libraries
 from .recognize_tab import RecognizeTab
 from .results_tab import ResultsTab
@@ -29,13 +30,17 @@ class Dock(QgsDockWidget):
         bench = self.bench = Bench(iface, self)
         self.libraries = Libraries(self)
         self.setup = SetupPage(bench)
-        self.recognize = RecognizeTab(bench, self.libraries)
+        self.inks = InksTab(bench)
+        self.recognize = RecognizeTab(bench, self.libraries, self.inks)
         self.symbols = SymbolsTab(bench, self.libraries)
         self.results = ResultsTab(bench)
         self.tabs = QTabWidget()
-        self.tabs.addTab(self.recognize, tr("Recognize"))
-        self.tabs.addTab(self.symbols, tr("Symbols"))
-        self.tabs.addTab(self.results, tr("Results"))
+        self.footers = QWidget()
+        widgets.column(self.footers, margin=0)
+        self.add_tab(self.recognize, tr("Recognize"), self.recognize.footer)
+        self.add_tab(self.inks, tr("Inks"))
+        self.add_tab(self.symbols, tr("Symbols"))
+        self.add_tab(self.results, tr("Results"), self.results.footer)
 
         self.menu = QMenu(self)
         more = widgets.tool_button("/mActionOptions.svg", tr("Engine"))
@@ -55,7 +60,7 @@ class Dock(QgsDockWidget):
         self.pages.addWidget(self.setup)
         self.pages.addWidget(self.work)
         body = QWidget()
-        widgets.column(body, self.pages, bench.status, margin=4).setStretch(0, 1)
+        widgets.column(body, self.pages, bench.status, self.footers, margin=4).setStretch(0, 1)
         body.setMinimumWidth(18 * self.fontMetrics().height())
         self.setWidget(body)
 
@@ -65,8 +70,17 @@ class Dock(QgsDockWidget):
         self.opened.connect(self._refresh)
         bench.scanChanged.connect(self._refresh)
         bench.session.busyChanged.connect(self.pages.setDisabled)
+        bench.session.busyChanged.connect(self.footers.setDisabled)
         bench.session.cancelled.connect(self._wake_engine)
         self._refresh()
+
+    def add_tab(self, tab: QWidget, title: str, footer: QWidget | None = None) -> None:
+        """`footer` holds the tab's main buttons. It sits below the messages, so that it never moves."""
+        self.tabs.addTab(tab, title)
+        if footer is not None:
+            self.footers.layout().addWidget(footer)
+            footer.setVisible(self.tabs.currentWidget() is tab)
+            self.tabs.currentChanged.connect(lambda: footer.setVisible(self.tabs.currentWidget() is tab))
 
     def add_scan(self, path: Path) -> None:
         options = QgsRasterLayer.LayerOptions()
@@ -86,6 +100,7 @@ class Dock(QgsDockWidget):
         ready = home.state() in (home.State.INSTALLED, home.State.NAMED)
         self.setup.refresh()
         self.pages.setCurrentWidget(self.work if ready else self.setup)
+        self.footers.setVisible(ready)
         self.welcome.setVisible(self.bench.scans.currentLayer() is None)
         self._wake_engine()
 

@@ -9,7 +9,7 @@ import uuid
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
+from qgis.core import QgsGeometry
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from .. import results, scan
@@ -44,9 +44,13 @@ class Preview(QObject):
             self.clear()
             canvas, counts = self._bench.canvas, answer["counts"]
             layers = results.open_layers(path, crs, [name for name in counts if name not in results.UNTICKED])
-            self.overlay = Overlay(canvas, layers, scan.reproject(area, crs, canvas.mapSettings().destinationCrs()))
+            self.overlay = Overlay(
+                canvas, layers, scan.reproject(area, crs, canvas.mapSettings().destinationCrs())
+            )
             self.shownChanged.emit(True)
-            headline = tr("Preview, in {0:.1f} s: {1}").format(time.monotonic() - began, results.tally(counts))
+            headline = tr("Preview, in {0:.1f} s: {1}").format(
+                time.monotonic() - began, results.tally(counts)
+            )
             more = [tr("The view is large, so only its middle was read.")] if cut else []
             self._bench.status.report(headline, answer, more)
 

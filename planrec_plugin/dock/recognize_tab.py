@@ -10,13 +10,14 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QSizePolicy, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from .. import options, results, scan
 from ..draft import Draft
 from ..messages import Failure, tr
 from . import widgets
 from .bench import Bench
+from .inks_tab import InksTab
 from .libraries import Libraries
 from .option_form import OptionForm, Presets
 from .placing import AreaControl, ScaleControl
@@ -28,9 +29,9 @@ OUTPUT = "planrec/output"  # a custom property of the scan's layer: where its la
 class RecognizeTab(QWidget):
     librariesWanted = pyqtSignal()
 
-    def __init__(self, bench: Bench, libraries: Libraries) -> None:
+    def __init__(self, bench: Bench, libraries: Libraries, inks: InksTab) -> None:
         super().__init__()
-        self._bench, self._libraries = bench, libraries
+        self._bench, self._libraries, self._inks = bench, libraries, inks
         self.preview = Preview(bench)
         self.main = OptionForm([options.profile()])
         self.advanced = OptionForm(options.advanced())
@@ -59,15 +60,11 @@ class RecognizeTab(QWidget):
         self.try_out = widgets.button(
             tr("Preview"), self._preview, tr("Try these options on the current view")
         )
-        self.hide_preview = widgets.tool_button(
-            "/mActionHideAllLayers.svg", tr("Clear the preview"), self._clear
-        )
+        self.hide_preview = widgets.button(tr("Clear"), self._clear, tr("Take the preview off the map"))
         self.hide_preview.hide()
         self.run = widgets.button(tr("Recognize"), self._recognize, primary=True)
-        footer = widgets.row(self.try_out, self.hide_preview, self.run, stretch=2)
-        footer.layout().setContentsMargins(widgets.MARGIN, 0, widgets.MARGIN, widgets.MARGIN)
-        footer.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-        widgets.column(self, widgets.scrolling(form, self.fold, None), footer, margin=0)
+        self.footer = widgets.row(self.try_out, self.hide_preview, self.run, stretch=2)
+        widgets.column(self, widgets.scrolling(form, self.fold, None), margin=0)
 
         self.preview.shownChanged.connect(self.hide_preview.setVisible)
         bench.scanChanged.connect(self._on_scan)
@@ -109,7 +106,7 @@ class RecognizeTab(QWidget):
         pixel_size = self.scale.pixel_size()
         if pixel_size or not scan.is_plain(self._bench.scan()):
             chosen.update(scale=None, dpi=None)  # a printed scale from a preset yields to what is known
-        return {**chosen, "pixel_size": pixel_size}
+        return {**chosen, "pixel_size": pixel_size, "ink": self._inks.choices()}
 
     def _on_scan(self) -> None:
         layer = self._bench.scans.currentLayer()

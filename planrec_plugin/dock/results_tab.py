@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtWidgets import QFileDialog, QSizePolicy, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from .. import options, results
 from ..draft import Draft
@@ -39,12 +39,10 @@ class ResultsTab(QWidget):
             widgets.label(tr("Your edits to the layers are saved and included."), faint=True),
             margin=0,
         )
-        footer = widgets.row(self.export)
-        footer.layout().setContentsMargins(widgets.MARGIN, 0, widgets.MARGIN, widgets.MARGIN)
-        footer.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.footer = widgets.row(self.export)
         page = widgets.scrolling(form, self.empty, self.textures, self.drawing, None)
         page.widget().layout().setSpacing(2 * widgets.MARGIN)
-        widgets.column(self, page, footer, margin=0)
+        widgets.column(self, page, margin=0)
 
         self.files.activated.connect(self._show)
         bench.resultMade.connect(self.select)
@@ -65,7 +63,7 @@ class ResultsTab(QWidget):
         project = QgsProject.instance()
         with self._bench.reporting():
             if path not in results.loaded(project):
-                results.add_group(project, path, results.open_layers(path, None, results.BOTTOM_UP))
+                results.add_group(project, path.stem, results.open_layers(path, None, results.BOTTOM_UP))
             self.select(path)
 
     def export_to(self, target: Path) -> None:

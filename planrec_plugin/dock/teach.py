@@ -11,7 +11,6 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QPainter, QPixmap
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QWidget
 
-from .. import scan
 from ..canvas.tools import BoxTool
 from ..messages import tr
 from . import widgets
@@ -96,10 +95,12 @@ class Teach(QWidget):
 
     def _pick(self) -> None:
         self._bench.pick(BoxTool, tr("Drag a tight box round one clear example on the map."), self._search)
+        with self._bench.reporting():  # the engine separates the ink while the user draws
+            self._bench.session.ask(tr("Finding the inks"), "inks", self._bench.sheet(), quiet=True)
 
     def _search(self, box: QgsGeometry) -> None:
         layer = self._bench.scan()
-        example = {**scan.describe(layer, {}), "box": self._bench.on_scan(box).asWkt()}
+        example = {**self._bench.sheet(), "box": self._bench.on_scan(box).asWkt()}
         crs, began = layer.crs(), time.monotonic()
         self._reset()
         self._bench.session.ask(
@@ -119,8 +120,9 @@ class Teach(QWidget):
         self.intro.hide()
         self.naming.show()
         self.name.setFocus()
+        partly = [tr("The sheet is huge, so only this part was searched.")] * ("area" in example["options"])
         headline = tr("Matches: {0}, in {1:.1f} s. If they look right, name the symbol and keep it.")
-        self._bench.status.report(headline.format(len(boxes), time.monotonic() - began), answer)
+        self._bench.status.report(headline.format(len(boxes), time.monotonic() - began), answer, partly)
 
     def _keep(self) -> None:
         library, label = self.target.currentData(), self.name.text().strip()

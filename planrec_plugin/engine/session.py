@@ -31,9 +31,10 @@ class _Task(QgsTask):
     staged = pyqtSignal(str, float)
 
     def __init__(self, job: Job) -> None:
-        flags = QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt
-        if job.quiet and hasattr(QgsTask, "Hidden"):  # since QGIS 3.26
-            flags |= QgsTask.Flag.Hidden
+        flags = QgsTask.Flag.CanCancel
+        if job.quiet:
+            flags |= QgsTask.Flag.CancelWithoutPrompt
+            flags |= getattr(QgsTask.Flag, "Hidden", flags)  # since QGIS 3.26
         super().__init__(f"planrec: {job.title}", flags)
         self.job = job
         self.outcome: Any = None
@@ -91,7 +92,7 @@ class Session(QObject):
         self._waiting.append(job)
         if not job.quiet:
             self.busyChanged.emit(True)
-            self.staged.emit(tr("Starting the engine") if self._task else job.title, 0)
+            self.staged.emit(tr("Starting the engine"), 0)
         self._next()
 
     def cancel(self) -> None:
@@ -121,6 +122,7 @@ class Session(QObject):
             return
         task = self._task = _Task(self._waiting.popleft())
         if not task.job.quiet:
+            self.staged.emit(task.job.title, 0)
             task.staged.connect(self.staged)
         task.taskCompleted.connect(self._finish)
         task.taskTerminated.connect(self._finish)

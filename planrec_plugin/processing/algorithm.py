@@ -117,7 +117,9 @@ class Algorithm(QgsProcessingAlgorithm):
                 )
         return values
 
-    def ask(self, name: str, arguments: dict[str, Any], draft: Draft, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def ask(
+        self, name: str, arguments: dict[str, Any], draft: Draft, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
         engine = Engine()
         RUNNING.add(engine)
         try:

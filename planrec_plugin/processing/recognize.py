@@ -44,9 +44,16 @@ def _advanced() -> list[Option]:
     )
     return [
         *options.advanced(),
+        Option(
+            "ink", tr("Inks"), Kind.TEXT, tr("Renames inks or turns them off, as in brown=contours;blue=off")
+        ),
         Option("pixel_size", tr("Pixel size (m)"), Kind.NUMBER, size),
         Option("gcps", tr("Control points"), Kind.FILE, points, file_filter=tr("Control points (*.points)")),
     ]
+
+
+def _items(text: str | None) -> list[str]:
+    return [item.strip() for item in (text or "").split(";") if item.strip()]
 
 
 class Recognize(Algorithm):
@@ -84,7 +91,7 @@ class Recognize(Algorithm):
         self.add_options(_advanced(), advanced=True)
         load = QgsProcessingParameterBoolean("LOAD", tr("Load the result as a styled group"), False)
         load.setGuiDefaultValueOverride(True)
-        self.add(load, tr("Has no effect in a model, where the layers are outputs."))
+        self.add(load, tr("In a model, turn it off and use the layers that are its outputs."))
         output = QgsProcessingParameterFileDestination("OUTPUT", tr("GeoPackage"), tr("GeoPackage (*.gpkg)"))
         self.add(output, tr("Holds every layer, with its style."))
         for name, title in results.titles().items():
@@ -96,8 +103,8 @@ class Recognize(Algorithm):
             if layer is None:
                 raise Failure(self.invalidRasterError(parameters, "INPUT"))
             chosen = self.values([options.profile(), *_libraries(), *_advanced()], parameters, context)
-            libraries = [chosen["symbols"] or "", *(chosen.pop("libraries") or "").split(";")]
-            chosen["symbols"] = [library.strip() for library in libraries if library.strip()]
+            folder = [chosen["symbols"]] if chosen["symbols"] else []
+            chosen.update(symbols=folder + _items(chosen.pop("libraries")), ink=_items(chosen["ink"]))
             stages = list(options.stages())
             chosen["only"] = [stages[place] for place in self.parameterAsEnums(parameters, "ONLY", context)]
             area = self.parameterAsExtentGeometry(parameters, "AREA", context, layer.crs())

@@ -38,7 +38,9 @@ def site():
         sheet.line(shapely.Polygon([(x - 16, y + 14), (x + 16, y + 14), (x, y - 15)]), width=2)
         sheet.fill(shapely.Point(x, y + 4).buffer(3))
     pixels = sheet.pixels()
-    return cv2.putText(pixels, "Mill Lane 24", (300, 320), cv2.FONT_HERSHEY_SIMPLEX, 0.9, (0, 0, 0), 2, cv2.LINE_AA)
+    return cv2.putText(
+        pixels, "Mill Lane 24", (300, 320), cv2.FONT_HERSHEY_SIMPLEX, 0.9, (0, 0, 0), 2, cv2.LINE_AA
+    )
 
 
 @pytest.fixture(scope="session")
@@ -47,6 +49,13 @@ def sheets(tmp_path_factory, site):
     folder.mkdir()
     cv2.imwrite(str(folder / "plain.png"), site)
     cv2.imwrite(str(folder / "large.png"), np.tile(site[..., 0], (8, 6)))
+    colours = Sheet(500, 400)
+    for band, color in enumerate([(0, 0, 0), (20, 90, 200), (170, 90, 30)]):
+        for step in range(4):
+            colours.line(
+                [(30, 30 + 120 * band + 25 * step), (470, 45 + 120 * band + 25 * step + step**2)], color=color
+            )
+    cv2.imwrite(str(folder / "colours.png"), colours.pixels()[..., ::-1])
     place = {"crs": "EPSG:2056", "transform": Affine(0.5, 0, 2_600_000, 0, -0.5, 1_200_000)}
     with rasterio.open(folder / "site.tif", "w", "GTiff", 800, 520, 1, dtype="uint8", **place) as target:
         target.write(site[..., 0], 1)

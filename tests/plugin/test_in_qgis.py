@@ -34,7 +34,9 @@ def test_qgis_process(equipped, sheets):
         # Debian's wrapper fails on an option of its own.
         program = shutil.which("qgis_process.bin") or "qgis_process"
         environment = {**equipped.environment, "QT_QPA_PLATFORM": "offscreen"}
-        return subprocess.run([program, *arguments], env=environment, cwd=sheets, capture_output=True, text=True)
+        return subprocess.run(
+            [program, *arguments], env=environment, cwd=sheets, capture_output=True, text=True
+        )
 
     qgis_process("plugins", "enable", "planrec")
     run = qgis_process("run", "planrec:recognize", "--", "INPUT=site.tif", "OUTPUT=cli.gpkg", "ONLY=0,1")

@@ -24,7 +24,9 @@ def every_parameter_has_help():
 
 def the_toolbox_dialog_loads_a_styled_group():
     scan = begin("site.tif")
-    dialog = processing.createAlgorithmDialog("planrec:recognize", {"INPUT": scan, "ONLY": [0, 1], "LOAD": True})
+    dialog = processing.createAlgorithmDialog(
+        "planrec:recognize", {"INPUT": scan, "ONLY": [0, 1], "LOAD": True}
+    )
     dialog.show()
     dialog.runAlgorithm()
     wait(dialog.wasExecuted, 120)
@@ -37,12 +39,16 @@ def batch_mode_runs_each_row():
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 
     begin()
-    dialog = BatchAlgorithmDialog(QgsApplication.processingRegistry().createAlgorithmById("planrec:recognize"))
+    dialog = BatchAlgorithmDialog(
+        QgsApplication.processingRegistry().createAlgorithmById("planrec:recognize")
+    )
     panel = dialog.mainWidget()
     panel.addRow()
     for row, sheet in enumerate(["site.tif", "plain.png"]):
         for name, value in [("INPUT", str(SHEETS / sheet)), ("ONLY", [0]), ("LOAD", False)]:
-            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, panel.context())
+            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(
+                value, processing.createContext()
+            )
         panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(
             str(SHEETS / f"batch{row}.gpkg")
         )
@@ -65,7 +71,9 @@ def a_model_chains_both_algorithms_and_a_layer():
         step = QgsProcessingModelChildAlgorithm(algorithm)
         step.setChildId(algorithm.partition(":")[2])
         for name, value in inputs.items():
-            step.addParameterSources(name, [value if isinstance(value, Source) else Source.fromStaticValue(value)])
+            step.addParameterSources(
+                name, [value if isinstance(value, Source) else Source.fromStaticValue(value)]
+            )
         model.addChildAlgorithm(step)
     for name in ("exportdxf", "centroids"):
         output = QgsProcessingModelOutput("made")
@@ -73,6 +81,8 @@ def a_model_chains_both_algorithms_and_a_layer():
         output.setChildOutputName("OUTPUT")
         model.childAlgorithm(name).setModelOutputs({"made": output})
     model.updateDestinationParameters()
-    processing.run(model, {"exportdxf:made": str(SHEETS / "model.dxf"), "centroids:made": str(SHEETS / "model.gpkg")})
+    processing.run(
+        model, {"exportdxf:made": str(SHEETS / "model.dxf"), "centroids:made": str(SHEETS / "model.gpkg")}
+    )
     assert "AC1009" in (SHEETS / "model.dxf").read_text(encoding="latin-1")
     assert QgsVectorLayer(str(SHEETS / "model.gpkg")).featureCount() >= 2

@@ -9,7 +9,7 @@ import qgis.utils
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QFileDialog, QLineEdit, QScrollArea
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLineEdit, QScrollArea
 from qgis.utils import iface
 
 FOLDER = Path(os.environ["PLANREC_TEST_FOLDER"])
@@ -117,8 +117,7 @@ def begin(sheet=None, only=("lines", "regions"), crs=None):
         return None
     dock().add_scan(SHEETS / sheet)
     pause(0.1)
-    if crs:
-        project.setCrs(QgsCoordinateReferenceSystem(crs))
+    project.setCrs(QgsCoordinateReferenceSystem(crs) if crs else dock().bench.scan().crs())
     canvas.zoomToFullExtent()
     pause(0.1)
     return dock().bench.scan()

@@ -32,7 +32,9 @@ def _computer(index="", uv=False):
     """No engine, and no package index but `index`."""
     kept = {k: v for k, v in os.environ.items() if not k.startswith(("PIP_", "UV_", "PLANREC_PYTHON"))}
     kept.update(PIP_CONFIG_FILE=os.devnull, UV_NO_CONFIG="1", UV_HTTP_RETRIES="0", no_proxy="127.0.0.1")
-    kept.update(PIP_INDEX_URL=index or _folder("empty").as_uri(), UV_PYTHON_DOWNLOADS="never", HOME=str(FOLDER))
+    kept.update(
+        PIP_INDEX_URL=index or _folder("empty").as_uri(), UV_PYTHON_DOWNLOADS="never", HOME=str(FOLDER)
+    )
     if not uv:
         kept["PATH"] = os.pathsep.join(p for p in os.get_exec_path() if not shutil.which("uv", path=p))
     try:
@@ -52,7 +54,9 @@ def _tiny_wheel(folder):
     with zipfile.ZipFile(folder / "tiny-1.0-py3-none-any.whl", "w") as wheel:
         wheel.writestr("tiny.py", "")
         wheel.writestr("tiny-1.0.dist-info/METADATA", "Metadata-Version: 2.1\nName: tiny\nVersion: 1.0\n")
-        wheel.writestr("tiny-1.0.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n")
+        wheel.writestr(
+            "tiny-1.0.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
+        )
         wheel.writestr("tiny-1.0.dist-info/RECORD", "")
 
 
@@ -133,7 +137,9 @@ def uv_follows_the_index_that_pip_is_set_to():
         with _computer(f"http://127.0.0.1:{server.server_port}/", uv=True):
             module("engine.install").build_environment(FOLDER / "by-uv", ["tiny"], Patient(), None)
         server.shutdown()
-    assert next((FOLDER / "by-uv").glob("env/lib/*/site-packages/tiny-*/INSTALLER")).read_text().strip() == "uv"
+    assert (
+        next((FOLDER / "by-uv").glob("env/lib/*/site-packages/tiny-*/INSTALLER")).read_text().strip() == "uv"
+    )
 
 
 def an_engine_of_another_version_offers_an_update():
@@ -165,7 +171,13 @@ def a_named_interpreter_is_checked():
 
 
 def children_inherit_proxies_but_nothing_of_qgis():
-    given = {"PYTHONHOME": "/q", "PROJ_LIB": "/q", "GDAL_DATA": "/q", "LD_LIBRARY_PATH": "/q", "HTTPS_PROXY": "p"}
+    given = {
+        "PYTHONHOME": "/q",
+        "PROJ_LIB": "/q",
+        "GDAL_DATA": "/q",
+        "LD_LIBRARY_PATH": "/q",
+        "HTTPS_PROXY": "p",
+    }
     with patch.dict(os.environ, given):
         _, output = module("engine.child").run([Path("/usr/bin/env"), "-0"], Patient())
         kept = module("engine.child").clean_environment()

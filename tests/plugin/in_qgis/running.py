@@ -9,6 +9,7 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsRectangle,
+    QgsRenderContext,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import Qt, QTimer
@@ -56,6 +57,7 @@ def an_empty_project_invites_a_scan():
     look("empty")
     dock().tabs.setCurrentWidget(dock().results)
     look("no-results")
+    dock().tabs.setCurrentIndex(0)
     press(dock().sample)
     assert dock().bench.scan().isValid() and dock().recognize.run.isEnabled()
 
@@ -73,7 +75,7 @@ def a_run_loads_one_styled_group_on_the_scan():
     for layer in found.values():
         assert layer.featureCount() > 0 and layer.crs() == scan.crs()
     assert found["lines"].listStylesInDatabase()[0] > 0
-    assert found["text"].labelsEnabled()  # which only the style in the file does
+    assert found["lines"].renderer().usedAttributes(QgsRenderContext())  # a default style uses none
     assert _circle(found["lines"]).distance(*_site(160, 150)) < 0.25
 
 
@@ -227,7 +229,9 @@ def the_dxf_holds_unsaved_edits():
     lines = recognize()["lines"]
     lines.startEditing()
     added = QgsFeature(lines.fields())
-    added.setGeometry(QgsGeometry.fromPolylineXY([QgsPointXY(2600011.125, 1199900), QgsPointXY(2600020, 1199950)]))
+    added.setGeometry(
+        QgsGeometry.fromPolylineXY([QgsPointXY(2600011.125, 1199900), QgsPointXY(2600020, 1199950)])
+    )
     lines.addFeature(added)
     dock().results.dxf.set_values({"underlay": True})
     assert "2600011.125" in export("edited.dxf")
@@ -257,7 +261,7 @@ def a_boxed_symbol_is_matched_kept_and_found():
     tab = dock().symbols
     dock().tabs.setCurrentWidget(tab)
     wait(lambda: dock().bench.session.idle)
-    assert tab.gallery.count() > 3 and not tab.gallery.item(0).icon().isNull()
+    assert bool(tab.gallery.count()) == bool(dock().libraries.all())
     look("libraries")
     press(tab.teach.draw)
     drag_map(_site(98, 398), _site(142, 442))
@@ -270,3 +274,23 @@ def a_boxed_symbol_is_matched_kept_and_found():
     look("taught")
     assert [tab.gallery.item(row).text() for row in range(tab.gallery.count())] == ["trig point"]
     assert [symbol["label"] for symbol in recognize()["symbols"].getFeatures()] == ["trig point"] * 3
+
+
+def inks_are_picked_renamed_merged_and_turned_off():
+    begin("colours.png", only=["lines"])
+    tab = dock().inks
+    dock().tabs.setCurrentWidget(tab)
+    wait(lambda: dock().bench.session.idle)
+    assert tab.list.count() == 3, message()
+    press(tab.pick)
+    click_map(250, -157.5)
+    assert finish() == "That is blue."
+    tab.list.currentItem().setText("water")
+    others = [item for item in map(tab.list.item, range(3)) if item.text() != "water"]
+    others[0].setCheckState(Qt.CheckState.Unchecked)
+    look("inks")
+    assert {line["ink"] for line in recognize()["lines"].getFeatures()} == {"water", others[1].text()}
+    dock().tabs.setCurrentWidget(tab)
+    others[1].setSelected(True)
+    press(tab.merge)
+    assert [line["ink"] for line in recognize()["lines"].getFeatures()] == ["water"] * 8

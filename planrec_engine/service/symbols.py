@@ -1,0 +1,65 @@
+"""Showing symbol libraries, and teaching them from a box on the scan."""
+
+import base64
+import io
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from PIL import Image
+from shapely import affinity
+
+from planrec_engine.raster.scan import Scan
+from planrec_engine.report import Report
+from planrec_engine.service.sheets import inked, pixels_in
+from planrec_engine.symbols import library as libraries
+from planrec_engine.symbols.example import make_example
+from planrec_engine.symbols.model import Symbol
+
+THUMBNAIL = 128  # px; enough for a dense screen
+CLEARANCE = 2  # px between a match and its outline
+
+
+def library(report: Report, library: str) -> dict[str, Any]:
+    loaded = libraries.load_library(library)
+    report.warnings += loaded.problems
+    return {
+        "symbols": [
+            {"label": label, "examples": len(examples), "picture": _png(examples[0].pixels)}
+            for label, examples in loaded.labels.items()
+        ]
+    }
+
+
+def match(report: Report, scan: str, options: dict[str, Any], box: str) -> dict[str, Any]:
+    """The outlines on the map of all that looks like what is in `box`."""
+    from planrec_engine.symbols.find import search
+
+    sheet, ink = inked(Path(scan), options)
+    pixels = pixels_in(sheet, box)
+    found = search(sheet, ink, [make_example("symbol", pixels, "The box")])
+    return {"picture": _png(pixels), "matches": [_outline(symbol, sheet) for symbol in found.symbols]}
+
+
+def add_example(
+    report: Report, scan: str, options: dict[str, Any], box: str, library: str, label: str
+) -> dict[str, Any]:
+    sheet, _ = inked(Path(scan), options)
+    libraries.add_example(library, label, pixels_in(sheet, box))
+    return {}
+
+
+def _outline(symbol: Symbol, scan: Scan) -> str:
+    x, y = symbol.width / 2 + CLEARANCE, symbol.height / 2 + CLEARANCE
+    turned = affinity.rotate(shapely.box(-x, -y, x, y), -symbol.angle)
+    placed = affinity.translate(turned, symbol.geometry.x, symbol.geometry.y)
+    return affinity.affine_transform(placed, scan.transform.to_shapely()).wkt
+
+
+def _png(pixels: NDArray[np.uint8]) -> str:
+    image, buffer = Image.fromarray(pixels), io.BytesIO()
+    image.thumbnail((THUMBNAIL, THUMBNAIL))
+    image.save(buffer, "PNG")
+    return base64.b64encode(buffer.getvalue()).decode()

@@ -1,0 +1,57 @@
+"""The engine's side of the protocol, in a real process."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from planrec_engine.serve import answer
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def replies(line):
+    sent = []
+    answer(line if isinstance(line, str) else json.dumps(line), sent.append)
+    return sent
+
+
+@pytest.mark.parametrize("line", ["", "[]", "{", '{"id": 3}', '{"id": 3, "request": "fly"}'])
+def test_a_bad_line_gets_one_error(line):
+    (reply,) = replies(line)
+    assert reply["error"] and "\n" not in reply["error"]
+
+
+def test_a_mistake_comes_back_in_the_engines_own_words(tmp_path):
+    arguments = {"scan": str(tmp_path / "none.png"), "options": {}, "output": str(tmp_path / "out.gpkg")}
+    reply = replies({"id": 7, "request": "recognize", "arguments": arguments})[-1]
+    assert reply["id"] == 7 and "none.png" in reply["error"] and "bug" not in reply["error"]
+
+
+def test_a_preview_sees_a_scan_that_has_changed(tmp_path):
+    from PIL import Image
+
+    from tests.sheets import Sheet
+
+    arguments = {"scan": str(tmp_path / "a.png"), "options": {"only": ["lines"], "profile": "drawing"}}
+    request = {"id": 1, "request": "preview", "arguments": {**arguments, "output": str(tmp_path / "a.gpkg")}}
+    sheet = Sheet(200, 100)
+    for count in (1, 2):
+        Image.fromarray(sheet.line([(20, 30 * count), (180, 30 * count)]).pixels()).save(tmp_path / "a.png")
+        assert replies(request)[-1]["result"]["counts"] == {"lines": count}
+
+
+def test_the_server_outlives_an_error_and_ends_with_its_input():
+    command = [sys.executable, "-m", "planrec_engine.serve"]
+    with subprocess.Popen(
+        command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as server:
+        for number in (1, 2):
+            print(json.dumps({"id": number, "request": "fly"}), file=server.stdin, flush=True)
+            assert json.loads(server.stdout.readline())["id"] == number
+        print(json.dumps({"id": 3, "request": "warm"}), file=server.stdin, flush=True)
+        server.stdin.close()
+        assert server.wait(30) == 0
+        assert "result" not in server.stdout.read()

@@ -1,0 +1,24 @@
+"""Retakes docs/images/dock.png in a real QGIS: python -m tools.screenshot_dock"""
+
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.plugin.desktop import Desktop
+from tools.build_plugin import ROOT, build
+
+if __name__ == "__main__":
+    os.environ.setdefault("PLANREC_PYTHON", sys.executable)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        build(folder / "planrec.zip")
+        desktop = Desktop(folder)
+        try:
+            desktop.run("analyst.install_plugin")
+            desktop.run("portrait.take")
+        finally:
+            desktop.close()
+        (ROOT / "docs/images").mkdir(exist_ok=True)
+        shutil.copy(folder / "dock.png", ROOT / "docs/images/dock.png")
