@@ -17,6 +17,7 @@ class Kind(Enum):
     FLAG = auto()
     NUMBER = auto()
     TEXT = auto()
+    LIST = auto()  # text, with ; between the items
     CHOICE = auto()
     FILE = auto()
     FOLDER = auto()
@@ -32,6 +33,10 @@ class Option:
     hint: str = ""  # shown while it is unset
     choices: dict[str, str] | None = None
     file_filter: str = ""
+
+
+def items(text: str) -> list[str]:
+    return [item.strip() for item in text.split(";") if item.strip()]
 
 
 def profile() -> Option:
@@ -68,6 +73,22 @@ def advanced() -> list[Option]:
     }
     return [
         Option(
+            "inside_frame",
+            tr("Only inside the map's frame"),
+            Kind.FLAG,
+            tr("Leaves out a map's collar, legend and title."),
+            default=False,
+        ),
+        Option(
+            "boundary_ink",
+            tr("Boundary inks"),
+            Kind.LIST,
+            tr(
+                "The inks whose lines bound regions, as in black;red. By default, all but a map's brown and blue."
+            ),
+            hint=tr("Automatic"),
+        ),
+        Option(
             "ocr",
             tr("Read the text (OCR)"),
             Kind.FLAG,
@@ -91,7 +112,7 @@ def advanced() -> list[Option]:
         ),
         Option(
             "save_rasters",
-            tr("Separated rasters"),
+            tr("Save rasters in"),
             Kind.FOLDER,
             tr("A folder in which to save the text and the graphics as two georeferenced rasters."),
             hint=tr("Not saved"),

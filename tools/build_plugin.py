@@ -5,11 +5,14 @@ import os
 import shutil
 import sys
 import zipfile
+from fnmatch import fnmatch
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 # The ZIP is laid out like the checkout, so the plugin finds the engine and the resources alike in both.
 CONTENTS = ("metadata.txt", "LICENSE", "pyproject.toml", "planrec_plugin", "planrec_engine", "resources")
+# These only make the models and pictures that ship.
+MAKERS = ("planrec_engine/*/training/*", "resources/*.py")
 ENTRY = 'from .planrec_plugin import classFactory\n\n__all__ = ["classFactory"]\n'
 
 
@@ -23,7 +26,12 @@ def build(target: Path) -> None:
         for name in CONTENTS:
             for path in [ROOT / name, *sorted((ROOT / name).rglob("*"))]:
                 inside = path.relative_to(ROOT)
-                if path.is_file() and not any(p == "__pycache__" or p[0] == "." for p in inside.parts):
+                hidden = any(part == "__pycache__" or part[0] == "." for part in inside.parts)
+                if (
+                    path.is_file()
+                    and not hidden
+                    and not any(fnmatch(inside.as_posix(), maker) for maker in MAKERS)
+                ):
                     archive.write(path, "planrec" / inside)
     draft.replace(target)
 

@@ -10,10 +10,11 @@ from qgis.gui import QgsDoubleSpinBox, QgsFileWidget
 from qgis.PyQt.QtWidgets import QCheckBox, QInputDialog, QLineEdit, QSizePolicy, QWidget
 
 from ..messages import tr
-from ..options import Kind, Option
+from ..options import Kind, Option, items
 from . import widgets
 
 PRESETS = "planrec/presets"
+NARROWEST = 80  # px; a file widget would otherwise not fit in a narrow dock
 
 
 def _control(option: Option) -> tuple[QWidget, Callable[[], Any], Callable[[Any], None]]:
@@ -31,11 +32,14 @@ def _control(option: Option) -> tuple[QWidget, Callable[[], Any], Callable[[Any]
         number.setClearValue(0, option.hint)
         number.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         return number, lambda: number.value() or None, lambda value: number.setValue(value or 0)
-    if option.kind is Kind.TEXT:
+    if option.kind in (Kind.TEXT, Kind.LIST):
         line = QLineEdit()
         line.setPlaceholderText(option.hint)
+        if option.kind is Kind.LIST:
+            return line, lambda: items(line.text()), lambda value: line.setText(";".join(value or []))
         return line, lambda: line.text().strip() or None, lambda value: line.setText(value or "")
     path = QgsFileWidget()
+    path.setMinimumWidth(NARROWEST)
     path.setFilter(option.file_filter)
     path.lineEdit().setPlaceholderText(option.hint)
     if option.kind is Kind.FOLDER:

@@ -28,7 +28,7 @@ from .. import bundle
 from ..draft import Draft
 from ..engine.client import Engine
 from ..messages import Cancelled, Failure, log, tr
-from ..options import Kind, Option
+from ..options import Kind, Option, items
 
 RUNNING: set[Engine] = set()  # so that unloading the plugin can stop them
 
@@ -43,7 +43,7 @@ def _parameter(option: Option) -> QgsProcessingParameterDefinition:
     if option.kind is Kind.NUMBER:
         double = QgsProcessingParameterNumber.Type.Double
         return QgsProcessingParameterNumber(name, label, double, optional=True, minValue=0)
-    if option.kind is Kind.TEXT:
+    if option.kind in (Kind.TEXT, Kind.LIST):
         return QgsProcessingParameterString(name, label, optional=True)
     kind = QgsProcessingParameterFile.Behavior.File
     if option.kind is Kind.FOLDER:
@@ -110,6 +110,8 @@ class Algorithm(QgsProcessingAlgorithm):
                 values[option.key] = list(option.choices)[self.parameterAsEnum(*where)]
             elif option.kind is Kind.NUMBER:
                 values[option.key] = self.parameterAsDouble(*where) or None
+            elif option.kind is Kind.LIST:
+                values[option.key] = items(self.parameterAsString(*where))
             else:
                 text = self.parameterAsString(*where)
                 values[option.key] = (

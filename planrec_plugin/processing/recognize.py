@@ -31,7 +31,7 @@ def _libraries() -> list[Option]:
         Option(
             "libraries",
             tr("More symbol libraries"),
-            Kind.TEXT,
+            Kind.LIST,
             names.format(", ".join(bundle.built_in_libraries())),
         ),
     ]
@@ -45,15 +45,11 @@ def _advanced() -> list[Option]:
     return [
         *options.advanced(),
         Option(
-            "ink", tr("Inks"), Kind.TEXT, tr("Renames inks or turns them off, as in brown=contours;blue=off")
+            "ink", tr("Inks"), Kind.LIST, tr("Renames inks or turns them off, as in brown=contours;blue=off")
         ),
         Option("pixel_size", tr("Pixel size (m)"), Kind.NUMBER, size),
         Option("gcps", tr("Control points"), Kind.FILE, points, file_filter=tr("Control points (*.points)")),
     ]
-
-
-def _items(text: str | None) -> list[str]:
-    return [item.strip() for item in (text or "").split(";") if item.strip()]
 
 
 class Recognize(Algorithm):
@@ -104,7 +100,7 @@ class Recognize(Algorithm):
                 raise Failure(self.invalidRasterError(parameters, "INPUT"))
             chosen = self.values([options.profile(), *_libraries(), *_advanced()], parameters, context)
             folder = [chosen["symbols"]] if chosen["symbols"] else []
-            chosen.update(symbols=folder + _items(chosen.pop("libraries")), ink=_items(chosen["ink"]))
+            chosen["symbols"] = folder + chosen.pop("libraries")
             stages = list(options.stages())
             chosen["only"] = [stages[place] for place in self.parameterAsEnums(parameters, "ONLY", context)]
             area = self.parameterAsExtentGeometry(parameters, "AREA", context, layer.crs())

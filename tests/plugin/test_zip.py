@@ -18,7 +18,7 @@ from planrec_engine.options import Options
 ROOT = Path(__file__).resolve().parents[2]
 SOURCES = sorted((ROOT / "planrec_plugin").rglob("*.py"))
 # Qt 6 wants Qt.AlignmentFlag.AlignLeft, never Qt.AlignLeft. These nested classes are no enum members.
-CLASSES = {"LayerOptions", "ProviderOptions"}
+CLASSES = {"Flag", "LayerOptions", "ProviderOptions"}
 
 
 def nodes(kind):

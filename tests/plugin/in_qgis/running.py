@@ -266,7 +266,7 @@ def a_boxed_symbol_is_matched_kept_and_found():
     press(tab.teach.draw)
     drag_map(_site(98, 398), _site(142, 442))
     assert finish().startswith("Matches: 3")
-    assert tab.teach.matches.asGeometry().constGet().partCount() == 3
+    assert tab.teach.matches.size() == 3
     QTest.keyClicks(tab.teach.name, "trig point")
     look("teaching")
     press(tab.teach.keep)
