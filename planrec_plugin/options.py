@@ -83,9 +83,7 @@ def advanced() -> list[Option]:
             "boundary_ink",
             tr("Boundary inks"),
             Kind.LIST,
-            tr(
-                "The inks whose lines bound regions, as in black;red. By default, all but a map's brown and blue."
-            ),
+            tr("The inks that bound regions, as in black;red. By default, all but brown and blue."),
             hint=tr("Automatic"),
         ),
         Option(

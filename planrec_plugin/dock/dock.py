@@ -65,6 +65,7 @@ class Dock(QgsDockWidget):
         self.setWidget(body)
 
         self.recognize.librariesWanted.connect(lambda: self.tabs.setCurrentWidget(self.symbols))
+        self.symbols.teach.kept.connect(lambda: self.recognize.stages["symbols"].setChecked(True))
         self.menu.aboutToShow.connect(self._fill_menu)
         self.setup.changed.connect(self._refresh)
         self.opened.connect(self._refresh)

@@ -76,6 +76,7 @@ class Presets(QWidget):
         super().__init__()
         self._read, self._write = read, write
         self.names = widgets.combo()
+        self.names.setMinimumWidth(NARROWEST // 2)
         self.names.activated.connect(self._apply)
         save = widgets.tool_button("/mActionFileSave.svg", tr("Save all options as a preset"), self._ask_name)
         self.delete = widgets.tool_button(

@@ -42,7 +42,7 @@ class SymbolsTab(QWidget):
         self.gallery.setGridSize(QSize(THUMBNAIL + 32, THUMBNAIL + self.fontMetrics().height() + 12))
         self.gallery.setMinimumHeight(self.gallery.gridSize().height() + 8)
         self.caption = widgets.label(faint=True)
-        title = widgets.row(widgets.heading(tr("Libraries to search for")), add, self.forget)
+        title = widgets.row(widgets.heading(tr("Libraries to use")), add, self.forget)
         page = widgets.scrolling(self.teach, title, self.list, self.gallery, self.caption)
         page.widget().layout().setStretchFactor(self.gallery, 1)
         widgets.column(self, page, margin=0)
