@@ -53,6 +53,12 @@ def recognize(
         list[str] | None,
         _option(FIND, "INK=NAME", "Name, merge or drop an ink: brown=contours, blue=off. Repeatable."),
     ] = None,
+    boundary_ink: Annotated[
+        list[str] | None, _option(FIND, "INK", "An ink whose lines bound regions. Repeatable.")
+    ] = None,
+    inside_frame: Annotated[
+        bool, _option(FIND, None, "Leave out a map's collar, legend and title.", "--inside-frame")
+    ] = False,
     square: Annotated[bool, _option(FIND, None, "Make near-right angles right.", "--square")] = False,
     area: Annotated[str | None, _option(FIND, "WKT", "Only this polygon, where QGIS shows the scan.")] = None,
     page: Annotated[int | None, _option(PLACE, "N", "The page of a PDF or TIFF, from 1.")] = None,
