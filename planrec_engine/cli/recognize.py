@@ -16,16 +16,17 @@ from planrec_engine.output.dxf_options import DxfOptions
 from planrec_engine.validation import make_options
 
 OUTPUT, FIND, PLACE, TEXT, DXF = "Output", "What to find", "Page, place and scale", "Text", "DXF"
+SWITCH = ""  # the metavar of a flag that takes no value
 
 
-def _option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
+def _option(panel: str, metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
-Overwrite = Annotated[bool, _option(OUTPUT, None, "Replace files that exist.", "--overwrite")]
-Quiet = Annotated[bool, _option(OUTPUT, None, "Show only warnings and errors.", "--quiet", "-q")]
+Overwrite = Annotated[bool, _option(OUTPUT, SWITCH, "Replace files that exist.", "--overwrite")]
+Quiet = Annotated[bool, _option(OUTPUT, SWITCH, "Show only warnings and errors.", "--quiet", "-q")]
 DxfVersion = Annotated[str, _option(DXF, "VERSION", "R2013 (the default) or R12.")]
-LocalOrigin = Annotated[bool, _option(DXF, None, "Shift the drawing to near (0, 0).", "--local-origin")]
+LocalOrigin = Annotated[bool, _option(DXF, SWITCH, "Shift the drawing to near (0, 0).", "--local-origin")]
 
 
 def register(app: typer.Typer) -> None:
@@ -57,9 +58,9 @@ def recognize(
         list[str] | None, _option(FIND, "INK", "An ink whose lines bound regions. Repeatable.")
     ] = None,
     inside_frame: Annotated[
-        bool, _option(FIND, None, "Leave out a map's collar, legend and title.", "--inside-frame")
+        bool, _option(FIND, SWITCH, "Leave out a map's collar, legend and title.", "--inside-frame")
     ] = False,
-    square: Annotated[bool, _option(FIND, None, "Make near-right angles right.", "--square")] = False,
+    square: Annotated[bool, _option(FIND, SWITCH, "Make near-right angles right.", "--square")] = False,
     area: Annotated[str | None, _option(FIND, "WKT", "Only this polygon, where QGIS shows the scan.")] = None,
     page: Annotated[int | None, _option(PLACE, "N", "The page of a PDF or TIFF, from 1.")] = None,
     crs: Annotated[str | None, _option(PLACE, "CODE", "The scan's CRS, as in EPSG:25832.")] = None,
@@ -75,13 +76,15 @@ def recognize(
     pixel_size: Annotated[
         float | None, _option(PLACE, "METRES", "A plain scan's pixel on the ground. The DXF is in metres.")
     ] = None,
-    ocr: Annotated[bool, _option(TEXT, None, "Read the text, or only find it.", "--ocr/--no-ocr")] = True,
+    ocr: Annotated[bool, _option(TEXT, SWITCH, "Read the text, or only find it.", "--ocr/--no-ocr")] = True,
     text_height: Annotated[float | None, _option(TEXT, "PX", "Measured from the sheet by default.")] = None,
     ocr_model: Annotated[str | None, _option(TEXT, "F.onnx", "Another recognition model.")] = None,
     save_rasters: Annotated[str | None, _option(TEXT, "DIR", "Save the text and graphics rasters.")] = None,
     dxf_version: DxfVersion = "R2013",
     local_origin: LocalOrigin = False,
-    underlay: Annotated[bool, _option(DXF, None, "Show the scan behind the drawing.", "--underlay")] = False,
+    underlay: Annotated[
+        bool, _option(DXF, SWITCH, "Show the scan behind the drawing.", "--underlay")
+    ] = False,
 ) -> None:
     """Turn a scan into GIS layers and, if asked, a DXF and a preview."""
     started = time.perf_counter()

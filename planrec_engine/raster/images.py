@@ -1,6 +1,7 @@
 """Opening an image file with GDAL, which is allowed one driver and no other file."""
 
 import importlib
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
+from rasterio._err import CPLE_BaseError
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
@@ -39,6 +41,8 @@ GDAL_SETTINGS = {
 ORIENTATION_TAG = 274
 PER_INCH = {"2": 1.0, "3": 2.54}  # by TIFF's code for the unit of resolution
 
+logging.getLogger("PIL").addHandler(logging.NullHandler())  # it remarks on files that only GDAL can read
+
 
 @contextmanager
 def open_image(path: Path, driver: str, wanted: int | None, report: Report) -> Iterator[Page]:
@@ -54,7 +58,7 @@ def open_image(path: Path, driver: str, wanted: int | None, report: Report) -> I
                     return
             with rasterio.open(f"GTIFF_DIR:{index + 1}:{name}", driver=driver) as later:
                 yield _page(later, path, index)
-    except (RasterioError, CRSError) as error:
+    except (RasterioError, CRSError, CPLE_BaseError) as error:
         raise PlanrecError(f"{path} is damaged or cut short. Copy or scan it again.") from error
     except UnicodeError as error:
         raise PlanrecError(
