@@ -7,6 +7,7 @@ from planrec_engine.options import Options
 from planrec_engine.raster.ink import separate_ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
+from planrec_engine.strokes.model import Linework, Stroke
 from planrec_engine.strokes.tints import find_tints
 from planrec_engine.strokes.trace import trace
 from planrec_engine.topology.regions import extent, find_regions
@@ -28,7 +29,7 @@ def run(scan: Scan, options: Options, report: Report) -> Findings:
         report.warn("The sheet looks blank: no ink was found.")
         return found
 
-    letters = []
+    letters: list[Stroke] = []
     if "text" in wanted:
         from planrec_engine.text.find import find_text
 
@@ -76,7 +77,7 @@ def run(scan: Scan, options: Options, report: Report) -> Findings:
 
         report.stage("Closing regions", 0.88)
         textured = [texture.geometry for texture in found.textures if texture.kind != "scatter"]
-        partition = find_regions(linework, ink, textured, extent=extent(scan), inks=options.boundary_ink, is_map=is_map)
+        partition = find_regions(Linework(strokes=linework.strokes + letters, fills=linework.fills), ink, textured, extent=extent(scan), inks=options.boundary_ink, is_map=is_map)
         found.regions = partition.regions
         label_regions(found.regions, found.text)
 

@@ -10,9 +10,11 @@ from planrec_engine.strokes.ragged import runs
 
 LEAST_SWEEP = 2.0  # radians of an arc that fix its circle well enough to look for the rest
 LEAST_RADIUS = 1.2  # stroke widths; a smaller ring is mostly ink, so ink all round proves nothing
+CLOSED = 5.2  # radians
 INKED = 0.96  # the share of the circle that lies on ink
 TRACED = 0.7  # the share of it that pieces follow
 ON_CIRCLE = 0.35  # stroke widths between a piece and the circle that it is part of
+ROUND = 0.3  # tolerances of mean error; a looser arc says little about the rest of its circle
 PROBES = 96  # points round a circle at which the ink is looked up
 
 
@@ -29,7 +31,8 @@ def _refit(pieces: Pieces, arcs: NDArray[np.int64], leader: int) -> None:
 def whole_circles(pieces: Pieces, mask: NDArray[np.bool_]) -> NDArray[np.int64]:
     """For each piece that is part of a whole circle, the arc that stands for that circle; else -1."""
     radius, index = np.abs(pieces.radius), np.arange(len(pieces))
-    closed = (radius > 0) & (pieces.vertex[::2] == pieces.vertex[1::2])
+    # A wide junction may hold both ends of an arc that is far from closed.
+    closed = (radius > 0) & (pieces.vertex[::2] == pieces.vertex[1::2]) & (pieces.length > CLOSED * radius)
     ring = np.where(closed, index, -1)
     arcs = np.flatnonzero(
         ~closed & (radius > LEAST_RADIUS * pieces.width) & (pieces.length > LEAST_SWEEP * radius)
@@ -49,7 +52,7 @@ def whole_circles(pieces: Pieces, mask: NDArray[np.bool_]) -> NDArray[np.int64]:
         near = np.array(tree.query_ball_point(pieces.origin[arc], radius[arc] + pieces.width[arc]), int)
         off = np.abs(norm(along[near] - pieces.origin[arc]) - radius[arc]).max(1)
         parts = np.union1d(near[(off < ON_CIRCLE * pieces.width[arc] + 0.7) & (ring[near] < 0)], arc)
-        if pieces.length[parts].sum() > TRACED * 2 * np.pi * radius[arc]:
+        if pieces.length[parts].sum() > TRACED * 2 * np.pi * radius[arc] and pieces.error[arc] < ROUND:
             ring[parts] = arc
             _refit(pieces, parts, arc)
     return ring

@@ -108,11 +108,14 @@ def _best_shape(
     elif b == a + 1:
         cost = 4.0
     radius = circle[RADIUS]
-    if cost > ARC_COST and radius > 0.6 * width:
+    if cost > ARC_COST and radius > 0.6 * width + 2 * line[SLACK]:
         sweep = length / radius
         curved = sweep > LEAST_SWEEP and radius * (1 - math.cos(min(sweep / 2, 3.0))) > LEAST_SAGITTA * (
             tolerance + line[SLACK]
         )
+        # Points that zigzag near a circle are longer than the arc between their ends.
+        chord = math.hypot(points[high, 0] - points[low, 0], points[high, 1] - points[low, 1])
+        curved = curved and abs(chord - 2 * radius * abs(math.sin(sweep / 2))) < 0.12 * length + 0.5
         if curved and not _strays(points, cuts, a, b, stride, trim, tolerance, corner, circle):
             arc_cost = ARC_COST + evidence * circle[ERROR] ** 2
             if arc_cost < cost:

@@ -11,6 +11,7 @@ from planrec_engine.strokes.circles import whole_circles
 from planrec_engine.strokes.curves import curve_lines, free_curves
 from planrec_engine.strokes.fillets import round_bevels
 from planrec_engine.strokes.joints import LEAST_TIE, Joints, place_joints
+from planrec_engine.strokes.paths import pixel_values
 from planrec_engine.strokes.pieces import Pieces, cross, dot, norm, unit
 from planrec_engine.strokes.ragged import offsets, runs, unite
 
@@ -111,6 +112,17 @@ def _dots_get_length(pieces: Pieces, joints: Joints) -> None:
     joints.host = np.r_[joints.host, np.full(2 * len(dots), -1)]
 
 
+def _straighten_strays(pieces: Pieces, joints: Joints, shapes: Shapes, darkness: NDArray[np.uint8]) -> None:
+    """In a tangle an arc can fit the centre points, yet swing off the ink between its joints. Its chord serves."""
+    _build(pieces, joints, shapes, shapes.kind == ARC)
+    arcs, shares = np.flatnonzero(shapes.kind == ARC), np.linspace(0.1, 0.9, 7)
+    on_arc = shapely.line_interpolate_point(shapes.geometry[arcs, None], shares, normalized=True)
+    start, end = joints.xy[shapes.joints[arcs].T]
+    on_chord = start[:, None] + (end - start)[:, None] * shares[:, None]
+    ink_on_arc = pixel_values(darkness, shapely.get_coordinates(on_arc).reshape(on_chord.shape)).mean(1)
+    shapes.kind[arcs[pixel_values(darkness, on_chord).mean(1) > ink_on_arc + 10]] = SEGMENT
+
+
 def _feet(lines: NDArray, xy: NDArray) -> NDArray[np.float64]:
     return shapely.get_coordinates(shapely.shortest_line(lines, shapely.points(xy)))[::2]
 
@@ -178,6 +190,7 @@ def make_shapes(pieces: Pieces, ink: Ink) -> Shapes:
         last=last,
         joints=between,
     )
+    _straighten_strays(pieces, joints, shapes, ink.darkness)
     _end_on_hosts(pieces, joints, shapes, host)
     needed = np.isin(joints.ties[:, 0], between)
     shapes.add_ties(joints.xy[joints.ties[needed]], joints.tied[needed])

@@ -15,7 +15,7 @@ from planrec_engine.strokes.undershoots import first_hits
 from planrec_engine.topology.loose_ends import LooseEnds
 
 TOUCHING = 2.0  # stroke widths; an end this near a line was meant to meet it, from whatever side
-SMALL_GAP = 6.0  # stroke widths that a line is carried on without any evidence
+
 FADED_GAP = 30.0  # stroke widths that it is carried on along a trace of ink
 SHARE_OF_LINE = 0.8  # of its own length; a short mark is no boundary that stops short
 TRACE = 20  # darkness above the paper's beside it
@@ -40,8 +40,9 @@ def _traced(ink: Ink, start: NDArray, stop: NDArray) -> NDArray[np.bool_]:
         return np.array([pixel_values(ink.darkness, way + offset * across) for offset in offsets], float)
 
     middle = darkness(-0.5, 0, 0.5).max(0)
-    rises = middle - darkness(-2.0, 2.0).min(0) >= TRACE
-    return (rises | pixel_values(ink.mask, way)).mean(1) >= TRACED
+    # Across a hatching there is ink everywhere, so the trace must stand out from both its sides.
+    sides = np.maximum(darkness(-2.5, -1.5).min(0).mean(1), darkness(1.5, 2.5).min(0).mean(1))
+    return np.quantile(middle, 1 - TRACED, axis=1) - sides >= TRACE
 
 
 def _end_to_end(ends: LooseEnds, reach: NDArray[np.float64], pen: float) -> tuple[NDArray, NDArray]:
@@ -74,13 +75,16 @@ def _nearest_lines(tree: shapely.STRtree, ends: LooseEnds, pen: float) -> NDArra
     return nearest
 
 
-def close_gaps(tree: shapely.STRtree, ends: LooseEnds, dash_gap: NDArray[np.float64], ink: Ink) -> Closures:
-    """Close the loose `ends` of the lines in `tree`. `dash_gap` is each end's gap if its line is a broken one."""
+def close_gaps(tree: shapely.STRtree, ends: LooseEnds, dash_gap: NDArray[np.float64], small: float, ink: Ink) -> Closures:
+    """Close the loose `ends` of the lines in `tree`, across `small` stroke widths even of bare paper.
+
+    `dash_gap` is each end's gap if its line is a broken one.
+    """
     pen, none = ink.stroke_width, np.empty(0, object)
     if not len(ends):
         return Closures(none, none, ends)
     length = shapely.length(tree.geometries[ends.line])
-    reach = np.minimum(SMALL_GAP * pen, SHARE_OF_LINE * length) + 1.5 * dash_gap
+    reach = np.minimum(small * pen, SHARE_OF_LINE * length) + 1.5 * dash_gap
     far = np.maximum(np.minimum(FADED_GAP * pen, 2 * length), reach)
 
     # Each end has up to three ways to go, the likeliest first.

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 import shapely
 from numpy.typing import NDArray
@@ -15,17 +16,25 @@ from planrec_engine.strokes.fills import outlines
 from planrec_engine.strokes.model import Linework, Stroke
 from planrec_engine.strokes.undershoots import line_ends
 from planrec_engine.topology.closures import Closures, close_gaps, contacts
-from planrec_engine.topology.faces import faces
+from planrec_engine.topology.faces import GRID, faces
 from planrec_engine.topology.loose_ends import loose_ends
-from planrec_engine.topology.slivers import absorb_slivers
+from planrec_engine.topology.adjacency import shared_sides
+from planrec_engine.topology.firmness import firmness
+from planrec_engine.topology.merging import Limits, merge_faces
+from planrec_engine.strokes.paths import pixel_values
+from planrec_engine.strokes.ragged import mean_by
 
-NO_BOUNDARY = ("text", "texture", "symbol", "grid", "fold")
+OVERLAID = ("text", "texture", "symbol")  # what may hide a stretch of a boundary, and so stand in for it
+NO_BOUNDARY = (*OVERLAID, "grid", "fold")
+CLOSURE, TEXTURE_EDGE = 0.2, 0.1  # firmness on a map
 BOUNDARY = 3.0  # stroke widths; a shorter stroke is not carried on across a gap
 SLIVER = 1.2  # stroke widths between centre lines; a narrower face is all ink
-MAP_SLIVER = 2.6  # likewise on a map, where close lines are hatching, rails or a road's casing
+MAP_SLIVER = 1.8  # likewise on a map, where close lines are hatching, rails or a road's casing
 LONG, LEAST_CUT = 12.0, 4  # stroke widths, and how many lines that long run off a scan that was cropped
-SMALLEST = 10.0  # square sliver widths
-BESIDE = 2.5  # stroke widths; a fill's or a texture's outline this near a stroke is that stroke
+SMALL_GAP = 6.0  # stroke widths that a line is carried on without any evidence
+MAP_GAP = 14.0  # likewise on a map, where merging undoes a closure that completes no boundary
+SMALLEST = 20.0  # square sliver widths
+BESIDE = 2.5  # stroke widths; an end this near the scan's edge was cut by it
 
 
 @dataclass(kw_only=True, eq=False)
@@ -37,16 +46,6 @@ class Region(Feature):
 class Partition:
     regions: list[Region]
     closures: Closures
-
-
-def _undrawn(outlines: NDArray, tree: shapely.STRtree, pen: float) -> NDArray:
-    """The stretches of `outlines` that no stroke follows."""
-    xy, ring = shapely.get_coordinates(shapely.segmentize(outlines, BESIDE * pen), return_index=True)
-    spans = np.stack([xy[:-1], xy[1:]], 1)[ring[1:] == ring[:-1]]
-    drawn = tree.query(shapely.points(spans.mean(1)), "dwithin", BESIDE * pen)[0]
-    undrawn = shapely.multilinestrings(shapely.linestrings(np.delete(spans, drawn, 0)))
-    stretches = shapely.simplify(shapely.get_parts(shapely.line_merge(undrawn)), 0.01)
-    return stretches[shapely.length(stretches) > BOUNDARY * pen]
 
 
 def extent(scan: Scan) -> shapely.Geometry:
@@ -75,8 +74,39 @@ def boundary_inks(strokes: list[Stroke], named: Sequence[str], is_map: bool) -> 
     return {ink for ink in inks if ink.split()[0] not in ("brown", "blue", "orange")}
 
 
+def _inked(found: NDArray, pen: float) -> NDArray[np.float64]:
+    """The share of ink in each face, as if every line were as wide as the pen."""
+    return np.minimum(0.5 * pen * shapely.length(found) / shapely.area(found), 1)
+
+
+def _grow(lines: NDArray, firm: NDArray[np.float64], limits: Limits, pen: float, is_map: bool) -> NDArray:
+    """The regions of `lines`, each of which has a firmness."""
+    # The paper round the drawing is a face too, so that a letter's inside can join it.
+    margin = shapely.box(*shapely.total_bounds(lines)).buffer(100 * pen, join_style="mitre")
+    found = faces(np.r_[lines, [margin.exterior]])
+    pairs, pair, sides = shared_sides(found)
+    side, line = shapely.STRtree(lines).query(shapely.points(sides.mean(1)), "dwithin", 2 * GRID)
+    side_firm, length = np.zeros(len(sides)), np.hypot(*(sides[:, 1] - sides[:, 0]).T)
+    np.maximum.at(side_firm, side, firm[line])
+    shared = (np.bincount(pair, values, len(pairs)) for values in (length, length * side_firm))
+    region = merge_faces(found, _inked(found, pen) * is_map, pairs, *shared, limits)
+    outside = region[shapely.bounds(found)[:, 0].argmin()]
+    between = region[pairs[pair]]
+    edges = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(sides[between[:, 0] != between[:, 1]])))
+    # Each line that was merged away has left a vertex on the boundary that it met.
+    regions = faces(shapely.simplify(shapely.get_parts(edges), 4 * GRID))
+    inside = shapely.STRtree(found[region == outside]).query(shapely.point_on_surface(regions), "within")[0]
+    return np.delete(regions, inside)
+
+
 def find_regions(
-    linework: Linework, ink: Ink, textured: Sequence[Polygon] = (), *, extent: shapely.Geometry | None = None, inks: Sequence[str] = (), is_map: bool = False
+    linework: Linework,
+    ink: Ink,
+    textured: Sequence[Polygon] = (),
+    *,
+    extent: shapely.Geometry | None = None,
+    inks: Sequence[str] = (),
+    is_map: bool = False,
 ) -> Partition:
     """The faces of the strokes that are no part of text, a texture, a symbol or the grid.
 
@@ -84,19 +114,28 @@ def find_regions(
     and `extent` the part of it that was scanned.
     """
     pen, bounding = ink.stroke_width, boundary_inks(linework.strokes, inks, is_map)
-    strokes = [s for s in linework.strokes if s.part_of not in NO_BOUNDARY and s.ink in bounding]
+    drawn = [stroke for stroke in linework.strokes if stroke.ink in bounding]
+    strokes = [stroke for stroke in drawn if stroke.part_of not in NO_BOUNDARY]
     lines = np.array([stroke.geometry for stroke in strokes], object)
-    solids = np.array([fill.geometry for fill in linework.fills if fill.ink in bounding or (fill.ink and not strokes)], object)
-    lines = np.r_[lines, shapely.get_rings(solids)]
-    if len(textured):
-        lines = np.r_[lines, _undrawn(shapely.get_rings(np.array(textured, object)), shapely.STRtree(lines), pen)]
-    lines = np.r_[lines, _cut_edge(lines, extent, pen)]
-    tree = shapely.STRtree(lines)
-    ends = loose_ends(tree, np.flatnonzero(shapely.length(lines) > BOUNDARY * pen), pen)
-    dash_gap = np.nan_to_num(np.r_[[stroke.gap for stroke in strokes], np.zeros(len(lines) - len(strokes))])
-    closures = close_gaps(tree, ends, dash_gap[ends.line], ink)
+    solids = [fill.geometry for fill in linework.fills if fill.ink in bounding or (fill.ink and not drawn)]
+    rims = np.r_[shapely.get_rings(np.array(solids, object)), _cut_edge(lines, extent, pen)]
+    firm = np.r_[firmness(lines, ink) if is_map else np.ones(len(lines)), np.ones(len(rims))]
+    tree = shapely.STRtree(np.r_[lines, rims])
+    ends = loose_ends(tree, np.flatnonzero((shapely.length(lines) > BOUNDARY * pen) & (firm[: len(lines)] > 0.3)), pen)
+    closures = close_gaps(tree, ends, np.nan_to_num([stroke.gap for stroke in strokes])[ends.line], MAP_GAP if is_map else SMALL_GAP, ink)
     curves = np.flatnonzero([stroke.kind != "segment" for stroke in strokes])
-    found = faces(np.r_[lines, closures.sure, contacts(tree, curves, pen)])
+    layers = [(np.r_[closures.sure, contacts(tree, curves, pen)], CLOSURE if is_map else 1.0)]
+    if is_map:
+        layers.append((np.array([stroke.geometry for stroke in drawn if stroke.part_of in OVERLAID], object), 0.0))
+        layers.append((shapely.get_rings(np.array(textured, object)), TEXTURE_EDGE))
+    if not len(tree.geometries):
+        return Partition(regions=[], closures=closures)
     narrowest = (MAP_SLIVER if is_map else SLIVER) * pen
-    found = absorb_slivers(found, narrowest, SMALLEST * narrowest**2 if is_map else 2 * narrowest**2)
+    found = _grow(
+        np.concatenate([tree.geometries, *(layer for layer, _ in layers)]),
+        np.concatenate([firm, *(np.full(len(layer), value) for layer, value in layers)]),
+        Limits(narrowest=narrowest, smallest=(SMALLEST if is_map else 2) * narrowest**2),
+        pen,
+        is_map,
+    )
     return Partition(regions=[Region(geometry=face) for face in found], closures=closures)
