@@ -16,6 +16,7 @@ from planrec_engine.topology.loose_ends import LooseEnds
 
 TOUCHING = 2.0  # stroke widths; an end this near a line was meant to meet it, from whatever side
 
+SMALL_GAP = 6.0  # stroke widths that a line is carried on without any evidence
 FADED_GAP = 30.0  # stroke widths that it is carried on along a trace of ink
 SHARE_OF_LINE = 0.8  # of its own length; a short mark is no boundary that stops short
 TRACE = 20  # darkness above the paper's beside it
@@ -75,7 +76,7 @@ def _nearest_lines(tree: shapely.STRtree, ends: LooseEnds, pen: float) -> NDArra
     return nearest
 
 
-def close_gaps(tree: shapely.STRtree, ends: LooseEnds, dash_gap: NDArray[np.float64], small: float, ink: Ink) -> Closures:
+def close_gaps(tree: shapely.STRtree, ends: LooseEnds, dash_gap: NDArray[np.float64], ink: Ink, small: float = SMALL_GAP) -> Closures:
     """Close the loose `ends` of the lines in `tree`, across `small` stroke widths even of bare paper.
 
     `dash_gap` is each end's gap if its line is a broken one.

@@ -15,7 +15,7 @@ from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.fills import outlines
 from planrec_engine.strokes.model import Linework, Stroke
 from planrec_engine.strokes.undershoots import line_ends
-from planrec_engine.topology.closures import Closures, close_gaps, contacts
+from planrec_engine.topology.closures import SMALL_GAP, Closures, close_gaps, contacts
 from planrec_engine.topology.faces import GRID, faces
 from planrec_engine.topology.loose_ends import loose_ends
 from planrec_engine.topology.adjacency import shared_sides
@@ -31,8 +31,7 @@ BOUNDARY = 3.0  # stroke widths; a shorter stroke is not carried on across a gap
 SLIVER = 1.2  # stroke widths between centre lines; a narrower face is all ink
 MAP_SLIVER = 1.8  # likewise on a map, where close lines are hatching, rails or a road's casing
 LONG, LEAST_CUT = 12.0, 4  # stroke widths, and how many lines that long run off a scan that was cropped
-SMALL_GAP = 6.0  # stroke widths that a line is carried on without any evidence
-MAP_GAP = 14.0  # likewise on a map, where merging undoes a closure that completes no boundary
+MAP_GAP = 14.0  # stroke widths; on a map, merging undoes a closure that completes no boundary
 SMALLEST = 20.0  # square sliver widths
 BESIDE = 2.5  # stroke widths; an end this near the scan's edge was cut by it
 
@@ -122,7 +121,7 @@ def find_regions(
     firm = np.r_[firmness(lines, ink) if is_map else np.ones(len(lines)), np.ones(len(rims))]
     tree = shapely.STRtree(np.r_[lines, rims])
     ends = loose_ends(tree, np.flatnonzero((shapely.length(lines) > BOUNDARY * pen) & (firm[: len(lines)] > 0.3)), pen)
-    closures = close_gaps(tree, ends, np.nan_to_num([stroke.gap for stroke in strokes])[ends.line], MAP_GAP if is_map else SMALL_GAP, ink)
+    closures = close_gaps(tree, ends, np.nan_to_num([stroke.gap for stroke in strokes])[ends.line], ink, MAP_GAP if is_map else SMALL_GAP)
     curves = np.flatnonzero([stroke.kind != "segment" for stroke in strokes])
     layers = [(np.r_[closures.sure, contacts(tree, curves, pen)], CLOSURE if is_map else 1.0)]
     if is_map:
