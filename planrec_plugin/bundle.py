@@ -1,13 +1,12 @@
 """What ships in the plugin's folder."""
 
-import ast
 import configparser
-import re
 from pathlib import Path
 
 from qgis.PyQt.QtGui import QIcon
 
 ROOT = Path(__file__).resolve().parent.parent
+REQUIREMENTS = ROOT / "requirements.txt"  # which the ZIP's builder takes from pyproject.toml
 
 
 def version() -> str:
@@ -17,9 +16,8 @@ def version() -> str:
 
 
 def requirements() -> list[str]:
-    """The packages that the engine needs. Python 3.9 has no TOML reader."""
-    project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
-    return ast.literal_eval(re.findall(r"^dependencies = (\[.*?^\])", project, re.M | re.S)[0])
+    """The packages that the engine needs."""
+    return REQUIREMENTS.read_text(encoding="utf-8").splitlines()
 
 
 def built_in_libraries() -> list[str]:

@@ -1,7 +1,9 @@
 """Builds the QGIS plugin's ZIP, and can unpack it into the user's QGIS profile."""
 
 import argparse
+import ast
 import os
+import re
 import shutil
 import sys
 import zipfile
@@ -10,19 +12,27 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 # The ZIP is laid out like the checkout, so the plugin finds the engine and the resources alike in both.
-CONTENTS = ("metadata.txt", "LICENSE", "pyproject.toml", "planrec_plugin", "planrec_engine", "resources")
+CONTENTS = ("metadata.txt", "LICENSE", "planrec_plugin", "planrec_engine", "resources")
 # These only make the models and pictures that ship.
 MAKERS = ("planrec_engine/*/training/*", "resources/*.py")
 ENTRY = 'from .planrec_plugin import classFactory\n\n__all__ = ["classFactory"]\n'
+
+
+def requirements() -> str:
+    # Read without tomllib, so that a system's Python 3.9 can build the ZIP.
+    project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+    listed = re.findall(r"^dependencies = (\[.*?^\])", project, re.M | re.S)[0]
+    return "".join(f"{line}\n" for line in ast.literal_eval(listed))
 
 
 def build(target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_suffix(".part")
     with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
-        entry = zipfile.ZipInfo("planrec/__init__.py")
-        entry.external_attr = 0o100644 << 16
-        archive.writestr(entry, ENTRY)
+        for name, text in [("__init__.py", ENTRY), ("requirements.txt", requirements())]:
+            entry = zipfile.ZipInfo(f"planrec/{name}")
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, text)
         for name in CONTENTS:
             for path in [ROOT / name, *sorted((ROOT / name).rglob("*"))]:
                 inside = path.relative_to(ROOT)

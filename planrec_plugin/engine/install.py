@@ -16,7 +16,7 @@ from .index import pip_environment, uv_settings
 from .pythons import NEWEST, OLDEST, Python, find_pythons, find_uv, probe
 
 DOWNLOAD_MB = 300
-DISK_MB = 1000
+DISK_MB = 1200
 PACKAGES = 55  # about how many are fetched, dependencies included; only the progress bar relies on it
 FETCHED_PYTHON = "3.12"
 OFFLINE_SIGNS = re.compile(

@@ -37,6 +37,7 @@ print("planrec:" + json.dumps({
     "version": sys.version_info[:2], "wide": sys.maxsize > 2**32,
     "has_pip": bool(importlib.util.find_spec("pip")),
     "has_venv": bool(importlib.util.find_spec("ensurepip") and importlib.util.find_spec("venv")),
+    "has_qgis": bool(importlib.util.find_spec("qgis")),
     "lacks": [r for r in sys.argv[1:] if sys.version_info < (3, 8) or lacks(r)],
 }))
 """
@@ -49,6 +50,7 @@ class Python:
     wide: bool  # 64 bits
     has_pip: bool
     has_venv: bool
+    has_qgis: bool
     lacks: list[str]
 
     @property
@@ -77,10 +79,16 @@ def check(path: str, watcher: Watcher) -> None:
     if python.version < OLDEST:
         message = tr("{0} is Python {1}.{2}. The engine needs Python {3}.{4} or later.")
         raise Failure(message.format(path, *python.version, *OLDEST))
+    if python.lacks and python.has_qgis:
+        message = tr(
+            "{0} is QGIS's own Python, and the engine's packages would break it. Name the Python of a "
+            "separate environment, or let planrec install its own."
+        )
+        raise Failure(message.format(path))
     if python.lacks:
-        packages = " ".join(f'"{requirement}"' for requirement in python.lacks)
-        message = tr('This Python lacks packages that the engine needs. Run: "{0}" -m pip install {1}')
-        raise Failure(message.format(path, packages))
+        some = ", ".join(python.lacks[:3]) + "…" * (len(python.lacks) > 3)
+        message = tr('This Python lacks {0}. Run: "{1}" -m pip install -r "{2}"')
+        raise Failure(message.format(some, path, bundle.REQUIREMENTS))
 
 
 def _candidates() -> Iterator[Path]:

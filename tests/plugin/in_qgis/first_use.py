@@ -9,6 +9,7 @@ import shutil
 import socket
 import sys
 import threading
+import venv
 import zipfile
 from pathlib import Path
 from unittest.mock import patch
@@ -16,7 +17,7 @@ from unittest.mock import patch
 import processing
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
-from .analyst import FOLDER, SHEETS, answer_dialog, dock, finish, look, message, module, press, wait
+from .analyst import FOLDER, SHEETS, answer_dialog, dock, finish, look, module, press, wait
 
 
 class Patient:
@@ -116,7 +117,7 @@ def an_incomplete_folder_of_wheels_is_named():
     with _computer():
         answer_dialog(_folder("empty"))
         press(dock().setup.from_wheels)
-        assert "ezdxf was not found" in finish("error")
+        assert "was not found for this computer" in finish("error")
         assert module("engine.home").state().name == "MISSING"
 
 
@@ -155,12 +156,18 @@ def an_engine_of_another_version_offers_an_update():
 
 
 def a_named_interpreter_is_checked():
+    venv.create(FOLDER / "bare", symlinks=True)
+    wrong = {
+        "planrec.zip": "is not a Python",
+        sys.executable: "QGIS's own",
+        "bare/bin/python": "pip install -r",
+    }
     with _computer():
-        for path, words in [(FOLDER / "planrec.zip", "is not a Python"), (sys.executable, "-m pip install")]:
-            answer_dialog(path)
+        for path, words in wrong.items():
+            answer_dialog(FOLDER / path)
             press(dock().setup.own)
             assert words in finish("error")
-        assert '"rapidocr' in message() and dock().setup.isVisible()
+        assert dock().setup.isVisible()
         look("own-python")
         answer_dialog((FOLDER / "python.txt").read_text())
         press(dock().setup.own)
