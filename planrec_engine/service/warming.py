@@ -13,7 +13,7 @@ from planrec_engine.report import Report
 from planrec_engine.service import runs
 from planrec_engine.service.sheets import read_part
 
-WARM_SIDE, WAKE_SIDE = 700, 250  # px of a sample's middle; enough to reach each stage's kernels
+WARM_SIDE, WAKE_SIDE = 700, 450  # px of a sample's middle; enough to reach each stage's kernels
 
 
 def warm(report: Report) -> dict[str, Any]:

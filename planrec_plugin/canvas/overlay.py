@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsGeometry, QgsMapRendererParallelJob, QgsMapSettings, QgsVectorLayer
+from qgis.core import QgsGeometry, QgsMapRendererParallelJob, QgsMapSettings, QgsRectangle, QgsVectorLayer
 from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
@@ -56,10 +56,11 @@ class Overlay(QgsMapCanvasItem):
     def _show(self) -> None:
         if self._job:
             self.image = self._job.renderedImage()
-            # An item's rectangle is the view as if it were not rotated.
-            upright = QgsMapSettings(self._job.mapSettings())
-            upright.setRotation(0)
-            self.setRect(upright.visibleExtent())
+            # An item's rectangle hangs from its top left corner, and the canvas applies the rotation.
+            view = self._job.mapSettings()
+            corner, size = view.mapToPixel().toMapCoordinates(0, 0), view.outputSize()
+            width, height = (side * view.mapUnitsPerPixel() for side in (size.width(), size.height()))
+            self.setRect(QgsRectangle(corner.x(), corner.y() - height, corner.x() + width, corner.y()))
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         if not self.image.isNull():

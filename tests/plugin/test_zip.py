@@ -13,7 +13,8 @@ from pathlib import Path
 import pytest
 
 import planrec_engine
-from planrec_engine.options import Options
+from planrec_engine.options import PROFILES, STAGES, Options
+from planrec_engine.symbols.model import METHODS
 
 ROOT = Path(__file__).resolve().parents[2]
 SOURCES = sorted((ROOT / "planrec_plugin").rglob("*.py"))
@@ -94,4 +95,4 @@ def test_what_the_user_reads_goes_through_tr():
 
 def test_every_option_of_the_engine_can_be_set_from_qgis():
     mentioned = {node.value for _, node in nodes(ast.Constant)}
-    assert {option.name for option in fields(Options)} <= mentioned
+    assert {option.name for option in fields(Options)} | {*PROFILES, *STAGES, *METHODS} <= mentioned

@@ -178,6 +178,10 @@ def a_preview_draws_on_the_map_and_adds_nothing_to_the_project():
     wait(lambda: overlay.image.size() == canvas.mapSettings().outputSize(), 10)
     rim, centre = (overlay.image.pixelColor(on_screen(*_site(column, 150))) for column in (220, 160))
     assert rim.alpha() > centre.alpha()
+    for rotation in (30, 0):
+        canvas.setRotation(rotation)
+        pause(0.2)
+        wait(lambda: overlay.pos().manhattanLength() < 3, 10)  # the picture still covers the canvas
     assert len(project.mapLayers()) == 1 and not list(SHEETS.glob("*.gpkg"))
     press(dock().recognize.hide_preview)
     assert overlay.scene() is None
