@@ -12,6 +12,7 @@ from planrec_engine.strokes.model import Linework, Stroke
 from planrec_engine.strokes.ragged import unite
 from planrec_engine.textures.network import Network
 from planrec_engine.textures.outlines import Area
+from planrec_engine.textures.patch import HEAVIER
 from planrec_engine.topology.faces import GRID
 
 
@@ -42,6 +43,7 @@ def _crumbs(network: Network, area: Area, claimed: NDArray, share: NDArray) -> N
     """The damaged texels in an area: scraps of its ink too small to be a line or a symbol on top."""
     patch = area.patch
     edges = network.edges_in(area.polygon.buffer(-0.05, quad_segs=1))
+    echoes = edges[np.isin(edges, patch.echoes) & (network.width[edges] < HEAVIER * patch.pen.width)]
     edges = edges[~claimed[edges] & network.of_ink(edges, patch.pen.hue)]
     rest = share[network.stroke[edges]] > 0.4  # of a stroke that the pattern has in part
     is_short = network.stroke_length[network.stroke[edges]] < 2.5 * patch.crumb
@@ -55,7 +57,7 @@ def _crumbs(network: Network, area: Area, claimed: NDArray, share: NDArray) -> N
     # A scrap at the end of a line is the rest of that line.
     tips, counts = np.unique(network.ends[lines], return_counts=True)
     goes_on = np.isin(scrap, scrap[np.isin(network.ends[short], tips[counts == 1]).any(1)])
-    return np.r_[edges[rest], short[((high - low).max(1, initial=0)[scrap] < patch.crumb) & ~goes_on]]
+    return np.r_[echoes, edges[rest], short[((high - low).max(1, initial=0)[scrap] < patch.crumb) & ~goes_on]]
 
 
 def _split(stroke: Stroke, network: Network, edges: NDArray, claimed: NDArray) -> list[Stroke]:

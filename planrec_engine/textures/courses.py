@@ -67,6 +67,21 @@ def _waves(network: Network) -> tuple[NDArray, NDArray, NDArray, NDArray]:
         0.5j * np.arctan2(*(mean_by(owner, part, total) for part in ((offset**2).imag, (offset**2).real)))
     )
     offset /= axis[owner]
+    # Part of a wavelength at either end tilts that axis, so it is fitted again with the ends faded out.
+    fade = (
+        np.cos(
+            np.pi
+            / 2
+            * (offset.real / (3 * mean_by(owner, offset.real**2, total) + 1)[owner] ** 0.5).clip(-1, 1)
+        )
+        ** 2
+    )
+    x, y, xx, xy = mean_by(
+        owner, np.c_[offset.real, offset.imag, offset.real**2, offset.real * offset.imag], total, fade
+    ).T
+    centre += (x + 1j * y) * axis
+    axis *= np.exp(1j * np.arctan2(xy - x * y, xx - x * x))
+    offset = (points @ (1, 1j) - centre[owner]) / axis[owner]
     low, high = np.zeros(total), np.zeros(total)
     np.minimum.at(low, owner, offset.real)
     np.maximum.at(high, owner, offset.real)

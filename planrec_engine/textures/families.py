@@ -85,7 +85,7 @@ def ruled(families: Sequence[Family]) -> Rule:
 
 
 def waved(family: Family, waves: NDArray) -> Rule:
-    """The rule of a hatch of wavy lines: one wavelength of the longest, and how its neighbours are shifted."""
+    """The rule of a hatch of wavy lines: one wavelength of the longest, and the shift to the next."""
     rule, axes = ruled([family]), np.array([family.along, (-family.along[1], family.along[0])])
     courses = [
         (shapely.get_coordinates(line) - family.point) @ axes.T for line in shapely.segmentize(waves, 1)

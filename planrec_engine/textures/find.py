@@ -14,6 +14,7 @@ from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.model import Linework
 from planrec_engine.textures.claims import claim
 from planrec_engine.textures.hatches import find_hatches
+from planrec_engine.textures.marks import Marks
 from planrec_engine.textures.mending import mend_boundaries
 from planrec_engine.textures.model import TexelCell, Texture, Texturing
 from planrec_engine.textures.network import SAME_INK, Network
@@ -22,7 +23,9 @@ from planrec_engine.textures.parcels import Parcels
 from planrec_engine.textures.patch import Rule
 from planrec_engine.textures.scatters import find_scatters
 from planrec_engine.textures.screens import find_screens
+from planrec_engine.textures.spreads import Spreads
 from planrec_engine.textures.tilings import find_tilings
+from planrec_engine.textures.unchaining import unchain
 
 DOUBTFUL = 0.65  # a texture that scores less has barely enough texels, and is asked about
 MOST_QUESTIONS = 5  # on a sheet
@@ -35,11 +38,14 @@ def find_textures(
     texturing = Texturing()
     if not ink.mask.any():
         return texturing
+    spreads = Spreads(Marks(scan, ink), ink.stroke_width)
+    unchain(linework, spreads.marks, spreads.is_texel, ink.stroke_width)
     network = Network(linework, scan.shape, ink.stroke_width)
-    screens = find_screens(network, scan, ink)
-    patches = screens + find_tilings(network, text)
+    # Each detector takes from the network what the later ones would misread.
+    patches = find_screens(network, scan, ink)
+    patches += find_scatters(network, ink, spreads, patches)
+    patches += find_tilings(network, text)
     patches += find_hatches(network, text)
-    patches += find_scatters(network, scan, ink, screens)
     if not patches:
         return texturing
     mend_boundaries(network)
@@ -90,7 +96,7 @@ def _class_names(ruled: Sequence[tuple[Area, Rule]]) -> list[str]:
     leaders: dict[tuple[str, int], tuple[list[str], list[np.ndarray]]] = {}
     for area, rule in ruled:
         known, looks = leaders.setdefault((rule.kind, len(rule.look)), ([], []))
-        look = np.r_[rule.look, area.patch.pen.hue / (1.5 * SAME_INK)]
+        look = np.r_[rule.look, area.patch.pen.hue / (2 * SAME_INK)]
         apart = np.linalg.norm(np.reshape(looks, (-1, len(look))) - look, axis=1)
         if apart.min(initial=1) < 1:
             names.append(known[apart.argmin()])

@@ -30,7 +30,7 @@ def are_alike(one: NDArray | complex, other: NDArray | complex) -> NDArray[np.bo
 def find_fine_hatches(
     grey: NDArray, darkness: NDArray, longest: float, hatched: NDArray
 ) -> list[tuple[shapely.Polygon, complex]]:
-    """The ground and the wave of each hatch with a period up to `longest` px. It is painted into `hatched`."""
+    """The ground and the wave of each hatch with a period up to `longest` px. Each is added to `hatched`."""
     step = round(WINDOW * longest / 8) * 4
     places, waves, purity = _search(grey, darkness, longest, step)
     found = list[tuple[shapely.Polygon, complex]]()

@@ -1,6 +1,7 @@
 """The second, tolerant pass over a tiling, which takes in its cut and damaged tiles."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -9,11 +10,21 @@ from scipy.spatial import cKDTree
 
 from planrec_engine.strokes.ragged import unite
 from planrec_engine.textures.network import Network
+from planrec_engine.textures.patch import HEAVIER, Pen
 
 WITNESSES = 8  # whole tiles at which an edge should recur
 LARGEST_GAP = 25.0  # lattice cells that a label or a broken line may leave blank
 LARGEST_CUT = 1.15  # lattice cells; a larger face is no part of one tile
+SMALLEST_LEAD = 0.04  # lattice cells; the sides of a smaller face match by chance, so growth stops at it
+OPEN = 3.5  # lattice cells; a larger face is more than a break in a line or two
 LONG = 2.5  # roots of a cell's area; such a stroke may be a boundary that happens to lie on the lattice
+
+
+class Growth(NamedTuple):
+    faces: NDArray
+    whole: NDArray  # the faces that have the pattern on every side
+    edges: NDArray  # between the faces
+    echoes: NDArray  # all that the lattice repeats
 
 
 class Grower:
@@ -21,7 +32,9 @@ class Grower:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.taken = np.isin(np.arange(len(network.faces)), network.sides[network.claimed])
+        self.taken = np.zeros(len(network.faces), bool)
+        parting = network.claimed & (network.sides[:, 0] != network.sides[:, 1])
+        self.taken[network.sides[parting].ravel()] = True
 
     @cached_property
     def ink(self) -> cKDTree:
@@ -33,11 +46,10 @@ class Grower:
         turn = 1.2 * self.network.pen * heading
         return np.stack(np.broadcast_arrays(xy[..., 0], xy[..., 1], turn.real, turn.imag), -1)
 
-    def grow(self, alike: NDArray, steps: NDArray, tolerance: float) -> tuple[NDArray, NDArray, NDArray]:
-        """The faces of the tiling, the edges that belong to it, and which of the faces are whole tiles."""
-        network, cell = self.network, abs(np.linalg.det(steps))
-        repeat = _Repeat(self, alike, steps, tolerance)
-        faces = fresh = alike
+    def grow(self, alike: NDArray, steps: NDArray, tolerance: float) -> Growth:
+        """The tiling around a cluster of like faces."""
+        network, repeat = self.network, _Repeat(self, alike, steps, tolerance)
+        faces, fresh, seeds = alike, alike, alike
         tested = explained = np.empty(0, np.int64)
         while len(fresh):
             edges = np.setdiff1d(network.edges_of(fresh), tested, assume_unique=True)
@@ -45,24 +57,47 @@ class Grower:
             recurs[~recurs] = repeat.explains(edges[~recurs])
             tested, explained = np.r_[tested, edges], np.r_[explained, edges[recurs]]
             fresh = np.setdiff1d(network.sides[edges[recurs]], np.r_[faces, -1])
-            fresh = fresh[~self.taken[fresh] & (network.area[fresh] < LARGEST_GAP * cell)]
-            fits = network.area[fresh] < LARGEST_CUT * cell
-            for row in np.flatnonzero(~fits):
-                around = network.edges_of(fresh[[row]])
-                fits[row] = np.average(repeat.explains(around), weights=network.length[around]) > 0.55
-            fresh = fresh[fits]
+            fresh = fresh[self._fit(fresh, repeat)]
             faces = np.r_[faces, fresh]
+            fresh = fresh[network.area[fresh] > SMALLEST_LEAD * repeat.cell]
+            if not len(fresh):
+                fresh = np.setdiff1d(self._beyond_lines(tested, explained, repeat), faces)
+                faces, seeds = np.r_[faces, fresh], np.r_[seeds, fresh]
 
-        edges = self._without_boundaries(
-            tested, explained[np.isin(network.sides[explained], faces).all(1)], alike, cell
-        )
-        faces = np.sort(faces)
+        # A gap for a label lies within the pattern; a blank parcel only beside it.
+        for gap in faces[network.area[faces] > OPEN * repeat.cell]:
+            around = network.edges_of(np.array([gap]))
+            if np.average(np.isin(network.sides[around], faces).all(1), weights=network.length[around]) < 0.6:
+                faces = faces[faces != gap]
+        edges = explained[np.isin(network.sides[explained], faces).all(1)]
+        edges, faces = self._without_boundaries(tested, edges, alike, repeat.cell), np.sort(faces)
         group = unite(*np.searchsorted(faces, network.sides[edges]).T, len(faces))
-        faces = faces[np.isin(group, group[np.searchsorted(faces, alike)])]
+        faces = faces[np.isin(group, group[np.isin(faces, seeds)])]
         edges = edges[np.isin(network.sides[edges, 0], faces)]
         foreign = np.setdiff1d(tested, edges)
         is_cut = np.isin(faces, network.sides[foreign[network.length[foreign] > 2 * network.pen]])
-        return faces, edges, ~is_cut & (network.area[faces] < LARGEST_CUT * cell)
+        whole = faces[~is_cut & (network.area[faces] < LARGEST_CUT * repeat.cell)]
+        return Growth(faces, np.union1d(alike, whole), edges, explained)
+
+    def _fit(self, faces: NDArray, repeat: "_Repeat") -> NDArray[np.bool_]:
+        """Which faces may be part of a tile, or several tiles that a break has run together."""
+        network, areas = self.network, self.network.area[faces] / repeat.cell
+        possible = ~self.taken[faces] & (areas < LARGEST_GAP)
+        fits = (areas < LARGEST_CUT) & (shapely.minimum_bounding_radius(network.faces[faces]) < repeat.radius)
+        for row in np.flatnonzero(possible & ~fits):
+            around = network.edges_of(faces[[row]])
+            fits[row] = np.average(repeat.explains(around), weights=network.length[around]) > 0.55
+        return possible & fits
+
+    def _beyond_lines(self, tested: NDArray, explained: NDArray, repeat: "_Repeat") -> NDArray:
+        """The tiles that the pattern's strokes run on to, beyond a line on top such as a door's swing."""
+        network = self.network
+        edges = np.setdiff1d(network.of_stroke.rows(np.unique(network.stroke[explained])), tested)
+        edges = edges[np.isin(network.ends[edges], network.ends[explained]).any(1)]
+        edges = edges[network.length[edges] > 0.3 * repeat.cell**0.5]
+        edges = edges[(network.area[network.sides[edges]] > 3 * SMALLEST_LEAD * repeat.cell).all(1)]
+        sides = network.sides[edges[repeat.explains(edges)]]
+        return sides[self._fit(sides.ravel(), repeat).reshape(-1, 2).all(1)]
 
     def _without_boundaries(self, tested: NDArray, edges: NDArray, alike: NDArray, cell: float) -> NDArray:
         """Less the edges of long strokes that do not have the pattern on both sides for most of their way."""
@@ -88,6 +123,11 @@ class _Repeat:
         self.grower, self.steps = grower, steps
         self.centres = cKDTree(shapely.get_coordinates(shapely.centroid(network.faces[alike])))
         self.reach = np.hypot(max(0.75 * network.pen, 0.6 * tolerance), 0.5 * network.pen)
+        self.cell = abs(np.linalg.det(steps))
+        radius = np.median(shapely.minimum_bounding_radius(network.faces[alike]))
+        self.radius = LARGEST_CUT * max(radius, 0.75 * self.cell**0.5)  # of the largest cut tile
+        own = network.edges_of(alike)
+        self.heavy = max(HEAVIER * Pen.of(network, own).width, 1.1 * np.percentile(network.width[own], 75))
         gap = np.hypot(*steps.T).max()
         tiles = shapely.convex_hull(shapely.simplify(network.faces[alike], tolerance))
         ground = shapely.union_all(shapely.buffer(tiles, tolerance, join_style="bevel")).simplify(tolerance)
@@ -95,7 +135,7 @@ class _Repeat:
         shapely.prepare(self.ground)
 
     def explains(self, edges: NDArray) -> NDArray[np.bool_]:
-        """Which of the sorted edges meet another stroke when lattice steps move them among the whole tiles."""
+        """Which of the sorted edges meet another stroke when lattice steps move them among whole tiles."""
         network = self.grower.network
         samples = network.samples
         rows = samples.of_edge.rows(edges)
@@ -109,4 +149,9 @@ class _Repeat:
         counts &= shapely.contains_xy(self.ground, moved[..., 0], moved[..., 1])
         place = np.searchsorted(edges, edge)
         votes, voters = (np.bincount(place, part.sum(1), len(edges)) for part in (found & counts, counts))
-        return (votes > 0.55 * voters) & (network.stroke[edges] >= 0)
+        is_long = network.stroke_length[network.stroke[edges]] > self.cell**0.5
+        return (
+            (votes > 0.55 * voters)
+            & ~(is_long & (network.width[edges] > self.heavy))
+            & (network.stroke[edges] >= 0)
+        )

@@ -12,7 +12,7 @@ from planrec_engine.textures.courses import SKEW, Courses
 from planrec_engine.textures.families import Ruling, axes_of, ruled, waved
 from planrec_engine.textures.groups import members, weighted_median
 from planrec_engine.textures.network import SAME_INK, Network, sample, spans
-from planrec_engine.textures.patch import Patch, Pen, Rule
+from planrec_engine.textures.patch import HEAVIER, Patch, Pen, Rule
 from planrec_engine.textures.rays import parallel_neighbours
 
 WIDEST_SPACING = 20.0  # stroke widths
@@ -22,7 +22,6 @@ FEWEST_LIKE_LINES = 4  # of a hatch that the sheet has elsewhere
 MANY_LINES = 12  # fewer must be very evenly spaced, as the lanes and rails of a street are not
 RAY_STEP = 2.0  # stroke widths between the rays from a line
 UNEVEN = 0.1  # of the spacing, plus half a pixel, between one gap and the next
-HEAVIER = 1.3  # times the pattern's pen; such a line is a boundary
 TREAD = 10.0  # spacings; square-ended lines up to this long are stairs, sleepers or a ladder
 LONGEST_FLIGHT = 30  # treads
 
@@ -178,6 +177,7 @@ def _hatch(network: Network, lines: Courses, links: _Links, words: shapely.STRtr
         kind="hatch",
         core=core,
         edges=edges,
+        echoes=lines.edges(own),
         spacing=spacing,
         crumb=2.5 * spacing,
         pen=pen,

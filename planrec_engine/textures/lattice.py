@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-PROBES = 120  # texels on which a step is tried
+PROBES = 80  # texels on which a step is tried
 NEIGHBOURS = 14  # of a texel, that propose steps; a basket weave repeats only beyond its nearest ones
 PROPOSERS = 4  # texels, in case some stand beside a gap
 LEAST_SUPPORT = 0.6  # share of the texels that a step must carry onto another
@@ -16,25 +16,34 @@ NEAR_BEST = 0.8  # of the best support; a step with less repeats only part of th
 LEAST_SINE = 0.25  # between the two steps
 
 
-def find_lattice(points: NDArray, tolerance: float) -> tuple[NDArray, float] | None:
-    """The shortest two independent steps that carry the points onto one another, and their support."""
+def find_lattice(
+    points: NDArray, tolerance: float, others: NDArray | None = None
+) -> tuple[NDArray, float] | None:
+    """The shortest two independent steps that carry the points onto one another, and their support.
+
+    A step may also carry a point onto one of `others`, which are less sure to be texels.
+    """
     if len(points) < 5:
         return None
-    tree = cKDTree(points)
+    sites = points if others is None else np.unique(np.r_[points, others], axis=0)
+    tree = cKDTree(sites)
     central = np.argsort(np.hypot(*(points - np.median(points, 0)).T), kind="stable")[: 8 * PROBES]
     probes = points[central[:: -(-len(central) // PROBES)]]
     # A step that leaves the pattern is no evidence against it.
-    extent = shapely.concave_hull(shapely.multipoints(points[central]), 0.3).buffer(tolerance, quad_segs=2)
+    extent = shapely.concave_hull(shapely.multipoints(points[central]), 0.2).buffer(tolerance, quad_segs=2)
     proposers = points[central[:PROPOSERS]]
     near = tree.query(proposers, min(NEIGHBOURS + 1, len(points)))[1][:, 1:]
-    steps = (points[near] - proposers[:, None]).reshape(-1, 2)
+    steps = (sites[near] - proposers[:, None]).reshape(-1, 2)
+    probes, signs = np.tile(probes, (2, 1)), np.repeat([[1], [-1]], len(probes), axis=0)
     for _ in range(2):
-        targets = probes + steps[:, None]
+        targets = probes + signs * steps[:, None]
         distance, hit = tree.query(targets)
         hits = distance < tolerance
-        steps = steps + ((points[hit] - targets) * hits[..., None]).sum(1) / hits.sum(1).clip(1)[:, None]
+        steps = (
+            steps + ((sites[hit] - targets) * signs * hits[..., None]).sum(1) / hits.sum(1).clip(1)[:, None]
+        )
     tried = (hits | shapely.contains_xy(extent, targets[..., 0], targets[..., 1])).sum(1)
-    support = hits.sum(1) / (tried + 0.5) * (hits.sum(1) >= max(3, 0.2 * len(probes)))
+    support = hits.sum(1) / (tried + 2) * (hits.sum(1) >= max(5, 0.2 * len(probes)))
     lengths = np.hypot(*steps.T)
     good = np.flatnonzero((support >= max(LEAST_SUPPORT, NEAR_BEST * support.max())) & (lengths > tolerance))
     good = good[np.argsort(lengths[good], kind="stable")]

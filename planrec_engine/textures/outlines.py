@@ -206,7 +206,7 @@ def _undivided(parcels: Parcels, patch: Patch, pieces: list[_Piece]) -> list[lis
     for row, wall in enumerate(walls):
         shared = {number[other]: edges for other, edges in wall.items() if other in number}
         larger = [other for other in shared if (areas[other], other) > (areas[row], row)]
-        if larger and areas[row] < min(ON_TOP * patch.spacing**2, 0.15 * areas.max()):
+        if larger and areas[row] < min(ON_TOP * patch.spacing**2, 0.4 * areas.max()):
             links.append((row, max(larger, key=lambda other: network.length[shared[other]].sum())))
         for other, edges in shared.items():
             foreign = np.linalg.norm(network.hue[network.stroke[edges]] - hue, axis=1) > SAME_INK
@@ -235,9 +235,7 @@ def _without_blots(polygon: shapely.Polygon, patch: Patch, words: shapely.STRtre
     """Without the holes that texels, symbols and lettering leave."""
     holes = shapely.polygons(shapely.get_rings(polygon)[1:])
     hole, word = words.query(holes, "intersects")
-    lettered = np.bincount(
-        hole, shapely.area(shapely.intersection(holes[hole], words.geometries[word])), len(holes)
-    )
-    areas = shapely.area(holes)
-    kept = (areas > min(0.4 * ON_TOP * patch.spacing**2, 0.1 * polygon.area)) & (lettered < 0.5 * areas)
+    label, areas = np.zeros(len(holes)), shapely.area(holes)
+    np.maximum.at(label, hole, shapely.area(shapely.intersection(holes[hole], words.geometries[word])))
+    kept = (areas > min(0.4 * ON_TOP * patch.spacing**2, 0.1 * polygon.area)) & (label < 0.4 * areas)
     return shapely.Polygon(polygon.exterior, list(shapely.get_exterior_ring(holes[kept]))).simplify(0.01)

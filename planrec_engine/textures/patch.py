@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from planrec_engine.textures.groups import weighted_median
 from planrec_engine.textures.network import Network, hues
 
+HEAVIER = 1.3  # times a pattern's pen; such a line is a boundary
+
 
 @dataclass(kw_only=True, eq=False)
 class Rule:
@@ -57,6 +59,9 @@ class Patch(ABC):
     pen: Pen
     score: float
     needs_outline: bool = False  # too slight to be believed, unless it fills a drawn face
+    echoes: NDArray = field(
+        default_factory=lambda: np.empty(0, np.int64)
+    )  # edges that fit, but may be boundary
     spills: bool = False  # the core may reach a little over a boundary
     prominence: float = 1.0  # of patterns on the same ground, the most prominent one describes it
 

@@ -31,7 +31,10 @@ class Screen(Patch):
         if area.area < (5 * self.spacing) ** 2:
             return None
         left, top, right, bottom = np.array(area.bounds).astype(int)
-        (x, y), _ = shapely.get_coordinates(shapely.maximum_inscribed_circle(area, self.spacing))
+        radius = shapely.maximum_inscribed_circle(area, self.spacing / 2)
+        if radius.length < (0.7 if self.wave else 2.2) * self.spacing:
+            return None  # the fringe of a neighbouring tone
+        (x, y), _ = shapely.get_coordinates(radius)
         reach = int(20 * self.spacing)
         left, top = max(left, int(x) - reach, 0), max(top, int(y) - reach, 0)
         window = np.s_[top : min(bottom, int(y) + reach), left : min(right, int(x) + reach)]
@@ -55,7 +58,7 @@ class Screen(Patch):
             steps = ruled(families).steps
         # A dash stands for the dot, and its length for the tone.
         texel = shapely.multilinestrings([[dot, dot + min(tone, 0.8) * steps[0]]])
-        return Rule(kind="scatter", steps=steps, texel=texel, look=np.array([np.median(grey[inside]) / 20]))
+        return Rule(kind="scatter", steps=steps, texel=texel, look=np.array([np.median(grey[inside]) / 35]))
 
 
 def _waves_near(detail: NDArray, x: int, y: int, longest: float) -> list[complex]:

@@ -20,11 +20,15 @@ SMALLEST_TILE, LARGEST_TILE = 2.5, 42.0  # stroke widths, as the root of the are
 THINNEST_TILE = 0.32  # 4 pi area / perimeter², as of a 1:8 plank; thinner faces lie between hatch lines
 SHAPE_TOLERANCE = 0.2  # string edit distance between like tiles
 AREA_TOLERANCE = 0.35  # log ratio
+SAME_SIZE = 0.2  # log ratio of the areas, widths and heights of like faces
 MOST_SIDES = 32  # of a tile
 FEWEST_ALIKE = 6  # tiles that a lattice is inferred from
 FEWEST_TILES = 15  # with the cut ones; fewer are a window's panes or a row of cupboards
-FEWEST_ROWS = 2.4  # each way; fewer are the rungs of a ladder, or hatching between two lines
+FEWEST_ROWS, FEWEST_FINE_ROWS = 1.8, 2.6  # each way; fewer are rungs, or a wall's insulation
+FINE = 6.0  # stroke widths, as the root of a tile's area
+RUN_ON = 0.7  # least share of their strokes that long tiles use; otherwise lines are crossing a hatch
 LARGEST_CRUMB = 14.0  # stroke widths
+MOST_TILES = 10  # in one cell of the lattice
 TABLE_TEXT = 0.3  # share of the cells that hold text
 TABLE_ASPECT = 2.4  # length to height of the cells of an empty table, or of the treads of stairs
 
@@ -62,24 +66,27 @@ def find_tilings(network: Network, text: Sequence[shapely.Geometry]) -> list[Pat
     """Tilings and closed grids. Their edges in `network` are claimed."""
     grower, patches = Grower(network), list[Patch]()
     words = shapely.STRtree(shapely.centroid(np.array(text, object)))
+    tree = shapely.STRtree(network.faces)
     for alike in _clusters(network):
         alike = alike[~grower.taken[alike]]
         if len(alike) < FEWEST_ALIKE:
             continue
         centres = shapely.get_coordinates(shapely.centroid(network.faces[alike]))
         tolerance = max(0.6 * network.pen, 0.1 * np.median(network.area[alike]) ** 0.5)
-        if not (lattice := find_lattice(centres, tolerance)):
+        if not (lattice := find_lattice(centres, tolerance, _lookalikes(network, tree, alike))):
             continue
         steps, support = lattice
-        if abs(np.linalg.det(steps)) > (2 * LARGEST_TILE * network.pen) ** 2:
+        if abs(np.linalg.det(steps)) > MOST_TILES * np.median(network.area[alike]):
             continue
-        faces, edges, is_whole = grower.grow(alike, steps, tolerance)
+        faces, whole, edges, echoes = grower.grow(alike, steps, tolerance)
         if len(faces) < FEWEST_TILES or not len(edges):
             continue
         core = shapely.union_all(network.faces[faces])
-        tiles = network.faces[np.union1d(alike, faces[is_whole])]
         is_grid = _is_grid(network.faces[alike], steps)
-        if _rows(core, network.faces[alike]) < FEWEST_ROWS:
+        rows, aspect = _rows(core, network.faces[alike])
+        is_fine = np.median(network.area[alike]) < (FINE * network.pen) ** 2
+        used = network.length[edges].sum() / network.stroke_length[np.unique(network.stroke[edges])].sum()
+        if rows < (FEWEST_FINE_ROWS if is_fine else FEWEST_ROWS) or (aspect > TABLE_ASPECT and used < RUN_ON):
             continue
         with_text = len(np.unique(words.query(network.faces[alike], "contains")[0]))
         if with_text > TABLE_TEXT * len(alike) or (is_grid and _is_table(core, steps, network.area[faces])):
@@ -95,7 +102,8 @@ def find_tilings(network: Network, text: Sequence[shapely.Geometry]) -> list[Pat
                 crumb=min(diameter, LARGEST_CRUMB * network.pen),
                 pen=Pen.of(network, edges),
                 score=support * min(1.0, len(faces) / (1.5 * FEWEST_TILES)),
-                tiles=tiles,
+                echoes=echoes,
+                tiles=network.faces[whole],
                 centres=centres,
                 steps=steps,
                 tolerance=tolerance,
@@ -118,12 +126,12 @@ def _clusters(network: Network) -> list[NDArray]:
     ).tocsr()
     pairs = np.stack(triu(graph + graph @ graph, 1).nonzero(), 1).astype(np.int64)
 
-    areas, bounds = network.area[tiles], shapely.bounds(network.faces[tiles])
+    areas = network.area[tiles]
     strings = boundary_strings(network.faces[tiles], tolerance=np.maximum(0.5, 0.06 * areas**0.5))
     # Far cheaper than the edit distance, and like faces always pass.
-    boxes = np.log(np.c_[areas, bounds[:, 2:] - bounds[:, :2]])
+    boxes = _sizes(network, tiles)
     simple = np.array([2 < len(string) <= MOST_SIDES for string in strings])
-    pairs = pairs[(np.abs(boxes[pairs[:, 0]] - boxes[pairs[:, 1]]).max(1) < 0.2) & simple[pairs].all(1)]
+    pairs = pairs[(np.abs(boxes[pairs[:, 0]] - boxes[pairs[:, 1]]).max(1) < SAME_SIZE) & simple[pairs].all(1)]
     apart = distances(strings, pairs, limit=SHAPE_TOLERANCE)
     clusters = pyramid_clusters(
         areas, pairs, apart, shape_tolerance=SHAPE_TOLERANCE, area_tolerance=AREA_TOLERANCE
@@ -131,8 +139,22 @@ def _clusters(network: Network) -> list[NDArray]:
     return [tiles[rows] for rows in members(clusters, FEWEST_ALIKE)]
 
 
-def _rows(core: shapely.Geometry, tiles: NDArray) -> float:
-    """How many tiles fit across the core at its widest, whichever way they are long."""
+def _lookalikes(network: Network, tree: shapely.STRtree, alike: NDArray) -> NDArray:
+    """The centres of the faces about a cluster that have its size, even if tracing has spoilt their shape."""
+    near = tree.query(shapely.box(*shapely.total_bounds(network.faces[alike])))
+    sizes, own = _sizes(network, near), np.median(_sizes(network, alike), 0)
+    return shapely.get_coordinates(
+        shapely.centroid(network.faces[near[np.abs(sizes - own).max(1) < SAME_SIZE]])
+    )
+
+
+def _sizes(network: Network, faces: NDArray) -> NDArray:
+    bounds = shapely.bounds(network.faces[faces])
+    return np.log(np.c_[network.area[faces], bounds[:, 2:] - bounds[:, :2]])
+
+
+def _rows(core: shapely.Geometry, tiles: NDArray) -> tuple[float, float]:
+    """How many tiles fit across the core at its widest, and their length over their width."""
     starts, ends, tile = spans(shapely.get_exterior_ring(tiles[:: len(tiles) // 30 + 1]))
     sides = ends - starts
     lengths = np.hypot(*sides.T)
@@ -142,7 +164,7 @@ def _rows(core: shapely.Geometry, tiles: NDArray) -> float:
     scaled = shapely.transform(
         core, lambda xy: xy @ axes / (extents.min() * (extents / extents.min()) ** 0.7)
     )
-    return 2 * shapely.maximum_inscribed_circle(scaled, 0.1).length
+    return 2 * shapely.maximum_inscribed_circle(scaled, 0.1).length, extents.max() / extents.min()
 
 
 def _is_grid(tiles: NDArray, steps: NDArray) -> bool:

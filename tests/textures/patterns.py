@@ -56,7 +56,7 @@ PATTERNS = {
 
 
 def pattern(name, area, angle=0.0, scale=1.0, jitter=0.0, seed=0):
-    """The lines of a pattern in an area. Separate texels stay whole, and may be `jitter` px off their places."""
+    """The lines of a pattern in an area. Separate texels stay whole, up to `jitter` px off place."""
     kind, size, steps, texel = PATTERNS[name]
     random, turn = np.random.default_rng(seed), np.radians(angle)
     frame = size * scale * np.array([(np.cos(turn), -np.sin(turn)), (np.sin(turn), np.cos(turn))])

@@ -1,0 +1,118 @@
+"""Spreads of separate texels: like marks whose Voronoi cells cluster."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.spatial import cKDTree
+
+from planrec_engine.strokes.ragged import unite
+from planrec_engine.textures.groups import members
+from planrec_engine.textures.marks import Marks
+from planrec_engine.topology.pyramid import pyramid_clusters
+from planrec_engine.topology.strings import boundary_strings, distances
+from planrec_engine.topology.voronoi import voronoi_cells
+
+FEWEST_MARKS = 12
+FEWEST_SURROUNDED = 5  # marks with neighbours all round; rows of trees and dashed lines have none
+NEIGHBOURS = 24  # marks among which like ones are sought; a texel may have many parts
+WIDEST_SPACING = 26.0  # stroke widths
+WIDEST_LARGE_SPACING = 3.5  # times the extent of a large mark
+SHAPE_TOLERANCE = 0.9  # string edit distance between cells; marks set by hand have cells of any shape
+AREA_TOLERANCE = 1.2  # log ratio
+RIM = 4  # marks by which a spread may tail off into a single or double row
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    texels: NDArray  # which of the marks
+    core: shapely.Geometry
+    spacing: float
+    surrounded: int  # marks with neighbours all round; 0 if these are the exception
+
+
+class Spreads:
+    def __init__(self, marks: Marks, pen: float) -> None:
+        self.marks = marks
+        self.found = [spread for group in _like_marks(marks, pen) for spread in _spreads(marks, group)]
+        self.is_texel = np.zeros(len(marks.xy), bool)
+        for spread in self.found:
+            self.is_texel[spread.texels] = True
+
+
+def _like_marks(marks: Marks, pen: float) -> list[NDArray]:
+    """Groups of marks that look alike and stand near one another."""
+    small = np.flatnonzero(marks.is_small)
+    if len(small) < FEWEST_MARKS:
+        return []
+    distance, near = cKDTree(marks.xy[small]).query(marks.xy[small], min(NEIGHBOURS + 1, len(small)))
+    reach = np.maximum(WIDEST_SPACING * pen, WIDEST_LARGE_SPACING * marks.extent[small])
+    one, rank = np.nonzero(distance[:, 1:] < reach[:, None])
+    other, look = near[one, rank + 1], marks.look[small].astype(np.float32)
+    alike = np.linalg.norm(look[one] - look[other], axis=1) < 0.8
+    groups, waiting = [], members(unite(one[alike], other[alike], len(small)), FEWEST_MARKS)
+    while waiting:
+        # Likeness drifts along a chain, so each group is peeled off around its most typical mark.
+        rows = waiting.pop()
+        some = look[rows[:: len(rows) // 100 + 1]]
+        typical = some[np.exp(-4 * ((some[:, None] - some) ** 2).sum(2)).sum(1).argmax()]
+        fits = np.linalg.norm(look[rows] - typical, axis=1) < 1.2
+        stretch = marks.stretch[small[rows]]
+        usual = np.median(stretch[fits].real) + 1j * np.median(stretch[fits].imag)
+        if abs(usual) > 0.7 * np.median(np.abs(stretch[fits])):
+            fits &= np.abs(stretch - usual) < 0.5
+        if fits.sum() >= FEWEST_MARKS:
+            groups.append(small[rows[fits]])
+            waiting += [rows[~fits]] * int((~fits).sum() >= FEWEST_MARKS)
+    return groups
+
+
+def _spreads(marks: Marks, group: NDArray) -> list[Spread]:
+    """The even spreads among like marks."""
+    points = marks.xy[group]
+    # The fourth neighbour lies in the next row even where the marks stand close along theirs.
+    pitch = cKDTree(points).query(points, [5])[0][:, 0]
+    cells, pairs = voronoi_cells(points, float(pitch.max()))
+    corners, owner = shapely.get_coordinates(cells, return_index=True)
+    radius = np.zeros(len(points))
+    np.maximum.at(radius, owner, np.hypot(*(corners - points[owner]).T))
+    surrounded = radius < 0.9 * pitch
+    length = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
+    pairs = pairs[length < 1.6 * pitch[pairs].min(1)]
+
+    # Cells at the rim are open, and are closed at the distance that their neighbours keep.
+    discs = shapely.buffer(shapely.points(points), 0.8 * pitch, quad_segs=2)
+    cells[~surrounded] = shapely.intersection(cells[~surrounded], discs[~surrounded])
+    areas, inner = shapely.area(cells), pairs[surrounded[pairs].all(1)]
+    strings = boundary_strings(cells, tolerance=0.15 * pitch)
+    cluster = pyramid_clusters(
+        areas,
+        inner,
+        distances(strings, inner, merge=1),
+        shape_tolerance=SHAPE_TOLERANCE,
+        area_tolerance=AREA_TOLERANCE,
+    )
+    # The tolerant pass: rim cells, which are cut off, join by the distance between marks alone.
+    is_inner = np.bincount(cluster)[cluster] >= FEWEST_SURROUNDED
+    pairs = pairs[pitch[pairs].max(1) < 1.7 * pitch[pairs].min(1)]
+    here, there, joined = pairs.ravel(), pairs[:, ::-1].ravel(), is_inner.copy()
+    for _ in range(RIM):
+        joins = ~joined[here] & joined[there]
+        cluster[here[joins]], joined[here[joins]] = cluster[there[joins]], True
+    one, other = pairs[~joined[pairs].any(1) | (joined & ~is_inner)[pairs].any(1) & joined[pairs].all(1)].T
+    cluster = unite(cluster[one], cluster[other], len(cluster))[cluster]
+
+    spreads = []
+    for rows in members(cluster, FEWEST_MARKS):
+        nearest = np.median(cKDTree(points[rows]).query(points[rows], [2])[0])
+        spacing, extent = float(np.median(pitch[rows])), np.median(marks.extent[group[rows]])
+        if not surrounded[rows].any() and spacing > 1.8 * nearest:
+            continue  # a single row
+        core = shapely.union_all(shapely.buffer(shapely.points(points[rows]), 1.2 * spacing, quad_segs=2))
+        core = core.buffer(-min(0.65 * spacing, 1.2 * spacing - 0.55 * extent), quad_segs=2).simplify(
+            0.1 * spacing
+        )
+        count = int(surrounded[rows].sum()) if surrounded[rows].mean() > 0.3 else 0
+        spreads.append(Spread(group[rows], core, spacing, count))
+    return spreads
