@@ -46,3 +46,10 @@ class Ambiguity(Feature):
     poses: Shape = None  # where each reading that is not null would lie, in order
     readings: str | None = None  # a JSON list, in the same order, of what else it takes to build each
     status: str = "open"
+
+
+@dataclass(kw_only=True, eq=False)
+class Problem(Feature):
+    """A fault in a map's topology."""
+
+    kind: str  # dangle, sliver, no label or two labels

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from planrec_engine.features import Ambiguity
+from planrec_engine.features import Ambiguity, Problem
 from planrec_engine.floorplan.model import Opening, Room, Wall
 from planrec_engine.strokes.model import Fill, Stroke
 from planrec_engine.symbols.model import Symbol
@@ -27,3 +27,4 @@ class Findings:
     openings: list[Opening] = field(default_factory=list)
     rooms: list[Room] = field(default_factory=list)
     ambiguities: list[Ambiguity] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)

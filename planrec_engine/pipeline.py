@@ -2,35 +2,48 @@
 
 from dataclasses import replace
 
+import numpy as np
+import shapely
+
 from planrec_engine.findings import Findings
 from planrec_engine.options import Options
-from planrec_engine.raster.ink import separate_ink
+from planrec_engine.raster.ink import Ink, separate_ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
-from planrec_engine.strokes.model import Linework, Stroke
+from planrec_engine.review.frame import keep_inside
+from planrec_engine.review.problems import find_problems, gap_questions, summarise
+from planrec_engine.strokes.model import Linework
 from planrec_engine.strokes.tints import find_tints
 from planrec_engine.strokes.trace import trace
+from planrec_engine.text.labels import label_regions
+from planrec_engine.topology.continuation import across_labels, through_marks
 from planrec_engine.topology.regions import extent, find_regions
-from planrec_engine.topology.ruling import mark_grid, ruled_lines
+from planrec_engine.topology.ruling import find_frame, mark_grid, ruled_lines
 
 
 def run(scan: Scan, options: Options, report: Report) -> Findings:
     """Recognise the stages that `options.only` names. A stage's module loads only when it runs."""
-    wanted = set(options.only)
     report.stage("Separating ink from paper", 0.05)
-    ink = graphics = separate_ink(scan, options.ink, report)
+    ink = separate_ink(scan, options.ink, report)
     if options.profile == "auto":
         from planrec_engine.floorplan.profile import choose_profile
 
         options = replace(options, profile=choose_profile(scan, ink))
         report.note(f"Read as a {options.profile}. If it is not, name the profile.")
-    found = Findings(profile=options.profile)
     if not ink.mask.any():
         report.warn("The sheet looks blank: no ink was found.")
-        return found
+        return Findings(profile=options.profile)
+    if len(ink.colours) > 1:
+        report.note(f"Inks: {', '.join(dict.fromkeys(c.name for c in ink.colours if c.used))}.")
+    found = _recognise(scan, ink, options, report)
+    _complete(found, scan, ink, options, report)
+    return found
 
-    letters: list[Stroke] = []
-    if "text" in wanted:
+
+def _recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> Findings:
+    """The steps that read the pixels."""
+    found, graphics = Findings(profile=options.profile), ink
+    if "text" in options.only:
         from planrec_engine.text.find import find_text
 
         report.stage("Reading text", 0.15)
@@ -38,17 +51,16 @@ def run(scan: Scan, options: Options, report: Report) -> Findings:
         found.text = lettering.texts
         found.ambiguities += lettering.ambiguities
         text_ink, graphics = ink.split(lettering.mask)
-        letters = [
-            replace(stroke, part_of="text") for stroke in trace(scan, text_ink, lettering=True).strokes
-        ]
+        found.lines = trace(scan, text_ink, lettering=True).strokes
+        for stroke in found.lines:
+            stroke.part_of = "text"
 
     report.stage("Tracing lines", 0.45)
     linework = trace(scan, graphics)
-    is_map = options.profile == "map"
-    if is_map:
+    if options.profile == "map":
         mark_grid(linework.strokes, ruled_lines(linework.strokes, ink.stroke_width), ink)
 
-    if "textures" in wanted:
+    if "textures" in options.only:
         from planrec_engine.textures.find import find_textures
 
         report.stage("Finding textures", 0.6)
@@ -56,7 +68,7 @@ def run(scan: Scan, options: Options, report: Report) -> Findings:
         found.textures, found.voronoi = texturing.textures, texturing.cells
         found.ambiguities += texturing.ambiguities
 
-    if "symbols" in wanted and options.symbols:
+    if "symbols" in options.only and options.symbols:
         from planrec_engine.symbols.find import find_symbols
 
         report.stage("Finding symbols", 0.7)
@@ -64,7 +76,7 @@ def run(scan: Scan, options: Options, report: Report) -> Findings:
         found.symbols = spotting.symbols
         found.ambiguities += spotting.ambiguities
 
-    if "floorplan" in wanted and options.profile in ("plan", "sketch"):
+    if "floorplan" in options.only and options.profile in ("plan", "sketch"):
         from planrec_engine.floorplan.find import find_floorplan
 
         report.stage("Finding walls and rooms", 0.8)
@@ -72,15 +84,44 @@ def run(scan: Scan, options: Options, report: Report) -> Findings:
         found.walls, found.openings, found.rooms = plan.walls, plan.openings, plan.rooms
         found.ambiguities += plan.ambiguities
 
-    if "regions" in wanted:
-        from planrec_engine.text.labels import label_regions
+    found.lines = linework.strokes + found.lines
+    found.fills = (find_tints(scan, ink) if "lines" in options.only else []) + linework.fills
+    return found
 
+
+def _complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> None:
+    """The steps that work on what was found, across the whole sheet."""
+    pen, is_map = ink.stroke_width, options.profile == "map"
+    if is_map:
+        found.lines = across_labels(found.lines, np.array([text.geometry for text in found.text]), pen)
+        centres = shapely.get_coordinates([symbol.geometry for symbol in found.symbols])
+        through_marks(
+            found.lines, centres, np.array([max(s.width, s.height) / 2 for s in found.symbols]), pen
+        )
+    if options.square:
+        from planrec_engine.topology.squaring import square_up
+
+        square_up(found.lines, pen)
+
+    if "regions" in options.only:
         report.stage("Closing regions", 0.88)
+        linework = Linework(strokes=found.lines, fills=found.fills)
         textured = [texture.geometry for texture in found.textures if texture.kind != "scatter"]
-        partition = find_regions(Linework(strokes=linework.strokes + letters, fills=linework.fills), ink, textured, extent=extent(scan), inks=options.boundary_ink, is_map=is_map)
+        partition = find_regions(
+            linework, ink, textured, extent=extent(scan), inks=options.boundary_ink, is_map=is_map
+        )
         found.regions = partition.regions
         label_regions(found.regions, found.text)
+        if is_map:
+            found.problems = find_problems(partition, found.text, pen)
+            found.ambiguities += gap_questions(partition, pen)
 
-    if "lines" in wanted:
-        found.lines, found.fills = linework.strokes + letters, find_tints(scan, ink) + linework.fills
-    return found
+    if options.inside_frame:
+        if frame := find_frame(found.lines, ruled_lines(found.lines, pen)):
+            keep_inside(found, frame, pen)
+        else:
+            report.warn("No frame was found, so the whole sheet was kept. Choose an area instead.")
+    if found.problems:
+        report.note(summarise(found.problems))
+    if "lines" not in options.only:
+        found.lines, found.fills = [], []

@@ -76,7 +76,9 @@ def _nearest_lines(tree: shapely.STRtree, ends: LooseEnds, pen: float) -> NDArra
     return nearest
 
 
-def close_gaps(tree: shapely.STRtree, ends: LooseEnds, dash_gap: NDArray[np.float64], ink: Ink, small: float = SMALL_GAP) -> Closures:
+def close_gaps(
+    tree: shapely.STRtree, ends: LooseEnds, dash_gap: NDArray[np.float64], ink: Ink, small: float = SMALL_GAP
+) -> Closures:
     """Close the loose `ends` of the lines in `tree`, across `small` stroke widths even of bare paper.
 
     `dash_gap` is each end's gap if its line is a broken one.

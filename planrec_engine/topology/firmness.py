@@ -44,5 +44,7 @@ def firmness(lines: NDArray, ink: Ink) -> NDArray[np.float64]:
     firm = np.clip(length / FIRM_LENGTH, LEAST_SHORT, 1)
     straight = np.flatnonzero((length > 2) & ~shapely.is_closed(lines))
     parallels = _parallels(lines[straight], ink)
-    firm[straight] *= np.select([parallels.min(1) > 0, parallels.max(1) > 1], [AMID_HATCHING, BESIDE_BUNDLE], 1)
+    firm[straight] *= np.select(
+        [parallels.min(1) > 0, parallels.max(1) > 1], [AMID_HATCHING, BESIDE_BUNDLE], 1
+    )
     return firm

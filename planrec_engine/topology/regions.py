@@ -1,9 +1,8 @@
 """The faces that boundaries enclose."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-import cv2
 import numpy as np
 import shapely
 from numpy.typing import NDArray
@@ -15,14 +14,12 @@ from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.fills import outlines
 from planrec_engine.strokes.model import Linework, Stroke
 from planrec_engine.strokes.undershoots import line_ends
-from planrec_engine.topology.closures import SMALL_GAP, Closures, close_gaps, contacts
-from planrec_engine.topology.faces import GRID, faces
-from planrec_engine.topology.loose_ends import loose_ends
 from planrec_engine.topology.adjacency import shared_sides
+from planrec_engine.topology.closures import SMALL_GAP, close_gaps, contacts
+from planrec_engine.topology.faces import GRID, faces
 from planrec_engine.topology.firmness import firmness
+from planrec_engine.topology.loose_ends import LooseEnds, loose_ends
 from planrec_engine.topology.merging import Limits, merge_faces
-from planrec_engine.strokes.paths import pixel_values
-from planrec_engine.strokes.ragged import mean_by
 
 OVERLAID = ("text", "texture", "symbol")  # what may hide a stretch of a boundary, and so stand in for it
 NO_BOUNDARY = (*OVERLAID, "grid", "fold")
@@ -32,6 +29,7 @@ SLIVER = 1.2  # stroke widths between centre lines; a narrower face is all ink
 MAP_SLIVER = 1.8  # likewise on a map, where close lines are hatching, rails or a road's casing
 LONG, LEAST_CUT = 12.0, 4  # stroke widths, and how many lines that long run off a scan that was cropped
 MAP_GAP = 14.0  # stroke widths; on a map, merging undoes a closure that completes no boundary
+LIKELY_GAP = 0.6  # of a line; the user is asked about a gap that leaves this much of it
 SMALLEST = 20.0  # square sliver widths
 BESIDE = 2.5  # stroke widths; an end this near the scan's edge was cut by it
 
@@ -43,8 +41,13 @@ class Region(Feature):
 
 @dataclass(kw_only=True)
 class Partition:
-    regions: list[Region]
-    closures: Closures
+    regions: list[Region] = field(default_factory=list)
+    dangles: NDArray[np.float64] = field(
+        default_factory=lambda: np.empty((0, 2))
+    )  # where long lines stop short
+    open_gaps: list[tuple[shapely.LineString, float]] = field(
+        default_factory=list
+    )  # with how likely each is closed
 
 
 def extent(scan: Scan) -> shapely.Geometry:
@@ -91,11 +94,26 @@ def _grow(lines: NDArray, firm: NDArray[np.float64], limits: Limits, pen: float,
     region = merge_faces(found, _inked(found, pen) * is_map, pairs, *shared, limits)
     outside = region[shapely.bounds(found)[:, 0].argmin()]
     between = region[pairs[pair]]
-    edges = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(sides[between[:, 0] != between[:, 1]])))
+    edges = shapely.line_merge(
+        shapely.multilinestrings(shapely.linestrings(sides[between[:, 0] != between[:, 1]]))
+    )
     # Each line that was merged away has left a vertex on the boundary that it met.
     regions = faces(shapely.simplify(shapely.get_parts(edges), 4 * GRID))
     inside = shapely.STRtree(found[region == outside]).query(shapely.point_on_surface(regions), "within")[0]
     return np.delete(regions, inside)
+
+
+def _open_gaps(
+    gaps: NDArray, stops: LooseEnds, tree: shapely.STRtree, regions: NDArray
+) -> list[tuple[shapely.LineString, float]]:
+    """The gaps by which a long line from a region's edge just fails to cross it, the likeliest first."""
+    gap, stop = shapely.STRtree(shapely.points(stops.xy)).query(shapely.get_point(gaps, 0), "intersects")
+    lines, gaps = tree.geometries[stops.line[stop]], gaps[gap]
+    inside, region = shapely.STRtree(regions).query(shapely.centroid(gaps), "within")
+    lines, gaps, edges = lines[inside], gaps[inside], shapely.boundary(regions[region])
+    likely = 1 - shapely.length(gaps) / shapely.length(lines)
+    parts = shapely.dwithin(edges, lines, 1) & (likely > LIKELY_GAP)
+    return sorted(zip(gaps[parts], likely[parts].tolist(), strict=True), key=lambda pair: -pair[1])
 
 
 def find_regions(
@@ -120,15 +138,25 @@ def find_regions(
     rims = np.r_[shapely.get_rings(np.array(solids, object)), _cut_edge(lines, extent, pen)]
     firm = np.r_[firmness(lines, ink) if is_map else np.ones(len(lines)), np.ones(len(rims))]
     tree = shapely.STRtree(np.r_[lines, rims])
-    ends = loose_ends(tree, np.flatnonzero((shapely.length(lines) > BOUNDARY * pen) & (firm[: len(lines)] > 0.3)), pen)
-    closures = close_gaps(tree, ends, np.nan_to_num([stroke.gap for stroke in strokes])[ends.line], ink, MAP_GAP if is_map else SMALL_GAP)
+    ends = loose_ends(
+        tree, np.flatnonzero((shapely.length(lines) > BOUNDARY * pen) & (firm[: len(lines)] > 0.3)), pen
+    )
+    closures = close_gaps(
+        tree,
+        ends,
+        np.nan_to_num([stroke.gap for stroke in strokes])[ends.line],
+        ink,
+        MAP_GAP if is_map else SMALL_GAP,
+    )
     curves = np.flatnonzero([stroke.kind != "segment" for stroke in strokes])
     layers = [(np.r_[closures.sure, contacts(tree, curves, pen)], CLOSURE if is_map else 1.0)]
     if is_map:
-        layers.append((np.array([stroke.geometry for stroke in drawn if stroke.part_of in OVERLAID], object), 0.0))
+        layers.append(
+            (np.array([stroke.geometry for stroke in drawn if stroke.part_of in OVERLAID], object), 0.0)
+        )
         layers.append((shapely.get_rings(np.array(textured, object)), TEXTURE_EDGE))
     if not len(tree.geometries):
-        return Partition(regions=[], closures=closures)
+        return Partition()
     narrowest = (MAP_SLIVER if is_map else SLIVER) * pen
     found = _grow(
         np.concatenate([tree.geometries, *(layer for layer, _ in layers)]),
@@ -137,4 +165,10 @@ def find_regions(
         pen,
         is_map,
     )
-    return Partition(regions=[Region(geometry=face) for face in found], closures=closures)
+    is_long = shapely.length(lines) > LONG * pen
+    stops = closures.open_ends[is_long[closures.open_ends.line] & (firm[closures.open_ends.line] > 0.9)]
+    return Partition(
+        regions=[Region(geometry=face) for face in found],
+        dangles=stops.xy,
+        open_gaps=_open_gaps(closures.doubtful, stops, tree, found),
+    )

@@ -58,12 +58,16 @@ def _walk(chords: NDArray, tip: NDArray, back: NDArray, pen: float) -> list[tupl
         back = tip - unit(tip - back) * min(norm(tip - back), 4 * SEED * pen)
 
 
-def _measure(path: NDArray, covered: float, chords: NDArray, straight: NDArray[np.bool_], pen: float) -> Ruled:
+def _measure(
+    path: NDArray, covered: float, chords: NDArray, straight: NDArray[np.bool_], pen: float
+) -> Ruled:
     """The ruled line along `path`, with its strokes and with how other lines meet it."""
     direction = unit(path[-1] - path[0])
     marks, along = dot(path - path[0], direction), dot(chords - path[0], direction)
     order = np.argsort(marks)
-    off = cross(direction, chords - path[0]) - np.interp(along, marks[order], cross(direction, path - path[0])[order])
+    off = cross(direction, chords - path[0]) - np.interp(
+        along, marks[order], cross(direction, path - path[0])[order]
+    )
     beside = ((along > -pen) & (along < marks[-1] + pen)).any(1)
     (left, right), run = np.sort(off, 1).T, np.abs(along[:, 1] - along[:, 0])
     own = straight & beside & (np.maximum(-left, right) < OFF_LINE * pen) & (right - left < 0.3 * run)
@@ -90,11 +94,15 @@ def ruled_lines(strokes: list[Stroke], pen: float) -> list[Ruled]:
             continue
         a, b = chords[seed]
         near = links[np.abs(cross(heading[links], heading[seed])) < 5 * BEND]
-        near = near[np.abs(cross(heading[seed], chords[near, 0] - a)) < 3 * pen + 2 * BEND * norm(chords[near, 0] - a)]
+        near = near[
+            np.abs(cross(heading[seed], chords[near, 0] - a)) < 3 * pen + 2 * BEND * norm(chords[near, 0] - a)
+        ]
         before, after = _walk(chords[near], a, b, pen), _walk(chords[near], b, a, pen)
         members = np.r_[seed, near[[chord for chord, _ in before + after]]]
         taken[members] = True
-        path = np.concatenate([*(ends[::-1] for _, ends in before[::-1]), chords[seed], *(ends for _, ends in after)])
+        path = np.concatenate(
+            [*(ends[::-1] for _, ends in before[::-1]), chords[seed], *(ends for _, ends in after)]
+        )
         span = norm(path[-1] - path[0])
         if span > shortest and (covered := length[members].sum() / span) > COVERED:
             found.append(_measure(path, covered, chords, straight, pen))
@@ -111,7 +119,9 @@ def mark_grid(strokes: list[Stroke], ruled: list[Ruled], ink: Ink) -> None:
     for line in crossed:
         partners = [r for r in crossed if _square_with(line, r) and r is not line]
         apart = [r for r in partners if r.line.hausdorff_distance(line.line) > SEED * ink.stroke_width]
-        points = shapely.get_coordinates(shapely.line_interpolate_point(line.line, np.linspace(0, 1, 200), normalized=True))
+        points = shapely.get_coordinates(
+            shapely.line_interpolate_point(line.line, np.linspace(0, 1, 200), normalized=True)
+        )
         whole = line.line.length > FOLD_SPAN * np.abs(line.direction) @ ink.mask.shape[::-1]
         is_fold = whole and np.percentile(pixel_values(ink.darkness, points), 75) < FOLD_DARKNESS * 255
         if part := "grid" if apart else "fold" if is_fold else None:
@@ -121,7 +131,9 @@ def mark_grid(strokes: list[Stroke], ruled: list[Ruled], ink: Ink) -> None:
 
 def find_frame(strokes: list[Stroke], ruled: list[Ruled]) -> shapely.Polygon | None:
     """The neat line: of the panels that uncrossed ruled lines enclose, the one with the most drawn in it."""
-    sides = [r for r in ruled if r.covered > FRAME_COVERED and r.crossings < max(LEAST_CROSSINGS, 0.2 * r.meetings)]
+    sides = [
+        r for r in ruled if r.covered > FRAME_COVERED and r.crossings < max(LEAST_CROSSINGS, 0.2 * r.meetings)
+    ]
     if len(sides) < 4:
         return None
     longest = max(sides, key=lambda r: r.line.length)
@@ -130,6 +142,12 @@ def find_frame(strokes: list[Stroke], ruled: list[Ruled]) -> shapely.Polygon | N
     lines = np.array([stroke.geometry for stroke in strokes if not stroke.part_of], object)
     if not len(panels) or not len(lines):
         return None
-    line, panel = shapely.STRtree(panels).query(shapely.line_interpolate_point(lines, 0.5, normalized=True), "within")
+    line, panel = shapely.STRtree(panels).query(
+        shapely.line_interpolate_point(lines, 0.5, normalized=True), "within"
+    )
     drawn = np.bincount(panel, shapely.length(lines)[line], len(panels))
-    return shapely.Polygon(panels[drawn.argmax()].exterior) if drawn.max() > 0.4 * shapely.length(lines).sum() else None
+    return (
+        shapely.Polygon(panels[drawn.argmax()].exterior)
+        if drawn.max() > 0.4 * shapely.length(lines).sum()
+        else None
+    )
