@@ -9,8 +9,12 @@ from numpy.typing import NDArray
 Points = NDArray[np.float64]
 LANES = np.array([0.2, 0.5, 0.8])  # rays across a wall's thickness
 SNAP = 3.0  # px by which the far end of a face may move when it takes the direction of longer walls
-THICKEST = 0.9  # door widths; what is thicker is seen along its length
+THICKEST = 1.25  # door widths; what is thicker is seen along its length
+GRAZE = 0.13  # door widths
 SHORTEST_FACE = 0.1  # door widths
+GUIDING_FACE = (
+    0.9  # door widths; a shorter face shows the way only if it is parallel or square to a longer one
+)
 
 
 class Outline:
@@ -41,17 +45,18 @@ class Outline:
         np.minimum.at(distances, ray[hit], far[hit])
         return distances.reshape(shape[:-1])
 
-    def directions(self) -> Points:
-        """Each edge's unit direction, sharpened by the longer edges that it may be parallel or square to."""
+    def directions(self) -> tuple[Points, Points]:
+        """Each edge's direction, sharpened by the edges parallel or square to it, and the longest of those."""
         angles = np.arctan2(self.steps[:, 1], self.steps[:, 0])
-        free = np.ones(len(angles), bool)
+        free, guides = np.ones(len(angles), bool), self.lengths.copy()
         slack = np.clip(SNAP / self.lengths, np.radians(0.7), np.radians(14))
         while free.any():
             off = (angles - angles[np.argmax(self.lengths * free)] + np.pi / 4) % (np.pi / 2) - np.pi / 4
             alike = free & (np.abs(off) <= slack)
             angles[alike] += np.average(off[alike], weights=self.lengths[alike] ** 2) - off[alike]
+            guides[alike] = self.lengths[alike].max()
             free &= ~alike
-        return np.c_[np.cos(angles), np.sin(angles)]
+        return np.c_[np.cos(angles), np.sin(angles)], guides
 
 
 def cross(a: Points, b: Points) -> Points:
@@ -89,10 +94,11 @@ class Gap:
 def find_gaps(walls: shapely.Geometry, unit: float, reach: float) -> list[Gap]:
     """The gap ahead of each wall's end or corner. `unit` is a door's width."""
     outline = Outline(walls)
-    faces = outline.lengths >= SHORTEST_FACE * unit
+    along, guides = outline.directions()
+    faces = (outline.lengths >= SHORTEST_FACE * unit) & (guides >= GUIDING_FACE * unit)
     if not faces.any():
         return []
-    along = outline.directions()[faces]
+    along = along[faces]
     first, last = outline.starts[faces], (outline.starts + outline.steps)[faces]
     corners, ahead, inward = np.r_[last, first], np.r_[along, -along], np.tile(left_of(along), (2, 1))
     back = np.minimum(np.tile(outline.lengths[faces], 2), 1.6 * unit)[:, None] * np.linspace(0.08, 0.92, 7)
@@ -100,6 +106,13 @@ def find_gaps(walls: shapely.Geometry, unit: float, reach: float) -> list[Gap]:
     depths = (
         outline.cast(probes - inward[:, None] * 0.5, inward[:, None], THICKEST * unit, leaving=True) - 0.5
     )
+    # A block seen from its end looks thicker than any wall of the plan.
+    known = np.isfinite(depths) & (back[:, -1:] > GUIDING_FACE * unit)
+    if known.any():
+        weights = np.broadcast_to(np.tile(outline.lengths[faces], 2)[:, None], depths.shape)[known]
+        depths[depths > 1.35 * np.quantile(depths[known], 0.88, weights=weights, method="inverted_cdf")] = (
+            np.inf
+        )
     measured = np.isfinite(depths).sum(1)
     middle = np.argsort(depths, axis=1)[np.arange(len(depths)), np.maximum(measured - 1, 0) // 2]
     rows = np.flatnonzero(measured >= 2)
@@ -124,7 +137,16 @@ def find_gaps(walls: shapely.Geometry, unit: float, reach: float) -> list[Gap]:
         Gap(starts[k], ahead[k], float(thickness[k]), float(widths[k]), int(free[k]))
         for k in np.flatnonzero(thickness > 1)
     ]
-    return _merged(gaps, unit)
+    # A partition may pass just beside the corner that its door closes on.
+    sides = starts[:, None] + ((thickness / 2 + GRAZE * unit)[:, None] * (-1, 1))[..., None] * inward[:, None]
+    grazes = outline.cast(sides, ahead[:, None], 2 * unit).min(1)
+    grazing = [
+        Gap(starts[k], ahead[k], float(thickness[k]), float(grazes[k]), 1)
+        for k in np.flatnonzero(
+            free & (thickness > 1) & (grazes > 0.5 * unit) & (grazes < widths - 0.2 * unit)
+        )
+    ]
+    return _merged(gaps, unit) + _merged(grazing, unit)
 
 
 def _merged(gaps: list[Gap], unit: float) -> list[Gap]:

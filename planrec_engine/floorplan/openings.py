@@ -12,6 +12,7 @@ from planrec_engine.features import Ambiguity
 from planrec_engine.floorplan.model import NOTHING, Opening
 
 DOUBT = 0.5  # the classifier's lead under which its second choice is worth a question
+NEAR_MISS = 0.35  # likewise for a gap that was read as no opening
 PHRASES = {
     "door": "a door",
     "window": "a window",
@@ -74,11 +75,18 @@ def ask(place: shapely.Geometry, readings: Sequence[str | None], margin: float) 
 
 
 def doubt(opening: Opening, degrees: dict[str, float]) -> list[Ambiguity]:
-    """A question, if the classifier hardly preferred what was kept."""
-    kept = NOTHING if opening.status == "rejected" else opening.kind
-    rivals = [label for label in degrees if label != kept and degrees[kept] - degrees[label] < DOUBT]
-    if not rivals:
-        return []
-    labels = [kept, *(label for label in rivals if label == rivals[0] or degrees[label] > 0.15)]
-    readings = [None if label == NOTHING else label for label in labels]
-    return [ask(opening.geometry, readings, degrees[kept] - degrees[rivals[0]])]
+    """A question, if the classifier hardly preferred what was kept.
+
+    Two things can be in doubt: whether there is an opening at all, and whether it is a door.
+    """
+    nothing = degrees.get(NOTHING, 0.0)
+    kinds = [label for label in degrees if label != NOTHING]
+    rival = next((kind for kind in kinds if (kind == "door") != (opening.kind == "door")), None)
+    leads: dict[str | None, float] = {None: abs(1 - 2 * nothing)}
+    if rival:
+        leads[rival] = abs(1 - 2 * degrees.get("door", 0.0) / max(1 - nothing, 1e-9))
+    if opening.status == "rejected":
+        others = [kind for kind in kinds if kind == opening.kind or degrees[kind] > 0.15]
+        return [ask(opening.geometry, [None, *others], leads[None])] if leads[None] < NEAR_MISS else []
+    close = sorted((reading for reading in leads if leads[reading] < DOUBT), key=leads.__getitem__)
+    return [ask(opening.geometry, [opening.kind, *close], leads[close[0]])] if close else []

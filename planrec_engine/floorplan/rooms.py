@@ -18,6 +18,8 @@ SMALLEST_DOORLESS = 3.0  # less is a cupboard
 NARROWEST = 0.6  # less is a cavity
 PASSAGE = 1.75  # a doorway without a door is no wider
 BREACH = 7.0  # the widest break in an outer wall that is closed, such as a garage's front
+PILLAR = 3.0  # the girth under which a lone piece closes nothing
+BROAD = 2.0  # a space this wide is no corridor
 SMALLEST_PART = 4.0  # a passage parts two rooms only if each is this large
 DOORS_ACROSS = 14  # a plan's usual extent, for one without doors
 
@@ -36,9 +38,11 @@ def build_rooms(walls: Sequence[Wall], openings: Sequence[Opening], texts: Seque
     unit = door_width(openings, shapes)
     solid = shapely.union_all(shapely.make_valid([*shapes, *(opening.geometry for opening in openings)]))
     solid = _grown(_grown(solid, CRACK * unit), -CRACK * unit).union(solid).simplify(0.01 * unit)
-    gaps = [gap for gap in find_gaps(solid, unit, BREACH * unit) if gap.width < math.inf]
+    parts = shapely.get_parts(solid)
+    walled = shapely.union_all(parts[shapely.length(parts) > PILLAR * unit])
+    gaps = [gap for gap in find_gaps(walled, unit, BREACH * unit) if gap.width < math.inf]
     doors = [opening.geometry for opening in openings if opening.kind == "door"]
-    spaces = _spaces(solid, gaps, unit, shapely.STRtree(doors), shapely.STRtree(_anchors(texts)))
+    spaces = _spaces(solid, gaps, unit, shapely.STRtree(doors))
     entries = shapely.STRtree([opening.geometry for opening in openings])
     spaces = [space for space in spaces if _is_room(space, entries, unit)]
     spaces.sort(key=lambda space: (round(space.bounds[1] / unit), space.bounds[0]))
@@ -76,7 +80,7 @@ def _plug(gap: Gap, unit: float) -> shapely.Polygon:
 
 
 def _spaces(
-    solid: shapely.Geometry, gaps: list[Gap], unit: float, doors: shapely.STRtree, labels: shapely.STRtree
+    solid: shapely.Geometry, gaps: list[Gap], unit: float, doors: shapely.STRtree
 ) -> list[shapely.Polygon]:
     """The free space, cut at the breaks of the outer wall and at the passages between rooms."""
     paper = _grown(solid.envelope, unit)
@@ -97,9 +101,17 @@ def _spaces(
             if not breach and (gap.width > limit * unit or (is_outside(spaces[k]) and not gap.free_ends)):
                 continue
             parts = [p for p in shapely.get_parts(spaces[k].difference(_plug(gap, unit))) if p.area > unit]
-            if all(map(stands_alone, parts)) and (len(parts) > 1 or gap.free_ends + gap.paired >= 2):
+            if not all(map(stands_alone, parts)) or (len(parts) == 1 and gap.free_ends + gap.paired < 2):
+                continue
+            if breach or any(_is_broad(part, gap, unit) for part in parts):
                 spaces[k : k + 1] = parts
     return [space for space in spaces if not is_outside(space)]
+
+
+def _is_broad(space: shapely.Polygon, gap: Gap, unit: float) -> bool:
+    """Whether the space opens out beside the gap. A corridor is not cut along its way."""
+    near = space.intersection(gap.axis.buffer((BROAD + 0.6) * unit, quad_segs=2))
+    return not _grown(near, -BROAD * unit / 2).is_empty
 
 
 def _is_room(space: shapely.Polygon, openings: shapely.STRtree, unit: float) -> bool:

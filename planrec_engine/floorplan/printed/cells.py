@@ -42,6 +42,21 @@ class Cells:
         root = np.sqrt(np.maximum(self.perimeter**2 / 16 - self.area, 0))
         self.length = np.maximum(self.perimeter / 4 + root, np.sqrt(np.abs(self.area)) + 1e-9)
         self.width = np.where(self.area > 0, self.area / self.length, np.inf)
+        self.extent = np.zeros(count + 1)  # the longer side of its upright box
+        if count:
+            starts = np.cumsum(sizes) - sizes
+            self.extent[:count] = (
+                np.maximum.reduceat(points, starts) - np.minimum.reduceat(points, starts)
+            ).max(1)
+
+    @property
+    def square(self) -> NDArray[np.float64]:
+        """1 for an outline whose sides are all parallel or at right angles, 0 for a circle."""
+        parts = (
+            np.bincount(self._cell, self._weights * f(4 * self._angles), len(self.area))
+            for f in (np.cos, np.sin)
+        )
+        return np.hypot(*parts) / self.perimeter
 
     def _share(self, flags: NDArray[np.bool_]) -> NDArray[np.float64]:
         return np.bincount(self._cell, self._weights * flags, len(self.area)) / self.perimeter
@@ -57,6 +72,10 @@ class Cells:
         axis = np.angle((self._weights[wide] * np.exp(4j * self._angles[wide])).sum()) / 4
         slant = np.sin(2 * (self._angles - axis))
         return self._share(slant > 0.7), self._share(slant < -0.7)
+
+    def boxes(self, chosen: Chosen) -> list[NDArray[np.float64]]:
+        """The corners of the least rectangle around each chosen cell."""
+        return [cv2.boxPoints(cv2.minAreaRect(self._contours[k])) + 0.5 for k in np.flatnonzero(chosen)]
 
     def centres(self, chosen: Chosen) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The row and column of a pixel on each chosen cell's outline."""

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from planrec_engine.floorplan.classifier import Classifier
 from planrec_engine.floorplan.ends import Gap, Outline, find_gaps, left_of
 from planrec_engine.floorplan.model import NOTHING, OPENING_KINDS
+from planrec_engine.floorplan.openings import Leaf
+from planrec_engine.floorplan.printed.cells import Cells
+from planrec_engine.floorplan.printed.faces import doors_between_faces, glazing_between_faces
 from planrec_engine.floorplan.printed.marks import Glazing, Marks, Swing
 from planrec_engine.floorplan.printed.traits import printed_traits
 
@@ -16,6 +19,8 @@ from planrec_engine.floorplan.printed.traits import printed_traits
 NARROWEST, WIDEST = 0.35, 6.5
 FAN = np.radians(np.linspace(-60, 60, 9))  # the rays that look for the sky from either side of a gap
 SURE = 0.5  # the certainty from which a swing is drawn
+
+Marked = tuple[Gap, Swing | None, Glazing, shapely.LineString]
 
 
 @dataclass(eq=False)
@@ -37,13 +42,17 @@ class Candidate:
         return self.degrees.get(NOTHING, 0) < 0.5
 
     @property
+    def leaves(self) -> list[Leaf]:
+        return self.swing.leaves if self.swing and self.swing.certainty > SURE else []
+
+    @property
     def polygon(self) -> shapely.Polygon:
         return self.axis.buffer(self.gap.thickness / 2, cap_style="flat", join_style="mitre")
 
 
 def measure_door(walls: shapely.Geometry, marks: Marks) -> float | None:
     """The usual width of the gaps that hold a plain door, given a rough one in `marks`."""
-    gaps = [g for g in find_gaps(walls, marks.unit, 2 * marks.unit) if 0.45 < g.width / marks.unit < 2]
+    gaps = [g for g in find_gaps(walls, marks.unit, 2 * marks.unit) if 0.4 < g.width / marks.unit < 2]
     gaps = sorted(gaps, key=lambda gap: -gap.free_ends - gap.paired)[:60]
     widths = [
         gap.width
@@ -56,17 +65,39 @@ def measure_door(walls: shapely.Geometry, marks: Marks) -> float | None:
     return float(np.median(widths)) if len(widths) >= 2 else None
 
 
-def find_openings(walls: shapely.Geometry, marks: Marks, classifier: Classifier) -> list[Candidate]:
+def find_openings(
+    walls: shapely.Geometry, marks: Marks, cells: Cells, classifier: Classifier
+) -> list[Candidate]:
     """The gaps with something drawn in them, likeliest first, without those that contradict a likelier one."""
     unit = marks.unit
     gaps = find_gaps(walls, unit, WIDEST * unit)
-    marked = []
-    for gap in gaps:
-        if NARROWEST * unit < gap.width < np.inf:
-            swing, glazing = marks.swing(gap), marks.glazing(gap)
-            if glazing.lines or (swing and swing.certainty > 0.15):
-                marked.append((gap, swing, glazing, gap.axis))
+    marked = _marked([g for g in gaps if NARROWEST * unit < g.width < np.inf and _is_clear(g, walls)], marks)
     marked += _corner_windows(gaps, marks)
+    found = _compatible(_named(marked, walls, unit, classifier))
+    # An opening with no stub of wall at either jamb shows only once the others are closed.
+    closed = shapely.union_all([walls, *(candidate.polygon for candidate in found if candidate.is_opening)])
+    more = _marked([*doors_between_faces(closed, marks), *glazing_between_faces(closed, cells, unit)], marks)
+    if not more:
+        return found
+    renamed = _named([(c.gap, c.swing, c.glazing, c.axis) for c in found] + more, walls, unit, classifier)
+    return _compatible(renamed[: len(found)] + [c for c in renamed[len(found) :] if c.is_opening])
+
+
+def _is_clear(gap: Gap, walls: shapely.Geometry) -> bool:
+    """An opening has free space on both sides."""
+    across = (gap.thickness / 2 + 4) * left_of(gap.direction)
+    points = gap.start + np.outer((0.3, 0.5, 0.7), gap.width * gap.direction)
+    return not any(shapely.contains_xy(walls, points + side).all() for side in (-across, across))
+
+
+def _marked(gaps: list[Gap], marks: Marks) -> list[Marked]:
+    marked = [(gap, marks.swing(gap), marks.glazing(gap), gap.axis) for gap in gaps]
+    return [m for m in marked if m[2].lines or (m[1] and m[1].certainty > 0.15)]
+
+
+def _named(
+    marked: list[Marked], walls: shapely.Geometry, unit: float, classifier: Classifier
+) -> list[Candidate]:
     shut = [
         axis.buffer(gap.thickness / 2, cap_style="flat")
         for gap, swing, glazing, axis in marked
@@ -76,15 +107,14 @@ def find_openings(walls: shapely.Geometry, marks: Marks, classifier: Classifier)
     reach = float(np.hypot(*np.ptp(np.reshape(walls.bounds, (2, 2)), axis=0)))
     candidates = []
     for gap, swing, glazing, axis in marked:
-        traits = printed_traits(gap, swing, glazing, _views(gap, skyline, reach), unit)
-        swing = swing if swing and swing.certainty > SURE else None
+        traits = printed_traits(gap, swing, glazing, _views(gap, skyline, reach, unit), unit)
         candidates.append(Candidate(gap, swing, glazing, axis, traits, classifier.degrees(traits)))
-    return _compatible(candidates)
+    return candidates
 
 
-def _views(gap: Gap, skyline: Outline, reach: float) -> tuple[float, float]:
+def _views(gap: Gap, skyline: Outline, reach: float, unit: float) -> tuple[float, float]:
     normals = left_of(gap.direction) * np.array([[1], [-1]])
-    origins = (gap.start + gap.end) / 2 + (gap.thickness / 2 + 4) * normals
+    origins = (gap.start + gap.end) / 2 + (gap.thickness / 2 + 0.2 * unit) * normals
     rays = normals[:, None] * np.cos(FAN)[:, None] + gap.direction * np.sin(FAN)[:, None]
     # A ray that starts inside a wall sees nothing.
     entering = skyline.cast(origins[:, None], rays, reach)
@@ -93,12 +123,12 @@ def _views(gap: Gap, skyline: Outline, reach: float) -> tuple[float, float]:
     return float(left), float(right)
 
 
-def _corner_windows(gaps: list[Gap], marks: Marks) -> list[tuple[Gap, None, Glazing, shapely.LineString]]:
+def _corner_windows(gaps: list[Gap], marks: Marks) -> list[Marked]:
     """Two glazed stretches that meet at a corner with no wall between them."""
     unit = marks.unit
     ends = [gap for gap in gaps if not gap.paired and gap.thickness > 0.12 * unit]
     rays = [shapely.LineString([g.start, g.start + min(g.width, 4 * unit) * g.direction]) for g in ends]
-    found = []
+    found: list[Marked] = []
     for i, j in shapely.STRtree(rays).query(np.array(rays, object), "crosses").T:
         a, b = ends[i], ends[j]
         if i < j and abs(a.direction @ b.direction) < 0.8 and (a.free_ends or b.free_ends):
@@ -116,7 +146,7 @@ def _corner_windows(gaps: list[Gap], marks: Marks) -> list[tuple[Gap, None, Glaz
             ]
             if min(arm.width for arm in arms) > 0.2 * unit:
                 glazings = [marks.glazing(arm) for arm in arms]
-                if min(glazing.lines for glazing in glazings) >= 3:
+                if min(glazing.lines for glazing in glazings) >= 3 and not any(g.beside for g in glazings):
                     k = int(arms[1].width > arms[0].width)
                     found.append((arms[k], None, glazings[k], shapely.LineString([a.start, corner, b.start])))
     return found
@@ -125,18 +155,15 @@ def _corner_windows(gaps: list[Gap], marks: Marks) -> list[tuple[Gap, None, Glaz
 def _compatible(candidates: list[Candidate]) -> list[Candidate]:
     def rank(candidate: Candidate) -> float:
         gap, swing = candidate.gap, candidate.swing
-        support = 0.05 * (gap.paired + gap.free_ends) + (0.3 * swing.evidence if swing else 0)
+        support = 0.05 * (gap.paired + gap.free_ends) + (
+            0.3 * swing.evidence * swing.certainty if swing else 0
+        )
         return candidate.is_opening + support - candidate.degrees.get(NOTHING, 0)
 
     candidates = sorted(candidates, key=rank, reverse=True)
     places = np.array([candidate.polygon for candidate in candidates], object)
     sectors = np.array(
-        [
-            shapely.MultiLineString(
-                [leaf.outline() for leaf in c.swing.leaves] if c.swing else []
-            ).convex_hull
-            for c in candidates
-        ],
+        [shapely.MultiLineString([leaf.outline() for leaf in c.leaves]).convex_hull for c in candidates],
         object,
     )
     beaten_by: dict[int, list[int]] = {}

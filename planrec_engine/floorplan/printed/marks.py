@@ -1,6 +1,6 @@
 """What is drawn in and beside a gap: a leaf's swing, and lines from jamb to jamb."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from planrec_engine.floorplan.ends import Gap, Points, left_of
 from planrec_engine.floorplan.openings import Leaf
-from planrec_engine.floorplan.productions import rising
+from planrec_engine.floorplan.productions import falling, rising
 
 DOOR = 64  # px for a door's width, in the picture that swings are sought in
 STEP = 2.5  # px of that picture between the hinges and radii that are tried
 RIDGE = 6.0  # the least curvature of a line's profile, in levels of darkness per px squared
 ANGLES = np.radians(np.arange(5, 101, 5))
-LEAST_OPEN = 3  # index into ANGLES: a leaf is drawn open by at least 20 degrees
+LEAST_OPEN = 4  # index into ANGLES: a leaf is drawn open by at least 25 degrees
 CHANCE = 0.6  # the share of a curve that must be inked for it to count for the swing rather than against
 LIFT = (255 * np.sqrt(np.clip(np.arange(256) - 12, 0, None) / 243)).astype(np.uint8)  # arcs are often faint
 
@@ -26,19 +26,23 @@ class Swing:
     leaf: float  # likewise
     angle: float  # degrees
     radius: float  # px
+    clutter: float  # the share that is inked of the arcs well inside and outside it
     evidence: float  # inked length beyond chance, in gap widths
 
     @property
     def certainty(self) -> float:
         """A long arc speaks for itself, but a short one needs its leaf."""
         alone = rising(self.angle, 45, 75) * rising(self.arc, 0.6, 0.9) * (0.75 + 0.25 * self.leaf)
-        return max(alone, rising(self.arc, 0.45, 0.8) * rising(self.leaf, 0.55, 0.85))
+        least = 0.4 + 0.25 * falling(self.angle, 30, 70)
+        with_leaf = rising(self.arc, least, least + 0.3) * rising(self.leaf, 0.55, 0.85)
+        return max(alone, with_leaf) * rising(self.arc - self.clutter, 0.15, 0.5)
 
 
 @dataclass
 class Glazing:
     lines: float  # along the gap, from jamb to jamb
     stagger: float  # lines that stop about halfway, as the panes of a sliding window do
+    beside: int  # lines just outside the wall, on the emptier side: tiles and stairs have them
     mullion: bool  # a short stroke across the middle
 
 
@@ -72,10 +76,15 @@ class Marks:
                 a, b = (self._leaf(gap, jamb, side, 0.38, 0.53) for jamb in (0, 1))
                 if abs(a.angle - b.angle) <= 20 and min(a.evidence, b.evidence) > 0:
                     means = (
-                        np.mean([getattr(a, n), getattr(b, n)]) for n in ("arc", "leaf", "angle", "radius")
+                        np.mean([getattr(a, n), getattr(b, n)])
+                        for n in ("arc", "leaf", "angle", "radius", "clutter")
                     )
                     found.append(Swing(a.leaves + b.leaves, *map(float, means), a.evidence + b.evidence))
         return max(found, key=lambda swing: swing.evidence * (0.1 + swing.certainty), default=None)
+
+    def single_swings(self, gap: Gap) -> list[Swing]:
+        """The best leaf for each jamb and side."""
+        return [self._leaf(gap, jamb, side, 0.72, 1.0) for jamb in (0, 1) for side in (-1, 1)]
 
     def _leaf(self, gap: Gap, jamb: int, side: int, shortest: float, longest: float) -> Swing:
         scale = self._scale
@@ -100,38 +109,45 @@ class Marks:
             return np.array([place.real, place.imag], float) / scale + self._origin
 
         hinge, radius = hinges[h], float(radii[r])
+        around = hinge + (radius + np.array([[-9], [-6], [6], [9]], np.float32)) * spokes[: a + 1]
         return Swing(
             [Leaf(on_sheet(hinge), on_sheet(hinge + radius * spokes[a]), on_sheet(hinge + radius * along))],
             arc=float(inked[h, r, a] / (a + 1)),
             leaf=float(leaves[h, a]),
             angle=float(np.degrees(ANGLES[a])),
             radius=radius / scale,
+            clutter=float(self._inked(around, np.angle(spokes[: a + 1]) + np.pi / 2).mean()),
             evidence=float(gain[h, r, a]) * radius / width,
         )
 
-    def strip(self, gap: Gap, length: float) -> NDArray[np.uint8]:
+    def _strip(self, gap: Gap) -> NDArray[np.uint8]:
         """The darkness along a gap, one row for each px across it."""
         half = round(gap.thickness / 2 + 0.05 * self.unit + 3)
         across = left_of(gap.direction)
         matrix = np.c_[gap.direction, across, gap.start - half * across - 0.5]
-        size = (max(int(length), 16), 2 * half + 1)
+        size = (max(int(gap.width), 16), 2 * half + 1)
         patch = cv2.warpAffine(self.darkness, matrix, size, flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
         return cv2.LUT(patch, LIFT)
 
     def glazing(self, gap: Gap) -> Glazing:
-        patch = self.strip(gap, gap.width)
+        patch = self._strip(gap)
         width = patch.shape[1]
         first, second = (
-            line_rows(patch[:, int(a * width) : int(b * width)]) for a, b in ((0.1, 0.42), (0.58, 0.9))
+            _line_rows(patch[:, int(a * width) : int(b * width)]) for a, b in ((0.1, 0.42), (0.58, 0.9))
         )
         apart = np.abs(first[:, None] - second) > 1.5 + 0.004 * width
         lone = int(apart.all(1).sum()), int(apart.all(0).sum())
         inner = patch[3:-3, int(0.4 * width) : int(0.6 * width)].astype(np.float32)
         mullion = np.ptp(inner.mean(0)) > 25
-        return Glazing(min(len(first), len(second)), min(lone) + 0.5 * (max(lone) > min(lone)), bool(mullion))
+        lines, beside = min(len(first), len(second)), 0
+        if lines > 1:
+            step = (gap.thickness + 0.25 * self.unit) * left_of(gap.direction)
+            strips = (self._strip(replace(gap, start=gap.start + side)) for side in (-step, step))
+            beside = min(len(_line_rows(strip[:, width // 5 : -width // 5])) for strip in strips)
+        return Glazing(lines, min(lone) + 0.5 * (max(lone) > min(lone)), beside, bool(mullion))
 
 
-def line_rows(patch: NDArray[np.uint8]) -> NDArray[np.intp]:
+def _line_rows(patch: NDArray[np.uint8]) -> NDArray[np.intp]:
     """The rows along which a line runs for most of the patch."""
     profile = patch.mean(1)
     steady = np.percentile(cv2.dilate(patch, np.ones((3, 1), np.uint8)), 30, axis=1)

@@ -16,7 +16,8 @@ def outline(mask: Mask, least: float) -> list[shapely.Polygon]:
     rings: dict[int, list[np.ndarray]] = {}
     for k, contour in enumerate(contours):
         parent = int(tree[0, k, 3])
-        if (parent < 0 or parent in rings) and np.ptp(contour[:, 0], axis=0).max() >= least:
+        is_speck = parent >= 0 and cv2.contourArea(contour) < 0.4 * least * cv2.arcLength(contour, True)
+        if (parent < 0 or parent in rings) and not is_speck and np.ptp(contour[:, 0], axis=0).max() >= least:
             ring = _fitted(contour[:, 0] + 0.5)
             if len(ring) >= 3:
                 rings.setdefault(k if parent < 0 else parent, []).append(ring)
@@ -69,7 +70,7 @@ def runs(piece: shapely.Polygon, unit: float) -> list[shapely.Polygon]:
     if not len(inner):
         return [piece]
     ways = np.stack([ahead[inner], -ahead[after[inner]]], 1)
-    far = edges.cast(corners[inner, None] + 0.01 * ways, ways, 1.5 * THICKEST * unit, leaving=True)
+    far = edges.cast(corners[inner, None] + 0.01 * ways, ways, THICKEST * unit, leaving=True)
     # Across a stem, the cut runs into the opposite corner and on along the face.
     others, nearest = shapely.points(corners[inner]), np.full(far.shape, np.inf)
     i, j = shapely.STRtree(others).query(others, "dwithin", THICKEST * unit)

@@ -7,6 +7,7 @@ from planrec_engine.floorplan.classifier import Classifier
 from planrec_engine.floorplan.ends import Outline, left_of
 from planrec_engine.floorplan.model import FloorPlan, Wall
 from planrec_engine.floorplan.openings import doubt, make_opening
+from planrec_engine.floorplan.printed.buildings import buildings, plausible
 from planrec_engine.floorplan.printed.gaps import Candidate, find_openings, measure_door
 from planrec_engine.floorplan.printed.marks import Marks
 from planrec_engine.floorplan.printed.outlines import outline, runs, thickness
@@ -14,34 +15,37 @@ from planrec_engine.floorplan.printed.styles import Styles, WallPixels
 from planrec_engine.raster.ink import Ink
 
 # Lengths are in door widths.
-ROOM_SPAN = 3.7  # the usual distance between walls that face each other
+ROOM_SPAN = 4.0  # the usual distance between walls that face each other
 SMALLEST_PIECE = 0.14
-BUILDING = 2.5  # a piece of wall this long needs no neighbour to vouch for it
-NEIGHBOUR = 1.6  # a shorter one belongs to the walls within this distance
 
 
 def read_printed(ink: Ink, classifier: Classifier) -> FloorPlan:
     styles = Styles(ink)
-    unit = _rough_unit(styles)
-    if unit is None:
+    guess = _rough_unit(styles)
+    if guess is None:
         return FloorPlan()
-    pixels, pieces = _walls(styles, unit)
-    if not pieces:
-        return FloorPlan()
-    marks = Marks(ink.darkness, unit, shapely.total_bounds(pieces))
-    measured = measure_door(shapely.union_all(pieces), marks) or unit
+    for unit in (guess, guess / 2, guess * 2):
+        pixels, pieces = _walls(styles, unit)
+        if pieces:
+            marks = Marks(ink.darkness, unit, shapely.total_bounds(pieces))
+            if measured := measure_door(shapely.union_all(pieces), marks):
+                break
+    else:
+        measured = guess
     if abs(measured / unit - 1) > 0.1:
         pixels, pieces = _walls(styles, measured)
-        if not pieces:
-            return FloorPlan()
-        marks = Marks(ink.darkness, measured, shapely.total_bounds(pieces))
-    marks.unit = measured
-    candidates = find_openings(shapely.union_all(pieces), marks, classifier)
-    plan = FloorPlan()
+        if pieces:
+            marks = Marks(ink.darkness, measured, shapely.total_bounds(pieces))
+    if not pieces:
+        return FloorPlan()
+    marks.unit = unit = measured
+    candidates = find_openings(shapely.union_all(pieces), marks, styles.cells, classifier)
+    pieces = buildings(pieces, [c for c in candidates if c.is_opening], unit, ink.mask.shape)
+    plan = FloorPlan(walls=[_wall(run, pixels) for piece in pieces for run in runs(piece, unit)])
+    built = shapely.STRtree(pieces)
     for candidate in candidates:
-        _add_opening(plan, candidate)
-    for piece in pieces:
-        plan.walls += [_wall(run, pixels) for run in runs(piece, measured)]
+        if len(built.query(candidate.polygon, "dwithin", 0.2 * unit)):
+            _add_opening(plan, candidate)
     return plan
 
 
@@ -65,25 +69,7 @@ def _rough_unit(styles: Styles) -> float | None:
 
 def _walls(styles: Styles, unit: float) -> tuple[WallPixels, list[shapely.Polygon]]:
     pixels = styles.walls(unit)
-    pieces = [piece for piece in outline(pixels.mask, SMALLEST_PIECE * unit) if _is_built(piece, unit)]
-    tree = shapely.STRtree(pieces)
-    bounds = shapely.bounds(tree.geometries).reshape(-1, 4)
-    kept = set(np.flatnonzero((bounds[:, 2:] - bounds[:, :2]).max(1) > BUILDING * unit).tolist())
-    fresh = kept
-    while fresh:
-        fresh = (
-            set(tree.query(tree.geometries[list(fresh)], "dwithin", 2 * NEIGHBOUR * unit)[1].tolist()) - kept
-        )
-        kept |= fresh
-    return pixels, [pieces[k] for k in sorted(kept)]
-
-
-def _is_built(piece: shapely.Polygon, unit: float) -> bool:
-    """Walls have long straight faces, and piers are blocks. Bold letters, trees and blots are neither."""
-    edges = Outline(piece)
-    straight = edges.lengths[edges.lengths > 0.45 * unit].sum() / edges.lengths.sum()
-    is_block = piece.area > 0.8 * shapely.oriented_envelope(piece).area and thickness(piece) > 0.11 * unit
-    return bool(straight > 0.4 or is_block or edges.lengths.max() > 2 * unit)
+    return pixels, plausible(outline(pixels.mask, SMALLEST_PIECE * unit), unit, pixels.mask.shape)
 
 
 def _wall(run: shapely.Polygon, pixels: WallPixels) -> Wall:
@@ -99,9 +85,13 @@ def _wall(run: shapely.Polygon, pixels: WallPixels) -> Wall:
 
 
 def _add_opening(plan: FloorPlan, candidate: Candidate) -> None:
-    leaves = candidate.swing.leaves if candidate.swing else []
     opening = make_opening(
-        candidate.axis, candidate.gap.thickness, candidate.kind, candidate.degrees, candidate.traits, leaves
+        candidate.axis,
+        candidate.gap.thickness,
+        candidate.kind,
+        candidate.degrees,
+        candidate.traits,
+        candidate.leaves,
     )
     opening.status = "auto" if candidate.is_opening else "rejected"
     questions = doubt(opening, candidate.degrees)

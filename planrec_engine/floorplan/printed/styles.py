@@ -13,9 +13,11 @@ from planrec_engine.floorplan.printed.cells import Cells, Mask
 from planrec_engine.raster.ink import Ink
 
 # Lengths are in door widths unless they say otherwise.
-THINNEST = 0.05  # a partition
+THINNEST = 0.045  # a partition
 MASSIVE = 0.17  # an outer wall is at least this thick
 WIDEST_HOLLOW = 0.42  # between a wall's two lines; cupboards and worktops are deeper
+NOTCH = 0.09  # a frame bites this far into a jamb
+STIPPLE = 100  # darkness of a partition too thin to show its hatching
 TINTS = (110, 70, 35)  # levels of darkness at which a grey wall is looked for
 HATCH_CELLS = 60  # on a sheet whose walls are hatched there are more
 HATCH_RUN = 4  # cells side by side
@@ -40,6 +42,11 @@ def opened(mask: Mask, size: float) -> Mask:
     return cv2.dilate(core, np.ones((side, side), np.uint8), anchor=((side - 1) // 2,) * 2) & mask
 
 
+def _closed(mask: Mask, size: float) -> Mask:
+    square = np.ones((int(size) | 1,) * 2, np.uint8)
+    return cv2.morphologyEx(mask, cv2.MORPH_CLOSE, square)
+
+
 def _grown(mask: Mask, reach: float) -> Mask:
     return cv2.dilate(mask, np.ones((2 * round(reach) + 1,) * 2, np.uint8))
 
@@ -61,7 +68,7 @@ class Styles:
         slanted = (cells.width < widest) & (np.maximum(rise, fall) > 0.3) & (np.minimum(rise, fall) < 0.16)
         if slanted.sum() < HATCH_CELLS:
             return None
-        slanted &= cells.length < 3 * np.percentile(cells.length[slanted], 80)
+        slanted &= cells.extent < 4 * np.percentile(cells.extent[slanted], 85)
         _, runs = cv2.connectedComponents(_grown(cells.paint(slanted), self.pen))
         run = runs[cells.centres(slanted)]
         slanted[slanted] = np.bincount(run)[run] >= HATCH_RUN
@@ -88,14 +95,14 @@ class Styles:
             insides["grey"] = grey
         is_massive = cv2.countNonZero(opened(solid, MASSIVE * unit)) > max(0.4 * total, unit**2)
         if not insides and is_massive:
-            return WallPixels(solid, insides)
-        body = self.mask
+            return WallPixels(_closed(solid, NOTCH * unit), insides)
+        body = self.mask | (self.ink.darkness > STIPPLE).view(np.uint8) if "hatched" in insides else self.mask
         for inside in insides.values():
             body = body | inside
         if "grey" not in insides:
             insides["double-line"] = self._hollows(opened(body, thinnest), unit, layers_only=bool(insides))
             body = body | insides["double-line"]
-        return WallPixels(opened(body, thinnest), insides)
+        return WallPixels(_closed(opened(body, thinnest), NOTCH * unit), insides)
 
     def _grey(self, solid: Mask, unit: float) -> Mask | None:
         """Bands of a flat tint, if there is more of them than of solid ink. Tinted floors are too wide."""
@@ -106,7 +113,8 @@ class Styles:
                 continue
             tint = opened(tint, 2 * self.line)
             bands = (
-                opened(tint & ~_grown(opened(tint, THICKEST * unit), self.line), 2 * self.line) & ~self.mask
+                opened(tint & ~_grown(opened(tint, 0.7 * THICKEST * unit), self.line), 2 * self.line)
+                & ~self.mask
             )
             if cv2.countNonZero(bands) > least:
                 return bands
@@ -116,22 +124,27 @@ class Styles:
         """Long narrow cells: between heavy lines, along a wall that is already known, or between thin lines."""
         cells, reach = self.cells, self.pen + 1
         narrow = cells.width < WIDEST_HOLLOW * unit
-        heavy = cells.beside(opened(self.mask, self.pen + 1.2) | walls, 1)
+        narrow &= cells.beside(opened(cells.paint(narrow), WIDEST_HOLLOW * unit), 0.2 * unit) < 0.1
+        narrow &= cells.square > 0.55
+        heavy = cells.beside(opened(self.mask, max(self.pen + 1.2, 3)), 1)
         chosen = narrow & (heavy > 0.8)
         if layers_only:
-            along = cells.beside(walls, reach) > 0.42
-            return cells.paint((chosen | along) & (cells.width < 0.5 * WIDEST_HOLLOW * unit))
-        # Glazing shows as slivers beside a cell.
-        slivers = (cells.width < 0.09 * unit) & (cells.length > 0.4 * unit) & ~chosen
-        plain = narrow & ~slivers & (cells.beside(cells.paint(slivers), reach) < 0.2)
-        between_heavy = cells.area[chosen].sum()
-        if between_heavy > max(cv2.countNonZero(walls), 2 * unit**2):
-            return cells.paint(chosen)
-        for _ in range(2):
-            along = cells.beside(walls | cells.paint(chosen), reach) > 0.35
-            chosen |= plain & along & (cells.length > 1.3 * cells.width) & (cells.width < 0.3 * unit)
+            layers = (
+                narrow
+                & (heavy > 0.6)
+                & (cells.beside(walls, reach) > 0.35)
+                & (cells.length > 2 * cells.width)
+            )
+            return cells.paint((chosen | layers) & (cells.width < 0.6 * WIDEST_HOLLOW * unit))
         known = cv2.countNonZero(walls)
-        long = plain & (cells.length > 1.5 * unit)
-        if cells.area[chosen | long].sum() < 0.6 * known:
-            return np.zeros_like(walls)
-        return cells.paint(chosen | long)
+        if cells.area[chosen].sum() > max(0.6 * known, 2 * unit**2):
+            return cells.paint(chosen)
+        # Glazing shows as slivers beside a cell.
+        lined = cells.beside(walls, 1) > 0.3
+        slivers = narrow & (cells.width < 0.09 * unit) & (cells.length > 0.4 * unit) & ~chosen & ~lined
+        plain = narrow & ~slivers & (lined | (cells.beside(cells.paint(slivers), reach) < 0.3))
+        for _ in range(2):
+            along = cells.beside(walls | cells.paint(chosen), reach) > 0.3
+            chosen |= plain & along & (cells.width < 0.3 * unit)
+        chosen |= plain & (cells.length > 1.5 * unit)
+        return cells.paint(chosen & (cells.area[chosen].sum() > 0.6 * known))

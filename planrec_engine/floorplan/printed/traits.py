@@ -22,19 +22,28 @@ def printed_traits(
             rising(radius, 0.4, 0.7) * falling(radius, 1.3, 1.7),
         ]
         swung = [swing.certainty * value for value in (1, *shape)]
+    lines = [rising(glazing.lines, count - 1, count) for count in (1, 2, 3)]
+    outer, exposed = rising(max(views), 0.05, 0.25), rising(min(views), 0.2, 0.6)
+    thick, tiled = rising(gap.thickness / unit, 0.08, 0.22), rising(glazing.beside, 0, 2)
+    framed = gap.paired and gap.free_ends > 0
+    # A first-order rule is linear, so the traits that matter only together are given together.
+    glazed = max(lines[2], lines[1] * framed) * (1 - tiled) * (1 - exposed)
     return np.array(
         [
             *swung,
-            *(rising(glazing.lines, count - 1, count) for count in (1, 2, 3)),
-            rising(glazing.stagger, 0, 1),
-            glazing.mullion and glazing.lines > 1,
-            rising(max(views), 0.05, 0.3),
-            rising(min(views), 0.2, 0.6),
+            *lines,
+            rising(glazing.stagger, 0.4, 1) * lines[1],
+            glazing.mullion * lines[1],
+            outer,
+            exposed,
             gap.paired,
             gap.free_ends / 2,
-            rising(gap.thickness / unit, 0.08, 0.22),
+            thick,
             rising(gap.width / unit, 1.2, 3.0),
             falling(gap.width / unit, 0.4, 0.7),
+            tiled,
+            glazed * outer,
+            glazed * framed * thick,
         ],
         float,
     )

@@ -59,7 +59,7 @@ def _door(random: Generator) -> Drawing:
     door.width *= 1.35 if sidelight else 1
     ajar = not outer and not double and door.chance(0.3)
     door.leaves(1 + double, random.choice([30, 30, 45]) if ajar else 90, 0.74 if sidelight else 1)
-    door.lines(random.choice([0, 1, 2, 3, 4] if outer else [0, 0, 0, 0, 1, 1, 2]))
+    door.lines(random.choice([0, 1, 2, 3, 4] if outer and not double else [0, 0, 0, 0, 1, 1, 2]))
     door.outer |= door.chance(0.1)
     return door
 
@@ -68,12 +68,12 @@ def _window(random: Generator) -> Drawing:
     style = random.random()
     width = random.uniform(0.4, 1.2) if style < 0.25 else random.uniform(0.9, 2.2) if style < 0.5 else 0
     width = width or float(np.exp(random.uniform(np.log(0.45), np.log(3.6))))
-    window = Drawing(random, width, random.uniform(0.14, 0.55), random.random() < 0.85, 0.85)
+    window = Drawing(random, width, random.uniform(0.1, 0.55), random.random() < 0.8, 0.8)
     window.lines(random.choice([2, 3, 3, 4, 4] if window.outer else [3, 4]))
     if style < 0.5:
-        window.leaves(
-            1 if style < 0.25 else 2, 90 if width < 0.6 and window.chance(0.3) else random.uniform(25, 40)
-        )
+        # A French window opens as wide as a door, and so may a hatch too small to be one.
+        wide_open = window.outer and window.chance(0.4 if style >= 0.25 or width < 0.6 else 0)
+        window.leaves(1 if style < 0.25 else 2, 90 if wide_open else random.uniform(25, 40))
     elif window.chance(0.4):
         window.tick(0.5)
     return window
@@ -104,6 +104,12 @@ def _nothing(random: Generator) -> Drawing:
     count = random.choice(counts)
     if count == 2 and nothing.outer and not nothing.exposed:
         nothing.paired = 0
+    if not nothing.outer and nothing.chance(0.3):  # a bath, a worktop, stairs or tiles
+        count, nothing.paired = random.integers(2, 5), 0.04
+        if nothing.chance(0.4):
+            count, nothing.paired = 0, 0.4
+            for depth in np.arange(-1.2, 1.2, random.uniform(0.08, 0.25)):
+                nothing.line(2 * depth / thickness)
     nothing.lines(count)
     for _ in range(random.integers(4)):
         corner, size = random.uniform((-0.5, -1), (width, 0.5)), random.uniform(0.3, 1.5, 2)
@@ -133,8 +139,12 @@ def printed_example(random: Generator) -> tuple[NDArray[np.float64], str]:
     label = str(random.choice(list(drawers), p=(0.25, 0.25, 0.1, 0.4)))
     drawing, unit = drawers[label](random), random.uniform(55, 110)
     darkness = _rendered(drawing, unit)
-    paired = drawing.chance(drawing.paired)
-    free_ends = sum(drawing.chance(0.35 if label == NOTHING else 0.75) for _ in range(1 + paired))
+    # A window that sees no sky gives on a yard or a porch, and is known by its jambs.
+    on_yard = label in ("window", "sliding") and not drawing.outer
+    paired = on_yard or drawing.chance(drawing.paired)
+    free_ends = sum(drawing.chance(0.35 if label == NOTHING else 0.75) for _ in range(1 + paired)) or int(
+        on_yard
+    )
     start = np.array([MARGIN, HEIGHT / 2]) * unit + random.normal(0, 0.7, 2)
     gap = Gap(start, np.array([1.0, 0.0]), drawing.thickness * unit, drawing.width * unit, free_ends, paired)
     marks = Marks(darkness, unit, (0, 0, *darkness.shape[::-1]))

@@ -1,0 +1,108 @@
+"""Telling a building's walls from the other heavy ink on a sheet: frames, titles, logos and scan borders."""
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from planrec_engine.floorplan.ends import Outline
+from planrec_engine.floorplan.printed.gaps import Candidate
+from planrec_engine.floorplan.printed.outlines import thickness
+
+# Lengths are in door widths.
+LONG = 2.5  # a piece this long needs no neighbour to vouch for it
+REACH = 4.0  # a pillar or a pier stands within this distance of other walls
+TOUCH = 0.25
+EDGE = 3.0  # px from the edge of the scan
+
+
+def plausible(pieces: list[shapely.Polygon], unit: float, shape: tuple[int, ...]) -> list[shapely.Polygon]:
+    """The pieces that are shaped like walls, and are long or stand near long ones."""
+    pieces = [
+        part for piece in pieces for part in _without_border(piece, unit, shape) if _is_built(part, unit)
+    ]
+    tree = shapely.STRtree(pieces)
+    kept = fresh = {k for k, piece in enumerate(pieces) if _extent(piece) > LONG * unit}
+    while fresh:
+        fresh = set(tree.query(tree.geometries[list(fresh)], "dwithin", REACH * unit)[1].tolist()) - kept
+        kept = kept | fresh
+    return [pieces[k] for k in sorted(kept)]
+
+
+def buildings(
+    pieces: list[shapely.Polygon], openings: list[Candidate], unit: float, shape: tuple[int, ...]
+) -> list[shapely.Polygon]:
+    """The walls that have openings, with what stands among them and the pillars around them."""
+    leaves = [shapely.LineString([leaf.hinge, leaf.tip]) for o in openings for leaf in o.leaves]
+    pieces = _without_leaves(pieces, leaves, unit)
+    if not openings or not pieces:
+        return pieces
+    shapes = np.array([*pieces, *(opening.polygon for opening in openings)], object)
+    a, b = shapely.STRtree(shapes).query(shapes, "dwithin", TOUCH * unit)
+    _, group = connected_components(coo_matrix((np.ones(len(a)), (a, b))), directed=False)
+    hulls = [
+        shapely.GeometryCollection(list(shapes[group == k])).convex_hull for k in set(group[len(pieces) :])
+    ]
+    site = shapely.union_all(hulls)
+    sheet = shapely.box(0, 0, shape[1], shape[0]).boundary
+
+    def belongs(piece: shapely.Polygon) -> bool:
+        if piece.dwithin(site, TOUCH * unit):
+            return True
+        is_pillar = _extent(piece) < 2 * thickness(piece) and piece.dwithin(site, REACH * unit)
+        is_wing = _extent(piece) > LONG * unit and piece.dwithin(site, 1.5 * unit)
+        return (is_pillar or is_wing) and not piece.dwithin(sheet, EDGE)
+
+    return [piece for piece in pieces if belongs(piece)]
+
+
+def _extent(piece: shapely.Polygon) -> float:
+    left, top, right, bottom = piece.bounds
+    return float(max(right - left, bottom - top))
+
+
+def _is_built(piece: shapely.Polygon, unit: float) -> bool:
+    """Walls have long straight faces, and piers are blocks. Bold letters, trees and blots are neither."""
+    edges = Outline(piece)
+    straight = edges.lengths[edges.lengths > 0.45 * unit].sum() / edges.lengths.sum()
+    is_block = piece.area > 0.82 * piece.convex_hull.area and thickness(piece) > 0.11 * unit
+    return bool(straight > 0.4 or is_block or edges.lengths.max() > 2 * unit)
+
+
+def _polygons(shape: shapely.Geometry, least: float) -> list[shapely.Polygon]:
+    return [part for part in shapely.get_parts(shape) if part.geom_type == "Polygon" and part.area > least]
+
+
+def _without_border(piece: shapely.Polygon, unit: float, shape: tuple[int, ...]) -> list[shapely.Polygon]:
+    """A scanner leaves a dark band along a whole side of the sheet."""
+    rows, columns = shape
+    corners = np.array([(0, 0), (columns, 0), (columns, rows), (0, rows), (0, 0)], float)
+    for side in shapely.linestrings(np.stack([corners[:-1], corners[1:]], 1)):
+        if not piece.dwithin(side, EDGE):
+            continue
+        depth = EDGE
+        while depth < unit and piece.intersection(side.offset_curve(depth)).length > 0.6 * side.length:
+            depth += 2
+        if piece.intersection(side.offset_curve(EDGE)).length > 0.93 * side.length:
+            piece = piece.difference(side.buffer(depth + 1))
+    return _polygons(piece, 1)
+
+
+def _without_leaves(
+    pieces: list[shapely.Polygon], leaves: list[shapely.LineString], unit: float
+) -> list[shapely.Polygon]:
+    """A door's leaf may be drawn as heavy as a partition."""
+    tree, cuts = shapely.STRtree(pieces), []
+    for leaf in leaves:
+        near = shapely.union_all(tree.geometries[tree.query(leaf, "dwithin", 0.3 * unit)])
+        beyond = shapely.Point(np.array([-0.25, 1.25]) @ shapely.get_coordinates(leaf))
+        blade = shapely.LineString([leaf.interpolate(0.1 * unit), leaf.interpolate(-1e-6)])
+        strip = blade.buffer(0.1 * unit, cap_style="square")
+        if 0.02 * unit * leaf.length < near.intersection(
+            strip
+        ).area < 0.1 * unit * leaf.length and not near.dwithin(beyond, 0.12 * unit):
+            cuts.append(strip)
+    if not cuts:
+        return pieces
+    cut = shapely.union_all(cuts)
+    return [part for piece in pieces for part in _polygons(piece.difference(cut), (0.08 * unit) ** 2)]
