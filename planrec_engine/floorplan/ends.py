@@ -10,7 +10,6 @@ Points = NDArray[np.float64]
 LANES = np.array([0.2, 0.5, 0.8])  # rays across a wall's thickness
 SNAP = 3.0  # px by which the far end of a face may move when it takes the direction of longer walls
 THICKEST = 1.25  # door widths; what is thicker is seen along its length
-GRAZE = 0.13  # door widths
 SHORTEST_FACE = 0.1  # door widths
 GUIDING_FACE = (
     0.9  # door widths; a shorter face shows the way only if it is parallel or square to a longer one
@@ -110,9 +109,8 @@ def find_gaps(walls: shapely.Geometry, unit: float, reach: float) -> list[Gap]:
     known = np.isfinite(depths) & (back[:, -1:] > GUIDING_FACE * unit)
     if known.any():
         weights = np.broadcast_to(np.tile(outline.lengths[faces], 2)[:, None], depths.shape)[known]
-        depths[depths > 1.35 * np.quantile(depths[known], 0.88, weights=weights, method="inverted_cdf")] = (
-            np.inf
-        )
+        usual = np.quantile(depths[known], 0.88, weights=weights, method="inverted_cdf")
+        depths[depths > np.clip(back[:, -1:], 1.35 * usual, max(1.35 * usual, 0.7 * unit))] = np.inf
     measured = np.isfinite(depths).sum(1)
     middle = np.argsort(depths, axis=1)[np.arange(len(depths)), np.maximum(measured - 1, 0) // 2]
     rows = np.flatnonzero(measured >= 2)
@@ -137,16 +135,7 @@ def find_gaps(walls: shapely.Geometry, unit: float, reach: float) -> list[Gap]:
         Gap(starts[k], ahead[k], float(thickness[k]), float(widths[k]), int(free[k]))
         for k in np.flatnonzero(thickness > 1)
     ]
-    # A partition may pass just beside the corner that its door closes on.
-    sides = starts[:, None] + ((thickness / 2 + GRAZE * unit)[:, None] * (-1, 1))[..., None] * inward[:, None]
-    grazes = outline.cast(sides, ahead[:, None], 2 * unit).min(1)
-    grazing = [
-        Gap(starts[k], ahead[k], float(thickness[k]), float(grazes[k]), 1)
-        for k in np.flatnonzero(
-            free & (thickness > 1) & (grazes > 0.5 * unit) & (grazes < widths - 0.2 * unit)
-        )
-    ]
-    return _merged(gaps, unit) + _merged(grazing, unit)
+    return _merged(gaps, unit)
 
 
 def _merged(gaps: list[Gap], unit: float) -> list[Gap]:

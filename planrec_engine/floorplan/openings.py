@@ -12,7 +12,7 @@ from planrec_engine.features import Ambiguity
 from planrec_engine.floorplan.model import NOTHING, Opening
 
 DOUBT = 0.5  # the classifier's lead under which its second choice is worth a question
-NEAR_MISS = 0.35  # likewise for a gap that was read as no opening
+NEAR_MISS = 0.6  # likewise for a gap that was read as no opening
 PHRASES = {
     "door": "a door",
     "window": "a window",
@@ -88,5 +88,7 @@ def doubt(opening: Opening, degrees: dict[str, float]) -> list[Ambiguity]:
     if opening.status == "rejected":
         others = [kind for kind in kinds if kind == opening.kind or degrees[kind] > 0.15]
         return [ask(opening.geometry, [None, *others], leads[None])] if leads[None] < NEAR_MISS else []
+    if opening.kind == "door" and not opening.leaves:  # a garage door looks much like a wide window
+        leads = {reading: lead * DOUBT * 0.99 for reading, lead in leads.items()}
     close = sorted((reading for reading in leads if leads[reading] < DOUBT), key=leads.__getitem__)
     return [ask(opening.geometry, [opening.kind, *close], leads[close[0]])] if close else []

@@ -17,6 +17,7 @@ SMALLEST = 1.0  # less is a duct or a chimney
 SMALLEST_DOORLESS = 3.0  # less is a cupboard
 NARROWEST = 0.6  # less is a cavity
 PASSAGE = 1.75  # a doorway without a door is no wider
+ARCH = 3.6  # the widest way between two spaces that their names make two rooms of
 BREACH = 7.0  # the widest break in an outer wall that is closed, such as a garage's front
 PILLAR = 3.0  # the girth under which a lone piece closes nothing
 BROAD = 2.0  # a space this wide is no corridor
@@ -42,11 +43,14 @@ def build_rooms(walls: Sequence[Wall], openings: Sequence[Opening], texts: Seque
     walled = shapely.union_all(parts[shapely.length(parts) > PILLAR * unit])
     gaps = [gap for gap in find_gaps(walled, unit, BREACH * unit) if gap.width < math.inf]
     doors = [opening.geometry for opening in openings if opening.kind == "door"]
-    spaces = _spaces(solid, gaps, unit, shapely.STRtree(doors))
+    labels = shapely.STRtree([text.geometry.centroid for text in texts])
+    words = shapely.STRtree([text.geometry.centroid for text in texts if _may_be_name(text)])
+    spaces = _spaces(solid, gaps, unit, shapely.STRtree(doors), words)
     entries = shapely.STRtree([opening.geometry for opening in openings])
     spaces = [space for space in spaces if _is_room(space, entries, unit)]
+    _join(openings, shapely.STRtree(spaces), unit)
+    spaces = [space for k, space in enumerate(spaces) if not _is_yard(space, k + 1, openings, solid, unit)]
     spaces.sort(key=lambda space: (round(space.bounds[1] / unit), space.bounds[0]))
-    labels = shapely.STRtree(_anchors(texts))
     rooms = [
         Room(
             geometry=space,
@@ -70,17 +74,13 @@ def _grown(shape: shapely.Geometry, by: float) -> shapely.Geometry:
     return shape.buffer(by, join_style="mitre", mitre_limit=2.0)
 
 
-def _anchors(texts: Sequence[Text]) -> list[shapely.Point]:
-    return [text.geometry.centroid for text in texts]
-
-
 def _plug(gap: Gap, unit: float) -> shapely.Polygon:
     ends = [gap.start - CRACK * unit * gap.direction, gap.end + CRACK * unit * gap.direction]
     return shapely.LineString(ends).buffer(gap.thickness / 2, cap_style="flat")
 
 
 def _spaces(
-    solid: shapely.Geometry, gaps: list[Gap], unit: float, doors: shapely.STRtree
+    solid: shapely.Geometry, gaps: list[Gap], unit: float, doors: shapely.STRtree, words: shapely.STRtree
 ) -> list[shapely.Polygon]:
     """The free space, cut at the breaks of the outer wall and at the passages between rooms."""
     paper = _grown(solid.envelope, unit)
@@ -98,12 +98,22 @@ def _spaces(
         for k in np.flatnonzero(shapely.contains_xy(spaces, *middle)):
             breach = is_outside(spaces[k]) and gap.free_ends + gap.paired >= 2
             limit = PASSAGE if gap.free_ends else 0.85 * PASSAGE
-            if not breach and (gap.width > limit * unit or (is_outside(spaces[k]) and not gap.free_ends)):
+            is_passage = gap.width <= limit * unit and (gap.free_ends or not is_outside(spaces[k]))
+            if not (
+                breach
+                or is_passage
+                or (
+                    gap.width < ARCH * unit
+                    and len(words.query(spaces[k], "contains")) > 1
+                    and not is_outside(spaces[k])
+                )
+            ):
                 continue
             parts = [p for p in shapely.get_parts(spaces[k].difference(_plug(gap, unit))) if p.area > unit]
             if not all(map(stands_alone, parts)) or (len(parts) == 1 and gap.free_ends + gap.paired < 2):
                 continue
-            if breach or any(_is_broad(part, gap, unit) for part in parts):
+            named = len(parts) > 1 and all(len(words.query(part, "contains")) for part in parts)
+            if breach or ((is_passage or named) and any(_is_broad(part, gap, unit) for part in parts)):
                 spaces[k : k + 1] = parts
     return [space for space in spaces if not is_outside(space)]
 
@@ -117,6 +127,20 @@ def _is_broad(space: shapely.Polygon, gap: Gap, unit: float) -> bool:
 def _is_room(space: shapely.Polygon, openings: shapely.STRtree, unit: float) -> bool:
     least = SMALLEST if len(openings.query(space, "dwithin", CRACK * unit)) else SMALLEST_DOORLESS
     return space.area > least * unit**2 and not space.buffer(-NARROWEST * unit / 2).is_empty
+
+
+def _is_yard(
+    space: shapely.Polygon, number: int, openings: Sequence[Opening], solid: shapely.Geometry, unit: float
+) -> bool:
+    """A light well has no way in, and other rooms look out on it."""
+    own = [opening for opening in openings if number in (opening.from_room, opening.to_room)]
+    if not own or any(o.kind == "door" or None in (o.from_room, o.to_room) for o in own):
+        return False
+    return space.boundary.difference(solid.buffer(CRACK * unit)).length < NARROWEST * unit / 2
+
+
+def _may_be_name(text: Text) -> bool:
+    return _is_name(text.text) if text.text else text.geometry.area > 2.5 * text.height**2
 
 
 def _name(texts: list[Text]) -> str | None:

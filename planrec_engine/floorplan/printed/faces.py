@@ -12,7 +12,7 @@ CORRIDOR = (0.65, 1.45)  # the widths that one door can close
 SLAB = 0.8  # of corridor searched at once
 FRAME = 0.08  # the thickness given to such a door
 PANE = 0.25  # the widest cell of a window's frame
-LONGEST = 10.0  # glazed front
+LONGEST = 14.0  # glazed front
 MOST = 300  # slabs or panes on a sheet: bounds the time spent on what is no plan
 
 
@@ -24,8 +24,15 @@ def doors_between_faces(closed: shapely.Geometry, marks: Marks) -> list[Gap]:
     counts = np.ceil(edges.lengths[faces] / (SLAB * unit)).astype(int)
     face = np.repeat(faces, counts)
     shares = np.concatenate([[], *((np.arange(count) + 0.5) / count for count in counts)])
-    starts, outward = edges.starts[face] + shares[:, None] * edges.steps[face], -left_of(along[face])
+    starts = edges.starts[face] + shares[:, None] * edges.steps[face]
+    # A door may also hang between a corner and the very end of a partition.
+    for inset in (0.04 * unit, -0.06 * unit):
+        step = inset * along[faces]
+        starts = np.r_[starts, edges.starts[faces] + step, (edges.starts + edges.steps)[faces] - step]
+        face = np.r_[face, faces, faces]
+    outward = -left_of(along[face])
     widths = edges.cast(starts + 2 * outward, outward, CORRIDOR[1] * unit) + 2
+    widths[shapely.contains_xy(closed, starts + 2 * outward)] = np.inf
     searched: set[tuple[int, ...]] = set()
     gaps = []
     for k in np.flatnonzero(np.isfinite(widths) & (widths > CORRIDOR[0] * unit))[:MOST]:
@@ -35,7 +42,7 @@ def doors_between_faces(closed: shapely.Geometry, marks: Marks) -> list[Gap]:
             continue
         searched.add(place)
         for swing in marks.single_swings(slab):
-            if swing.certainty > 0.9 and swing.leaf > 0.8 and swing.radius > 0.7 * slab.width:
+            if swing.certainty > 0.9 and min(swing.leaf, swing.arc) > 0.85 and swing.clutter < 0.3:
                 (hinge, tip, _), across = swing.leaves[0], left_of(slab.direction)
                 depth = (hinge - slab.start) @ across - np.sign((tip - hinge) @ across) * FRAME * unit / 2
                 gaps.append(Gap(slab.start + depth * across, slab.direction, FRAME * unit, slab.width, 0))

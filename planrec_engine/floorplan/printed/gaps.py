@@ -126,7 +126,7 @@ def _views(gap: Gap, skyline: Outline, reach: float, unit: float) -> tuple[float
 def _corner_windows(gaps: list[Gap], marks: Marks) -> list[Marked]:
     """Two glazed stretches that meet at a corner with no wall between them."""
     unit = marks.unit
-    ends = [gap for gap in gaps if not gap.paired and gap.thickness > 0.12 * unit]
+    ends = [gap for gap in gaps if not gap.paired and gap.thickness > 0.05 * unit]
     rays = [shapely.LineString([g.start, g.start + min(g.width, 4 * unit) * g.direction]) for g in ends]
     found: list[Marked] = []
     for i, j in shapely.STRtree(rays).query(np.array(rays, object), "crosses").T:
@@ -146,8 +146,9 @@ def _corner_windows(gaps: list[Gap], marks: Marks) -> list[Marked]:
             ]
             if min(arm.width for arm in arms) > 0.2 * unit:
                 glazings = [marks.glazing(arm) for arm in arms]
-                if min(glazing.lines for glazing in glazings) >= 3 and not any(g.beside for g in glazings):
-                    k = int(arms[1].width > arms[0].width)
+                fewer, more = sorted(glazing.lines for glazing in glazings)
+                if fewer >= 2 and more >= 3 and not any(glazing.beside for glazing in glazings):
+                    k = int(glazings[1].lines > glazings[0].lines)
                     found.append((arms[k], None, glazings[k], shapely.LineString([a.start, corner, b.start])))
     return found
 
@@ -158,6 +159,7 @@ def _compatible(candidates: list[Candidate]) -> list[Candidate]:
         support = 0.05 * (gap.paired + gap.free_ends) + (
             0.3 * swing.evidence * swing.certainty if swing else 0
         )
+        support += 0.1 * (len(candidate.axis.coords) - 2)  # a corner window explains more than its arm
         return candidate.is_opening + support - candidate.degrees.get(NOTHING, 0)
 
     candidates = sorted(candidates, key=rank, reverse=True)

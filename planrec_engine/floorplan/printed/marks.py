@@ -109,6 +109,7 @@ class Marks:
             return np.array([place.real, place.imag], float) / scale + self._origin
 
         hinge, radius = hinges[h], float(radii[r])
+        winders = rising(leaves[h, 3 : max(a - 3, 3)].max(initial=0), 0.7, 1.0)  # of a turning stair
         around = hinge + (radius + np.array([[-9], [-6], [6], [9]], np.float32)) * spokes[: a + 1]
         return Swing(
             [Leaf(on_sheet(hinge), on_sheet(hinge + radius * spokes[a]), on_sheet(hinge + radius * along))],
@@ -116,7 +117,7 @@ class Marks:
             leaf=float(leaves[h, a]),
             angle=float(np.degrees(ANGLES[a])),
             radius=radius / scale,
-            clutter=float(self._inked(around, np.angle(spokes[: a + 1]) + np.pi / 2).mean()),
+            clutter=float(self._inked(around, np.angle(spokes[: a + 1]) + np.pi / 2).mean() + 0.4 * winders),
             evidence=float(gain[h, r, a]) * radius / width,
         )
 

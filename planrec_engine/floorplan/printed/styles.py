@@ -124,7 +124,9 @@ class Styles:
         """Long narrow cells: between heavy lines, along a wall that is already known, or between thin lines."""
         cells, reach = self.cells, self.pen + 1
         narrow = cells.width < WIDEST_HOLLOW * unit
-        narrow &= cells.beside(opened(cells.paint(narrow), WIDEST_HOLLOW * unit), 0.2 * unit) < 0.1
+        narrow &= (
+            cells.beside(opened(cells.paint(narrow) & ~self.mask, WIDEST_HOLLOW * unit), 0.2 * unit) < 0.1
+        )
         narrow &= cells.square > 0.55
         heavy = cells.beside(opened(self.mask, max(self.pen + 1.2, 3)), 1)
         chosen = narrow & (heavy > 0.8)

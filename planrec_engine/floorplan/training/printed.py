@@ -50,7 +50,18 @@ class Drawing:
         self.strokes += [np.add(stroke, (0, self.thickness / 2)) for stroke in strokes]
 
 
+def _garage_door(random: Generator) -> Drawing:
+    door = Drawing(random, random.uniform(2.4, 6), random.uniform(0.18, 0.35), True)
+    door.lines(2)
+    door.line(random.uniform(1.2, 1.6))
+    if door.chance(0.5):
+        door.strokes.append([(door.width / 2, -0.3), (door.width / 2, 0.3)])
+    return door
+
+
 def _door(random: Generator) -> Drawing:
+    if random.random() < 0.1:
+        return _garage_door(random)
     outer, double = random.random() < 0.3, random.random() < 0.12
     width = random.uniform(1.35, 2.2) if double else random.uniform(0.7, 1.3)
     thick = outer or random.random() < 0.25
@@ -111,6 +122,9 @@ def _nothing(random: Generator) -> Drawing:
             for depth in np.arange(-1.2, 1.2, random.uniform(0.08, 0.25)):
                 nothing.line(2 * depth / thickness)
     nothing.lines(count)
+    if not nothing.outer and width < 1.6 and nothing.chance(0.3):  # the round corner of a basin or a tray
+        nothing.width, nothing.paired = random.uniform(0.35, 0.62), 0.1
+        nothing.leaves(1, random.uniform(30, 90), random.uniform(0.7, 1))
     for _ in range(random.integers(4)):
         corner, size = random.uniform((-0.5, -1), (width, 0.5)), random.uniform(0.3, 1.5, 2)
         nothing.strokes.append(corner + size * np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]))
