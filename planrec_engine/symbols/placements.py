@@ -20,9 +20,10 @@ ROUND = 0.03  # of a shape's size: one that departs less from a circle says noth
 SHAPE_TOLERANCE = 0.07  # of a shape's size, RMS
 PIXEL_TOLERANCE = 0.4  # px, RMS, on top of that
 SCALE_PRIOR = 0.03  # misfit for a factor of e in scale; only orders the seeds of a crowded sheet
-SMALLEST = 3.0  # stroke widths: an example shrunk to a smaller radius would be a blot
+SMALLEST = 4.0  # stroke widths: an example shrunk to a smaller radius would be a blot
 BRACE = 4.0  # anchor sizes: a shape so far away gives a better angle than the anchor's outline
 SLACK = 0.4  # the share by which it may change a seed
+WIDEST_PEN = 0.05  # of an example's length
 CUT_OUT_BLOBS = 60  # an image with no more blobs may be a single symbol
 
 Points = NDArray[np.complex128]
@@ -81,11 +82,9 @@ def sample(raster: NDArray, points: Points) -> NDArray:
     return raster[rows, np.clip(points.real, 0, raster.shape[1] - 1).astype(np.intp)]
 
 
-def spread_points(mask: NDArray[np.bool_], count: int) -> Points:
-    """At most `count` pixel centres from all over the mask."""
-    rows, columns = np.nonzero(mask)
-    chosen = np.random.default_rng(0).permutation(len(rows))[:count]
-    return columns[chosen] + 1j * rows[chosen] + (0.5 + 0.5j)
+def pen_of(example: Example) -> float:
+    """The width of the example's lines. One that is all solid has none to measure."""
+    return min(example.stroke_width, max(2.0, WIDEST_PEN * max(example.mask.shape)))
 
 
 def anchors(model: Shapes, count: int) -> list[int]:
@@ -179,12 +178,6 @@ def to_proposals(placements: Placements, scores: NDArray, example: Example, meth
         Proposal(example=example, matrix=placements.matrix(i), score=float(scores[i]), method=method)
         for i in best_by_place(placements, scores, example, each=1, limit=len(scores))
     ]
-
-
-def near_ink(ink: Ink) -> NDArray[np.uint8]:
-    """1 within about a stroke's width of ink, which is as exact as a seed is."""
-    side = 2 * max(1, round(min(ink.stroke_width, 8))) + 1
-    return cv2.dilate(ink.mask.astype(np.uint8), np.ones((side, side), np.uint8)).astype(np.uint8, copy=False)
 
 
 def once_an_example(build: Callable[[Example], Model]) -> Callable[[Example], Model]:

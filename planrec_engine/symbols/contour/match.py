@@ -26,22 +26,22 @@ from planrec_engine.symbols.placements import (
     Points,
     anchors,
     best_by_place,
-    near_ink,
     once_an_example,
+    pen_of,
     sample,
     seed,
-    spread_points,
     to_proposals,
 )
+from planrec_engine.symbols.screening import Screen
 
 METHOD = "contour"
 FRAME = 32, 72  # px: the least and the greatest length of a symbol in its model's frame
 TOLERANCE, LEAST_TOLERANCE = 0.04, 0.9  # of that length, and px of the sheet: how far a line may stray
 SOLID_WIDTH = 2.5  # stroke widths; wider ink is a filled part, which keeps its outline when lines touch it
 MOST_SEEDS = 40_000  # for each anchor of an example
-MOST_CANDIDATES = 400  # that each example's automaton reads
-LEAST_INKED, LEAST_CONTRAST = 0.8, 0.2  # of the skeleton on ink; of full ink, between it and the paper by it
-LEAST_SCORE = 0.4
+MOST_CANDIDATES = 800  # that each example's automaton reads
+LEAST_SCORE, GOOD_SCORE = 0.6, 0.8
+PATIENCE = 40  # candidates in a row with no good score, after which the less likely ones are not read
 
 
 @dataclass(kw_only=True, eq=False)
@@ -52,8 +52,6 @@ class _Model:
     hull: NDArray[np.bool_]  # in the frame; ink outside it is not the symbol's
     blobs: Blobs
     solids: Blobs
-    ink: Points  # in the example
-    paper: Points
 
 
 def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Proposal]:
@@ -71,37 +69,30 @@ def _solids(mask: NDArray[np.bool_], stroke_width: float) -> Blobs:
 
 @once_an_example
 def _model(example: Example) -> _Model | None:
-    blobs = find_blobs(example.mask, example.stroke_width)
+    blobs = find_blobs(example.body, pen_of(example))
     if not len(blobs):
         return None
     length = float(np.clip(max(example.mask.shape), *FRAME))
     zoom = length / max(example.mask.shape)
-    mask, width = framed(example.mask, zoom, example.stroke_width)
+    mask, width = framed(example.body, zoom, pen_of(example))
     if not mask.any():
         return None
     skeleton = skeleton_of(mask, width)
     hull = np.zeros(mask.shape, np.uint8)
     cv2.fillConvexPoly(hull, cv2.convexHull(cv2.findNonZero(mask.view(np.uint8))), 1)
-    grown = [cv2.dilate(part, np.ones((5, 5), np.uint8)) > 0 for part in (hull, mask.view(np.uint8))]
-    ink, paper = (
-        (spread_points(part, 48) - MARGIN * (1 + 1j)) / zoom
-        for part in (skeleton, grown[0] & ~(grown[1] if (hull & ~grown[1]).sum() > 48 else mask))
-    )
     return _Model(
         states=build_states(skeleton, width + TOLERANCE * length),
         zoom=zoom,
         length=length,
-        hull=grown[0],
+        hull=cv2.dilate(hull, np.ones((5, 5), np.uint8)) > 0,
         blobs=blobs,
-        solids=_solids(example.mask, example.stroke_width),
-        ink=ink,
-        paper=paper,
+        solids=_solids(example.body, pen_of(example)),
     )
 
 
 class _Sheet:
     def __init__(self, ink: Ink) -> None:
-        self.ink, self.blobs, self.near_ink = ink, find_blobs(ink.mask, ink.stroke_width), near_ink(ink)
+        self.ink, self.blobs, self.screen = ink, find_blobs(ink.mask, ink.stroke_width), Screen(ink)
 
     @cached_property
     def solids(self) -> Blobs:
@@ -127,8 +118,14 @@ class _Sheet:
         if model is None:
             return []
         seeds = self._candidates(model, example)
-        read = [self._read(model, seeds[[i]]) for i in range(len(seeds))]
-        read = [(placement, score) for placement, score in read if score >= LEAST_SCORE]
+        read, failures = [], 0
+        for i in range(len(seeds)):
+            placement, score = self._read(model, seeds[[i]])
+            if score >= LEAST_SCORE:
+                read.append((placement, score))
+            failures = 0 if score >= GOOD_SCORE else failures + 1
+            if failures == PATIENCE:
+                break
         if self.whole:
             contour, origin, zoom = self.whole
             fit, score = read_whole(model.states, contour)
@@ -150,16 +147,9 @@ class _Sheet:
                 seed(model.solids, int(model.solids.size.argmax()), self.solids, width, MOST_SEEDS)[0]
             )
         seeds = Placements.joined(parts)
-        seeds = seeds[sample(self.near_ink, seeds.apply(model.ink[:12])).mean(axis=1) >= LEAST_INKED - 0.15]
-        points = seeds.apply(model.ink)
-        inked = sample(self.near_ink, points).mean(axis=1)
-        dark, light = (
-            sample(self.ink.darkness, at).mean(axis=1) for at in (points, seeds.apply(model.paper))
-        )
-        merit = inked + (dark - light) / 255
-        kept = (inked >= LEAST_INKED) & (merit >= LEAST_INKED + LEAST_CONTRAST)
+        kept, merit = self.screen.passed(seeds, example)
         limit = min(MOST_CANDIDATES, 2 * len(self.mended))
-        return seeds[kept][best_by_place(seeds[kept], merit[kept], example, each=2, limit=limit)]
+        return seeds[kept][best_by_place(seeds[kept], merit, example, each=1 if len(self.mended) > CUT_OUT_BLOBS else 2, limit=limit)]
 
     def _read(self, model: _Model, placement: Placements) -> tuple[Placements, float]:
         """Correct the placement by the contour that it shows, and score the contour that it shows then."""

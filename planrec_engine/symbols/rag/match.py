@@ -16,15 +16,14 @@ from planrec_engine.symbols.placements import (
     Points,
     anchors,
     best_by_place,
-    near_ink,
     once_an_example,
     sample,
     seed,
-    spread_points,
     to_proposals,
 )
 from planrec_engine.symbols.rag.regions import Rag, faces_of
 from planrec_engine.symbols.rag.search import Match, Pattern, Search
+from planrec_engine.symbols.screening import LEAST_INKED, Screen
 
 METHOD = "rag"
 MARGIN = 8  # px of paper round an example while it is traced
@@ -33,13 +32,6 @@ MOST_REGIONS = 24  # the largest stand for an example that has more
 FIRST_REGIONS = 3  # from which a match may start, in case one is damaged
 MOST_SEEDS = 8000  # for each of them
 MOST_SEARCHES = 200  # for each example
-LEAST_INKED = 0.7  # of an example's ink that must lie on ink
-
-
-@dataclass(frozen=True, eq=False)
-class _Model:
-    patterns: tuple[Pattern, Pattern]  # as drawn, and mirrored in the x axis
-    ink: Points
 
 
 def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Proposal]:
@@ -50,15 +42,16 @@ def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Propo
     models = [(example, model) for example in examples if (model := _model(example))]
     if not models or not len(polygons := faces_of(linework)):
         return []
-    sheet, near = Rag(polygons, mergers=True), near_ink(ink)
+    sheet, screen = Rag(polygons, mergers=True), Screen(ink)
     return [
-        found for example, model in models for found in _find(example, model, sheet, near, ink.stroke_width)
+        found for example, model in models for found in _find(example, model, sheet, screen, ink.stroke_width)
     ]
 
 
 @once_an_example
-def _model(example: Example) -> _Model | None:
-    darkness, mask = np.pad(example.darkness, MARGIN), np.pad(example.mask, MARGIN)
+def _model(example: Example) -> tuple[Pattern, Pattern] | None:
+    """The example's graph as drawn, and mirrored in the x axis."""
+    darkness, mask = np.pad(example.darkness, MARGIN), np.pad(example.body, MARGIN)
     ink = Ink(darkness=darkness, mask=mask, stroke_width=example.stroke_width)
     polygons = faces_of(trace(Scan(pixels=255 - darkness), ink))
     polygons = polygons[shapely.area(polygons) > SLIVER * example.stroke_width**2]
@@ -67,11 +60,11 @@ def _model(example: Example) -> _Model | None:
     polygons = polygons[np.argsort(-shapely.area(polygons))[:MOST_REGIONS]]
     drawn = Pattern(shapely.transform(polygons, lambda xy: xy - MARGIN))
     mirrored = Pattern(shapely.transform(polygons, lambda xy: (xy - MARGIN) * [1, -1]))
-    return _Model((drawn, mirrored), spread_points(example.mask, 64))
+    return drawn, mirrored
 
 
-def _find(example: Example, model: _Model, sheet: Rag, near: NDArray, stroke_width: float) -> list[Proposal]:
-    shapes = model.patterns[0].rag.shapes
+def _find(example: Example, patterns: tuple[Pattern, Pattern], sheet: Rag, screen: Screen, stroke_width: float) -> list[Proposal]:
+    shapes = patterns[0].rag.shapes
     starts = {
         first: seed(shapes, first, sheet.shapes, stroke_width, MOST_SEEDS)
         for first in anchors(shapes, FIRST_REGIONS)
@@ -79,17 +72,16 @@ def _find(example: Example, model: _Model, sheet: Rag, near: NDArray, stroke_wid
     seeds = Placements.joined([placements for placements, _ in starts.values()])
     firsts = np.concatenate([np.full(len(nodes), first) for first, (_, nodes) in starts.items()])
     nodes = np.concatenate([nodes for _, nodes in starts.values()])
-    inked = sample(near, seeds.apply(model.ink)).mean(axis=1)
-    likely = np.flatnonzero(inked >= LEAST_INKED)
+    likely, merit = screen.passed(seeds, example)
     found, costs = [], []
-    for i in likely[best_by_place(seeds[likely], inked[likely], example, each=2, limit=MOST_SEARCHES)]:
-        pattern = model.patterns[int(seeds.mirrored[i])]
+    for i in likely[best_by_place(seeds[likely], merit, example, each=2, limit=MOST_SEARCHES)]:
+        pattern = patterns[int(seeds.mirrored[i])]
         if match := Search(pattern, sheet, seeds.turn[i], seeds.shift[i]).best(int(firsts[i]), int(nodes[i])):
             found.append(_placement(pattern, match, bool(seeds.mirrored[i])))
             costs.append(match.cost)
     placements = Placements.joined(found)
     # Strokes that enclose nothing are no part of the graph, yet they tell apart symbols and their turns.
-    inked = sample(near, placements.apply(model.ink)).mean(axis=1)
+    inked = screen.inked(placements, example)
     kept = inked >= LEAST_INKED
     return to_proposals(placements[kept], (inked * (1 - np.array(costs)))[kept], example, METHOD)
 

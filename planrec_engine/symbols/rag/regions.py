@@ -1,6 +1,6 @@
 """A region adjacency graph whose nodes know which neighbour lies along each part of their boundary."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,7 +18,8 @@ SPOTS = (np.arange(192) + 0.5) / 192  # shares of a perimeter; substrings are me
 NOTHING = -1  # across the boundary lies no face, or the face that this one is an island in
 DETAIL, FINEST = 0.003, 0.6  # of a perimeter, and px: a string omits corners that stand out less
 MOST_SIDES = 32
-MOST_PIECES = 4  # into which crossing lines may cut a region
+MOST_PIECES = 4  # into which crossing lines may cut the region that a match starts from
+MOST_FRAGMENTS = 12  # into which any lines may cut a later one
 MOST_MERGERS = 30_000
 
 
@@ -44,12 +45,7 @@ class Rag:
         self.polygons = shapely.orient_polygons(polygons, exterior_cw=True)  # as the strings run
         xy, self._owner = shapely.get_coordinates(shapely.get_exterior_ring(self.polygons), return_index=True)
         self._vertices = xy @ [1, 1j]
-        self._starts = np.searchsorted(self._owner, np.arange(len(polygons) + 1))
-        self.neighbours: list[set[int]] = [set() for _ in polygons]
-        pairs = adjacent_pairs(self.polygons)[0].tolist()
-        for one, other in pairs:
-            self.neighbours[one].add(other)
-            self.neighbours[other].add(one)
+        starts = np.searchsorted(self._owner, np.arange(len(polygons)))
         self.members = [frozenset([face]) for face in range(len(polygons))]
         if mergers:
             self.members += self._mergers()
@@ -58,19 +54,14 @@ class Rag:
             for face in members:
                 self.holding[face].append(node)
         self._regions: dict[int, Region | None] = {}
-
-    @cached_property
-    def shapes(self) -> Shapes:
-        support = np.column_stack(
-            [
-                np.maximum.reduceat((self._vertices * way.conjugate()).real, self._starts[:-1])
-                for way in DIRECTIONS
-            ]
+        self._node_of = {members: node for node, members in enumerate(self.members)}
+        self._support = np.column_stack(
+            [np.maximum.reduceat((self._vertices * way.conjugate()).real, starts) for way in DIRECTIONS]
         )
-        starts = np.cumsum([0, *map(len, self.members[:-1])])
-        support = np.maximum.reduceat(support[[face for members in self.members for face in members]], starts)
-        centre, reach = centred(support)
-        return Shapes(hole=np.ones(len(centre), bool), centre=centre, reach=np.maximum(reach, 0.1))
+        firsts = np.cumsum([0, *map(len, self.members[:-1])])
+        listed = [face for members in self.members for face in members]
+        centre, reach = centred(np.maximum.reduceat(self._support[listed], firsts))
+        self.shapes = Shapes(hole=np.ones(len(centre), bool), centre=centre, reach=np.maximum(reach, 0.1))
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
@@ -78,6 +69,28 @@ class Rag:
 
     def faces_at(self, point: complex) -> list[int]:
         return self._tree.query(shapely.Point(point.real, point.imag), predicate="intersects").tolist()
+
+    def merged_within(self, outline: shapely.Polygon) -> list[int]:
+        """The node, new if need be, of the faces that lie in `outline`, if there are several."""
+        near = self._tree.query(outline)
+        if not 2 <= len(near) <= 10 * MOST_FRAGMENTS:
+            return []
+        near = near[shapely.area(self.polygons[near]) < outline.area]
+        share = shapely.area(shapely.intersection(self.polygons[near], outline)) / shapely.area(self.polygons[near])
+        members = frozenset(near[share > 0.5].tolist())
+        if not 2 <= len(members) <= MOST_FRAGMENTS:
+            return []
+        if members not in self._node_of:
+            self._node_of[members] = len(self.members)
+            self.members.append(members)
+        return [self._node_of[members]]
+
+    def extent(self, node: int) -> tuple[complex, float]:
+        """The centre and the size of a node."""
+        if node < len(self.shapes):
+            return self.shapes.centre[node], self.shapes.size[node]
+        centre, reach = centred(self._support[list(self.members[node])].max(axis=0, keepdims=True))
+        return centre[0], reach.mean()
 
     def region(self, node: int) -> Region | None:
         """None for a merger that is not one polygon."""
@@ -109,18 +122,14 @@ class Rag:
         return dict(zip(sides, self._owner[first].tolist(), strict=True))
 
     def _mergers(self) -> list[frozenset[int]]:
-        """Groups of faces whose common boundaries end in crossings, as those that a passing line makes do."""
+        """Groups of faces whose common boundary ends in a crossing, as that which a passing line makes does."""
         sides = self._face_of_side
         degree = Counter(end for side in sides for end in (side[:1] if side[::-1] in sides else side))
-        crossings: Counter[tuple[int, int]] = Counter()
+        parted: defaultdict[int, set[int]] = defaultdict(set)
         for (start, end), face in sides.items():
             if degree[start] >= 4 and (other := sides.get((end, start))) is not None:
-                crossings[min(face, other), max(face, other)] += 1
-        parted: dict[int, list[int]] = {}
-        for (one, other), count in crossings.items():
-            if count >= 1:
-                parted.setdefault(one, []).append(other)
-                parted.setdefault(other, []).append(one)
+                parted[face].add(other)
+                parted[other].add(face)
         found: list[frozenset[int]] = []
         groups = {frozenset([face]) for face in parted}
         for _ in range(MOST_PIECES - 1):

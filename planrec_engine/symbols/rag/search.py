@@ -17,6 +17,7 @@ from planrec_engine.topology.strings import align
 WORST_SUBSTITUTION = 0.45  # regions that differ more are not the same region
 WORST_SIZE = 0.35  # in the logarithm of their sizes, at the match's scale
 SHIFT_WEIGHT = 0.5
+MERGER = 0.15  # the most that it costs to join the fragments of a region
 LOSS = 1.0  # the cost of a model region with no counterpart, as when a gap in a line has opened it
 WORST_MATCH = 0.55  # the mean cost of a region, by perimeter
 MOST_STATES = 150  # expanded from one seed
@@ -74,6 +75,7 @@ class Search:
 
     def __post_init__(self) -> None:
         self._substitutions: dict[tuple[int, int], Substitution | None] = {}
+        self._joined: dict[int, list[int]] = {}
 
     def best(self, first: int, node: int) -> Match | None:
         """The cheapest match that puts model region `first` on `node`, if one is cheap enough."""
@@ -113,7 +115,16 @@ class Search:
         faces.discard(NOTHING)
         # An island, or a part that only a line holds, adjoins nothing: the seed says where it should be.
         faces = faces or set(self.sheet.faces_at(self.turn * self.model.inside[region] + self.shift))
-        return {node for face in faces for node in self.sheet.holding[face]}
+        nodes = {node for face in faces for node in self.sheet.holding[face]}
+        return nodes | {node for node in self._fragments(region) if faces & self.sheet.members[node]}
+
+    def _fragments(self, region: int) -> list[int]:
+        """What lines have left of `region`, joined up again."""
+        if region not in self._joined:
+            (a, b), (x, y) = (self.turn.real, self.turn.imag), (self.shift.real, self.shift.imag)
+            outline = shapely.transform(self.model.rag.polygons[region], lambda xy: xy @ [[a, b], [-b, a]] + [x, y])
+            self._joined[region] = self.sheet.merged_within(shapely.make_valid(outline))
+        return self._joined[region]
 
     def substitute(self, region: int, node: int) -> Substitution | None:
         if (region, node) not in self._substitutions:
@@ -124,8 +135,8 @@ class Search:
         """The greater of two shifts: the new region's along the match, and the match's along the new region."""
         adjoining = {known: done for known, done in matched.items() if self.model.shared[known, region]}
         if not adjoining:
-            ours, theirs = self.model.rag.shapes, self.sheet.shapes
-            away = abs(self.turn * ours.centre[region] + self.shift - theirs.centre[new.node])
+            ours = self.model.rag.shapes
+            away = abs(self.turn * ours.centre[region] + self.shift - self.sheet.extent(new.node)[0])
             return min(float(away / (abs(self.turn) * ours.hull[1].mean() / 2)), 1.0)
         forward, backward = np.zeros(3), np.zeros(3)
         for known, done in adjoining.items():
@@ -147,7 +158,7 @@ class Search:
 
     def _edit(self, region: int, node: int) -> Substitution | None:
         # String distances ignore size, but all regions of one match have one scale.
-        expected, size = abs(self.turn) * self.model.rag.shapes.size[region], self.sheet.shapes.size[node]
+        expected, size = abs(self.turn) * self.model.rag.shapes.size[region], self.sheet.extent(node)[1]
         resized = abs(math.log((size + 1) / (expected + 1)))
         if resized > WORST_SIZE or (theirs := self.sheet.region(node)) is None:
             return None

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from planrec_engine.errors import PlanrecError
 from planrec_engine.symbols.blobs import OUTSIDE, Blobs, find_blobs
 from planrec_engine.symbols.model import Example
+from planrec_engine.symbols.placements import pen_of
 
 COMPONENT, LOOP = "component", "loop"
 INCLUDE, NEIGHBOUR = "include", "neighbour"
@@ -56,7 +57,7 @@ def region_graph(example: Example, kind: str = "dual") -> RegionGraph:
     """The example's graph of one of the `KINDS`."""
     if kind not in KINDS:
         raise PlanrecError(f"There is no region graph called {kind!r}: choose one of {', '.join(KINDS)}.")
-    return Layout(find_blobs(example.mask, example.stroke_width)).graph(example.label, kind)
+    return Layout(find_blobs(example.body, pen_of(example))).graph(example.label, kind)
 
 
 class Layout:

@@ -16,23 +16,23 @@ from planrec_engine.symbols.placements import (
     Placements,
     anchors,
     best_by_place,
-    near_ink,
     once_an_example,
+    pen_of,
     sample,
     seed,
     seed_whole,
-    spread_points,
     to_proposals,
 )
 from planrec_engine.symbols.region_graph.graph import MOST_NODES, Layout
 from planrec_engine.symbols.region_graph.similarity import overlap, similarity
+from planrec_engine.symbols.screening import Screen
 
 METHOD = "region-graph"
 MOST_SEEDS = 6000  # for each anchor of an example
 MOST_CANDIDATES = 200  # graphs compared with each example
-LEAST_SHARE = 0.25  # of an example's nodes, by size, that must lie on like blobs
-LEAST_INKED = 0.7  # of an example's ink that must lie on ink
-LEAST_SCORE = 0.25
+LEAST_SHARE = 0.3  # of an example's nodes, by size, that must lie on like blobs
+JOINED = 0.8  # how far its holes can stand in for a component
+LEAST_SCORE = 0.35
 SPREAD, PIXEL_SPREAD = 0.12, 1.0  # of a blob's size, plus px: RMS misfit at which its likeness is 1/e
 
 
@@ -42,7 +42,8 @@ def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Propo
     if not len(blobs) or not examples:
         return []
     mended = find_mended_blobs(ink.mask, ink.stroke_width)
-    sheets = [_Sheet(ink, blobs), *([_Sheet(ink, mended)] if len(mended) else [])]
+    screen = Screen(ink)
+    sheets = [_Sheet(ink, screen, version) for version in (blobs, mended) if len(version)]
     proposals = []
     for example in examples:
         if len(_layout(example).blobs):
@@ -53,18 +54,18 @@ def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Propo
 
 @once_an_example
 def _layout(example: Example) -> Layout:
-    return Layout(find_blobs(example.mask, example.stroke_width))
+    return Layout(find_blobs(example.body, pen_of(example)))
 
 
 class _Sheet:
-    def __init__(self, ink: Ink, blobs: Blobs) -> None:
+    def __init__(self, ink: Ink, screen: Screen, blobs: Blobs) -> None:
         self.blobs, self.layout, self.stroke_width = blobs, Layout(blobs), ink.stroke_width
-        self.near_ink = near_ink(ink)
+        self.screen = screen
         self.whole = self.layout.graph("") if len(blobs) <= CUT_OUT_BLOBS else None
 
     def find(self, example: Example) -> tuple[Placements, NDArray[np.float64]]:
         model = _layout(example)
-        nodes, points = model.largest(), spread_points(example.mask, 64)
+        nodes = model.largest()
         seeds = Placements.joined(
             [
                 seed(model.blobs, i, self.blobs, self.stroke_width, MOST_SEEDS)[0]
@@ -72,17 +73,16 @@ class _Sheet:
             ]
         )
         placements, share = self._settle(model.blobs, nodes, seeds)
-        inked = sample(self.near_ink, placements.apply(points)).mean(axis=1)
-        kept = inked >= LEAST_INKED
-        placements, share, inked = placements[kept], share[kept], inked[kept]
-        chosen = best_by_place(placements, share + inked, example, each=1, limit=MOST_CANDIDATES)
-        placements = placements[chosen]
-        scores = inked[chosen] * [self._compare(model, placements[[i]]) for i in range(len(placements))]
+        kept, merit = self.screen.passed(placements, example)
+        placements = placements[kept]
+        placements = placements[best_by_place(placements, share[kept] + merit, example, each=1, limit=MOST_CANDIDATES)]
+        scores = np.array([self._compare(model, placements[[i]]) for i in range(len(placements))])
+        scores *= self.screen.inked(placements, example)
         placements, scores = placements[scores >= LEAST_SCORE], scores[scores >= LEAST_SCORE]
         if self.whole:
             # Graphs compared with no pose still agree where a hand has moved the parts about.
             turns = seed_whole(model.blobs, self.blobs, 72)
-            best = sample(self.near_ink, turns.apply(points)).mean(axis=1).argmax()
+            best = self.screen.inked(turns, example).argmax()
             placements = Placements.joined([placements, turns[[best]]])
             scores = np.r_[scores, similarity(model.graph(example.label), self.whole)]
         return placements, scores
@@ -102,6 +102,8 @@ class _Sheet:
             (under != OUTSIDE) * size * np.exp(-((misfit / (1.5 * SPREAD * expected + PIXEL_SPREAD)) ** 2))
         )
         share = weight.sum(axis=1) / size.sum()
+        if hole.any():
+            share = np.maximum(share, JOINED * weight[:, hole].sum(axis=1) / size[hole].sum())
         kept = share >= LEAST_SHARE
         seeds, weight, under = seeds[kept], weight[kept], under[kept]
         # Each pair pulls with a cross of four points, so that a single pair fixes the scale and keeps the angle.
@@ -134,7 +136,10 @@ class _Sheet:
         ) ** 2
         likeness = np.exp(-misfit) * (model.blobs.hole[nodes, None] == blobs.hole[near])
         edges = model.edges(nodes.tolist()), self.layout.edges(near.tolist())
-        return overlap(likeness, sizes, blobs.size[near], *edges)
+        # A line that touches a symbol takes its outer component away, and leaves the holes.
+        joined = (model.blobs.parent[nodes] == OUTSIDE) & np.isin(nodes, model.blobs.parent)
+        weights = sizes * np.where(joined & (likeness.max(axis=1) < 0.5), 1 - JOINED, 1)
+        return overlap(likeness, weights, blobs.size[near], *edges)
 
 
 def _placed(reach: NDArray[np.floating], placement: Placements) -> NDArray[np.float64]:
