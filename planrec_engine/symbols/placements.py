@@ -7,11 +7,9 @@ from functools import wraps
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from planrec_engine.raster.ink import Ink
 from planrec_engine.symbols.blobs import HARMONICS, Shapes
 from planrec_engine.symbols.model import Example, Proposal
 
@@ -126,7 +124,7 @@ def seed(
 
 
 def _braced(seeds: Placements, model: Shapes, anchor: int, sheet: Shapes) -> Placements:
-    """A small anchor aims badly, so take angle and scale from a second shape far from it, where one is found."""
+    """A small anchor aims badly, so take angle and scale from a second, distant hole if there is one."""
     span = abs(model.centre - model.centre[anchor]) * (model.size > 0.5 * model.size[anchor]) * model.hole
     other = int(span.argmax())
     if span[other] < BRACE * model.size[anchor] or not len(seeds):

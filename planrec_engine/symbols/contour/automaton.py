@@ -1,8 +1,8 @@
 """Cyclic automata over a semiring.
 
 A contour is a group of cycles of elements. A run gives each element a state. Its value is the product, over
-the elements, of the cost of the state at that element and of the state following the one before. The contour's
-value is the sum over all runs; a cycle has no first element, so no state is initial or final.
+the elements, of the cost of the state there and of its following the one before. The contour's value is the
+sum over all runs. A cycle has no first element, so no state is initial or final.
 """
 
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ class Value(NamedTuple):
 
 
 def evaluate(reading: Reading, semiring: Semiring, *, scan: bool = False, shortcut: bool = True) -> Value:
-    """The contour's value, by tracing each cycle, or with `scan` in one pass over the elements as numbered."""
+    """The contour's value, by tracing each cycle, or with `scan` in one pass in the elements' order."""
     costs, order = reading.costs, reading.order
     if semiring.crisp:
         costs, order = (np.where(np.isfinite(table), 0.0, np.inf) for table in (costs, order))

@@ -29,7 +29,9 @@ def read_whole(states: States, drawing: Contour) -> tuple[Placements, float]:
     points, normals = (drawing.points[every] - centre) / radius, drawing.normals[every]
 
     mirrored = np.arange(2 * TURNS) >= TURNS
-    turns = Placements(np.exp(2j * np.pi * np.arange(2 * TURNS) / TURNS), np.zeros(2 * TURNS, complex), mirrored)
+    turns = Placements(
+        np.exp(2j * np.pi * np.arange(2 * TURNS) / TURNS), np.zeros(2 * TURNS, complex), mirrored
+    )
     middle, size = _spread(states.points)
     laid, facing = turns.apply((states.points - middle) / size), turns.apply(states.normals)
     laid, facing, stretch = _stretched(laid, facing, points)
@@ -39,7 +41,9 @@ def read_whole(states: States, drawing: Contour) -> tuple[Placements, float]:
     results = []
     for i in np.argsort(misfit + STRETCH_PRICE * stretch**2)[:TRIED]:
         bent, turned = _bent(laid[i], facing[i], points, normals)
-        moved = replace(states, points=bent * radius + centre, normals=turned, step=states.step * radius / size)
+        moved = replace(
+            states, points=bent * radius + centre, normals=turned, step=states.step * radius / size
+        )
         if mirrored[i]:  # a mirror reverses the way round a contour
             moved = replace(moved, order=np.ascontiguousarray(states.order.T))
         price = BEND_PRICE * np.sqrt(np.mean(abs(bent - laid[i]) ** 2)) + STRETCH_PRICE * stretch[i] ** 2

@@ -14,21 +14,18 @@ from numpy.typing import NDArray
 from planrec_engine.raster.ink import Ink
 from planrec_engine.strokes.model import Linework
 from planrec_engine.symbols.blobs import Blobs, find_blobs, find_mended_blobs
-from planrec_engine.symbols.contour.automaton import LEAST_COST, evaluate
 from planrec_engine.symbols.contour.cracks import Contour, contour_of
-from planrec_engine.symbols.contour.states import States, build_states, skeleton_of
 from planrec_engine.symbols.contour.hand import read_whole
+from planrec_engine.symbols.contour.states import States, build_states, skeleton_of
 from planrec_engine.symbols.contour.window import MARGIN, framed, from_frame, redraw
 from planrec_engine.symbols.model import Example, Proposal
 from planrec_engine.symbols.placements import (
     CUT_OUT_BLOBS,
     Placements,
-    Points,
     anchors,
     best_by_place,
     once_an_example,
     pen_of,
-    sample,
     seed,
     to_proposals,
 )
@@ -41,7 +38,7 @@ SOLID_WIDTH = 2.5  # stroke widths; wider ink is a filled part, which keeps its 
 MOST_SEEDS = 40_000  # for each anchor of an example
 MOST_CANDIDATES = 800  # that each example's automaton reads
 LEAST_SCORE, GOOD_SCORE = 0.6, 0.8
-PATIENCE = 40  # candidates in a row with no good score, after which the less likely ones are not read
+PATIENCE = 40  # candidates in a row with no good score, after which the rest are not read
 
 
 @dataclass(kw_only=True, eq=False)
@@ -55,7 +52,7 @@ class _Model:
 
 
 def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Proposal]:
-    """Where the examples' automata allow the contours, at any rotation, scale and mirror. Needs no linework."""
+    """Where the examples' automata allow the contours, in any pose. Needs no linework."""
     sheet = _Sheet(ink)
     if not len(sheet.blobs):
         return []
@@ -149,7 +146,11 @@ class _Sheet:
         seeds = Placements.joined(parts)
         kept, merit = self.screen.passed(seeds, example)
         limit = min(MOST_CANDIDATES, 2 * len(self.mended))
-        return seeds[kept][best_by_place(seeds[kept], merit, example, each=1 if len(self.mended) > CUT_OUT_BLOBS else 2, limit=limit)]
+        return seeds[kept][
+            best_by_place(
+                seeds[kept], merit, example, each=1 if len(self.mended) > CUT_OUT_BLOBS else 2, limit=limit
+            )
+        ]
 
     def _read(self, model: _Model, placement: Placements) -> tuple[Placements, float]:
         """Correct the placement by the contour that it shows, and score the contour that it shows then."""
@@ -157,12 +158,16 @@ class _Sheet:
         turn, shift = model.states.correction(contour, width, 1.5 * tolerance)
         shift = (shift + (turn - 1) * MARGIN * (1 + 1j)) / model.zoom
         turn = turn.conjugate() if placement.mirrored[0] else turn
-        placement = Placements(placement.turn * turn, placement.apply(np.array([shift]))[0], placement.mirrored)
+        placement = Placements(
+            placement.turn * turn, placement.apply(np.array([shift]))[0], placement.mirrored
+        )
         return placement, model.states.score(*self._window(model, placement), scan=True)
 
     def _window(self, model: _Model, placement: Placements) -> tuple[Contour, float, float]:
         """The contour under the model, and in the frame's px the width of its lines and their tolerance."""
-        window, widening = redraw(self.ink.mask, placement.matrix(0) @ from_frame(model.zoom), model.hull.shape)
+        window, widening = redraw(
+            self.ink.mask, placement.matrix(0) @ from_frame(model.zoom), model.hull.shape
+        )
         zoom = model.zoom / float(abs(placement.turn[0]))
         tolerance = max(TOLERANCE * model.length, LEAST_TOLERANCE * zoom)
         return contour_of(window & model.hull), (self.ink.stroke_width + widening) * zoom, tolerance

@@ -1,9 +1,9 @@
 """Compiled evaluation of a cyclic automaton, in tracing order and in any order.
 
-A semiring value is a rising row of q costs. Their sum keeps the q least; their product adds the costs, or with
+A semiring value is a rising row of q costs. A sum keeps the q least; a product adds the costs, or with
 `worst` takes the greater. A contour segment is the matrix g[state before it, state at its end], kept as a
-product `left` x `right` whose inner size is its rank. Once g factorises, the rank is 1 for good, and a further
-element costs k^2 and no longer k^3.
+product `left` x `right` whose inner size is its rank. Once g factorises, the rank is 1 for good, and a
+further element costs k^2 and no longer k^3.
 """
 
 import numpy as np
@@ -153,7 +153,7 @@ def scanned(
     before = np.empty(n, np.int64)
     for t in range(n):
         before[after[t]] = t
-    # An open segment has a slot. Freed slots are used again, so only as many are touched as are open at once.
+    # An open segment has a slot. Freed slots are used again, so few are ever touched.
     lefts, rights = np.empty((n, k, k, q)), np.empty((n, k, k, q))
     first, last, rank, length = (
         np.empty(n, np.int64),

@@ -38,7 +38,9 @@ class States:
     def read(self, contour: Contour, width: float, tolerance: float) -> tuple[Reading, NDArray[np.float64]]:
         """The contour of a drawing in lines `width` px wide, and the least cost that each state finds."""
         edge = self.points + self.normals * width / 2
-        states, costs, least = _allowed(contour.points, contour.normals, edge, self.normals, self.step, tolerance)
+        states, costs, least = _allowed(
+            contour.points, contour.normals, edge, self.normals, self.step, tolerance
+        )
         return Reading(contour.after, states, costs, self.order), least
 
     def score(self, contour: Contour, width: float, tolerance: float, *, scan: bool) -> float:

@@ -12,7 +12,9 @@ def from_frame(zoom: float) -> NDArray[np.float64]:
     return np.array([[1, 0, -MARGIN], [0, 1, -MARGIN], [0, 0, zoom]]) / zoom
 
 
-def redraw(mask: NDArray[np.bool_], to_mask: NDArray, shape: tuple[int, ...]) -> tuple[NDArray[np.bool_], int]:
+def redraw(
+    mask: NDArray[np.bool_], to_mask: NDArray, shape: tuple[int, ...]
+) -> tuple[NDArray[np.bool_], int]:
     """The ink seen through `to_mask`, and by how many of its px lines were widened so as to survive."""
     corners = to_mask @ [[0, shape[1], 0, shape[1]], [0, 0, shape[0], shape[0]], [1, 1, 1, 1]]
     low, high = (np.maximum(end, 0).astype(int) for end in (corners.min(axis=1), corners.max(axis=1) + 2))

@@ -1,10 +1,7 @@
 """Finding the examples' region adjacency graphs in a sheet's."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
@@ -13,11 +10,10 @@ from planrec_engine.strokes.trace import trace
 from planrec_engine.symbols.model import Example, Proposal
 from planrec_engine.symbols.placements import (
     Placements,
-    Points,
     anchors,
     best_by_place,
     once_an_example,
-    sample,
+    pen_of,
     seed,
     to_proposals,
 )
@@ -27,11 +23,11 @@ from planrec_engine.symbols.screening import LEAST_INKED, Screen
 
 METHOD = "rag"
 MARGIN = 8  # px of paper round an example while it is traced
-SLIVER = 1.5  # stroke widths squared; a smaller face is an accident of tracing
 MOST_REGIONS = 24  # the largest stand for an example that has more
 FIRST_REGIONS = 3  # from which a match may start, in case one is damaged
 MOST_SEEDS = 8000  # for each of them
-MOST_SEARCHES = 200  # for each example
+MOST_SEARCHES = 400  # for each example
+GOOD_MATCH, PATIENCE = 0.3, 30  # after so many seeds in a row that cost more, the rest are not tried
 
 
 def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Proposal]:
@@ -40,7 +36,7 @@ def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Propo
     An example that encloses no region is never found.
     """
     models = [(example, model) for example in examples if (model := _model(example))]
-    if not models or not len(polygons := faces_of(linework)):
+    if not models or not len(polygons := faces_of(linework, ink)):
         return []
     sheet, screen = Rag(polygons, mergers=True), Screen(ink)
     return [
@@ -52,9 +48,8 @@ def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Propo
 def _model(example: Example) -> tuple[Pattern, Pattern] | None:
     """The example's graph as drawn, and mirrored in the x axis."""
     darkness, mask = np.pad(example.darkness, MARGIN), np.pad(example.body, MARGIN)
-    ink = Ink(darkness=darkness, mask=mask, stroke_width=example.stroke_width)
-    polygons = faces_of(trace(Scan(pixels=255 - darkness), ink))
-    polygons = polygons[shapely.area(polygons) > SLIVER * example.stroke_width**2]
+    ink = Ink(darkness=darkness, mask=mask, stroke_width=pen_of(example))
+    polygons = faces_of(trace(Scan(pixels=255 - darkness), ink), ink)
     if not len(polygons):
         return None
     polygons = polygons[np.argsort(-shapely.area(polygons))[:MOST_REGIONS]]
@@ -63,7 +58,9 @@ def _model(example: Example) -> tuple[Pattern, Pattern] | None:
     return drawn, mirrored
 
 
-def _find(example: Example, patterns: tuple[Pattern, Pattern], sheet: Rag, screen: Screen, stroke_width: float) -> list[Proposal]:
+def _find(
+    example: Example, patterns: tuple[Pattern, Pattern], sheet: Rag, screen: Screen, stroke_width: float
+) -> list[Proposal]:
     shapes = patterns[0].rag.shapes
     starts = {
         first: seed(shapes, first, sheet.shapes, stroke_width, MOST_SEEDS)
@@ -73,12 +70,15 @@ def _find(example: Example, patterns: tuple[Pattern, Pattern], sheet: Rag, scree
     firsts = np.concatenate([np.full(len(nodes), first) for first, (_, nodes) in starts.items()])
     nodes = np.concatenate([nodes for _, nodes in starts.values()])
     likely, merit = screen.passed(seeds, example)
-    found, costs = [], []
+    found, costs, failures = [], [], 0
     for i in likely[best_by_place(seeds[likely], merit, example, each=2, limit=MOST_SEARCHES)]:
         pattern = patterns[int(seeds.mirrored[i])]
         if match := Search(pattern, sheet, seeds.turn[i], seeds.shift[i]).best(int(firsts[i]), int(nodes[i])):
             found.append(_placement(pattern, match, bool(seeds.mirrored[i])))
             costs.append(match.cost)
+        failures = 0 if match and match.cost < GOOD_MATCH else failures + 1
+        if failures == PATIENCE:
+            break
     placements = Placements.joined(found)
     # Strokes that enclose nothing are no part of the graph, yet they tell apart symbols and their turns.
     inked = screen.inked(placements, example)

@@ -1,17 +1,17 @@
 """A region adjacency graph whose nodes know which neighbour lies along each part of their boundary."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.raster.ink import Ink
 from planrec_engine.strokes.model import Linework
 from planrec_engine.symbols.blobs import DIRECTIONS, Shapes, centred
-from planrec_engine.topology.adjacency import adjacent_pairs
-from planrec_engine.topology.faces import faces
+from planrec_engine.topology.regions import find_regions
 from planrec_engine.topology.strings import BoundaryString, boundary_strings
 
 SPOTS = (np.arange(192) + 0.5) / 192  # shares of a perimeter; substrings are measured by counting these
@@ -32,14 +32,17 @@ class Region:
     perimeter: float
 
 
-def faces_of(linework: Linework) -> NDArray:
-    """The minimal closed loops of the strokes and of the outlines of solid ink."""
-    lines = [stroke.geometry for stroke in linework.strokes]
-    return faces([*lines, *shapely.get_rings([fill.geometry for fill in linework.fills] or [None])])
+def faces_of(linework: Linework, ink: Ink) -> NDArray:
+    """The minimal closed loops of all strokes and solid ink, across small gaps."""
+    # A texture may have claimed a symbol's strokes, or those of a row of symbols.
+    unclaimed = replace(linework, strokes=[replace(stroke, part_of=None) for stroke in linework.strokes])
+    return shapely.get_parts(
+        np.array([region.geometry for region in find_regions(unclaimed, ink).regions], object)
+    )
 
 
 class Rag:
-    """The first nodes are the faces of a coverage. With `mergers`, faces that a crossing line parts follow."""
+    """The first nodes are the faces of a coverage. `mergers` adds those that a crossing line parts."""
 
     def __init__(self, polygons: NDArray, *, mergers: bool = False) -> None:
         self.polygons = shapely.orient_polygons(polygons, exterior_cw=True)  # as the strings run
@@ -76,7 +79,9 @@ class Rag:
         if not 2 <= len(near) <= 10 * MOST_FRAGMENTS:
             return []
         near = near[shapely.area(self.polygons[near]) < outline.area]
-        share = shapely.area(shapely.intersection(self.polygons[near], outline)) / shapely.area(self.polygons[near])
+        share = shapely.area(shapely.intersection(self.polygons[near], outline)) / shapely.area(
+            self.polygons[near]
+        )
         members = frozenset(near[share > 0.5].tolist())
         if not 2 <= len(members) <= MOST_FRAGMENTS:
             return []
@@ -105,8 +110,10 @@ class Rag:
             return None
         ring = shapely.orient_polygons(polygon, exterior_cw=True).exterior
         tolerance = max(DETAIL * ring.length, FINEST)
-        while len(string := boundary_strings([polygon], tolerance=tolerance)[0]) > MOST_SIDES:
-            tolerance *= 2
+        for coarser in 2 ** np.arange(8):
+            string = boundary_strings([polygon], tolerance=tolerance * coarser)[0]
+            if len(string) <= MOST_SIDES:
+                break
         vertices = shapely.get_coordinates(ring) @ [1, 1j]
         along = np.r_[0, np.cumsum(abs(np.diff(vertices)))] / ring.length
         path = vertices.tolist()
@@ -122,7 +129,7 @@ class Rag:
         return dict(zip(sides, self._owner[first].tolist(), strict=True))
 
     def _mergers(self) -> list[frozenset[int]]:
-        """Groups of faces whose common boundary ends in a crossing, as that which a passing line makes does."""
+        """Groups of faces whose common boundary ends in a crossing, so may be a passing line."""
         sides = self._face_of_side
         degree = Counter(end for side in sides for end in (side[:1] if side[::-1] in sides else side))
         parted: defaultdict[int, set[int]] = defaultdict(set)

@@ -20,7 +20,8 @@ SHIFT_WEIGHT = 0.5
 MERGER = 0.15  # the most that it costs to join the fragments of a region
 LOSS = 1.0  # the cost of a model region with no counterpart, as when a gap in a line has opened it
 WORST_MATCH = 0.55  # the mean cost of a region, by perimeter
-MOST_STATES = 150  # expanded from one seed
+MOST_STATES, MOST_EDITS = 150, 300  # expanded, and string distances computed, from one seed
+MOST_CANDIDATES = 12  # for one region, the nearest in size
 
 
 class Substitution(NamedTuple):
@@ -85,7 +86,7 @@ class Search:
         order, tie = self.model.order(first), count()
         queue = [(self.model.weights[first] * start.cost, -1, next(tie), {first: start})]
         for _ in range(MOST_STATES):
-            if not queue:
+            if not queue or len(self._substitutions) > MOST_EDITS:
                 break
             cost, depth, _, matched = heapq.heappop(queue)
             if -depth == len(order):
@@ -101,13 +102,16 @@ class Search:
     ) -> Iterator[tuple[float, dict[int, Substitution]]]:
         """Each way to extend a partial match by the model's `region`, with its cost."""
         used = {face for done in matched.values() for face in self.sheet.members[done.node]}
-        for node in sorted(self.candidates(matched, region)):
-            if used.isdisjoint(self.sheet.members[node]) and (new := self.substitute(region, node)):
+        free = [
+            node for node in self.candidates(matched, region) if used.isdisjoint(self.sheet.members[node])
+        ]
+        for node in heapq.nsmallest(MOST_CANDIDATES, free, key=lambda node: self._resized(region, node)):
+            if new := self.substitute(region, node):
                 yield new.cost + SHIFT_WEIGHT * self.shifted(matched, region, new), {**matched, region: new}
         yield LOSS, matched
 
     def candidates(self, matched: dict[int, Substitution], region: int) -> set[int]:
-        """String growing: only what borders on the image of the substring by which `region` adjoins the match."""
+        """String growing: only what lies along the image of the substring that `region` adjoins."""
         faces: set[int] = set()
         for known, done in matched.items():
             if self.model.shared[known, region]:
@@ -122,7 +126,9 @@ class Search:
         """What lines have left of `region`, joined up again."""
         if region not in self._joined:
             (a, b), (x, y) = (self.turn.real, self.turn.imag), (self.shift.real, self.shift.imag)
-            outline = shapely.transform(self.model.rag.polygons[region], lambda xy: xy @ [[a, b], [-b, a]] + [x, y])
+            outline = shapely.transform(
+                self.model.rag.polygons[region], lambda xy: xy @ [[a, b], [-b, a]] + [x, y]
+            )
             self._joined[region] = self.sheet.merged_within(shapely.make_valid(outline))
         return self._joined[region]
 
@@ -132,7 +138,7 @@ class Search:
         return self._substitutions[region, node]
 
     def shifted(self, matched: dict[int, Substitution], region: int, new: Substitution) -> float:
-        """The greater of two shifts: the new region's along the match, and the match's along the new region."""
+        """The greater of two shifts: the new region's along the match, and the match's along it."""
         adjoining = {known: done for known, done in matched.items() if self.model.shared[known, region]}
         if not adjoining:
             ours = self.model.rag.shapes
@@ -156,10 +162,13 @@ class Search:
             * own.region.perimeter
         )
 
+    def _resized(self, region: int, node: int) -> float:
+        """String distances ignore size, but all regions of one match have one scale."""
+        expected = abs(self.turn) * self.model.rag.shapes.size[region]
+        return abs(math.log((self.sheet.extent(node)[1] + 1) / (expected + 1)))
+
     def _edit(self, region: int, node: int) -> Substitution | None:
-        # String distances ignore size, but all regions of one match have one scale.
-        expected, size = abs(self.turn) * self.model.rag.shapes.size[region], self.sheet.extent(node)[1]
-        resized = abs(math.log((size + 1) / (expected + 1)))
+        resized = self._resized(region, node)
         if resized > WORST_SIZE or (theirs := self.sheet.region(node)) is None:
             return None
         ours = self.model.regions[region]
@@ -172,6 +181,5 @@ class Search:
         end = theirs.corners[np.column_stack([j, j + others]).ravel() % len(theirs.corners)]
         start, end = (np.cumsum(np.r_[knots[0], np.diff(knots) % 1]) for knots in (start, end))
         source = np.interp((SPOTS - end[0]) % 1 + end[0], np.r_[end, end[0] + 1], np.r_[start, start[0] + 1])
-        return Substitution(
-            node, theirs, edit.distance + resized, (source * len(SPOTS)).astype(np.intp) % len(SPOTS)
-        )
+        cost = edit.distance + resized + MERGER * (1 - 1 / len(self.sheet.members[node]))
+        return Substitution(node, theirs, cost, (source * len(SPOTS)).astype(np.intp) % len(SPOTS))

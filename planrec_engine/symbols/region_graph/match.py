@@ -48,7 +48,9 @@ def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Propo
     for example in examples:
         if len(_layout(example).blobs):
             placements, scores = zip(*(sheet.find(example) for sheet in sheets), strict=True)
-            proposals += to_proposals(Placements.joined([*placements]), np.concatenate(scores), example, METHOD)
+            proposals += to_proposals(
+                Placements.joined([*placements]), np.concatenate(scores), example, METHOD
+            )
     return proposals
 
 
@@ -75,7 +77,9 @@ class _Sheet:
         placements, share = self._settle(model.blobs, nodes, seeds)
         kept, merit = self.screen.passed(placements, example)
         placements = placements[kept]
-        placements = placements[best_by_place(placements, share[kept] + merit, example, each=1, limit=MOST_CANDIDATES)]
+        placements = placements[
+            best_by_place(placements, share[kept] + merit, example, each=1, limit=MOST_CANDIDATES)
+        ]
         scores = np.array([self._compare(model, placements[[i]]) for i in range(len(placements))])
         scores *= self.screen.inked(placements, example)
         placements, scores = placements[scores >= LEAST_SCORE], scores[scores >= LEAST_SCORE]
@@ -83,7 +87,7 @@ class _Sheet:
             # Graphs compared with no pose still agree where a hand has moved the parts about.
             turns = seed_whole(model.blobs, self.blobs, 72)
             best = self.screen.inked(turns, example).argmax()
-            placements = Placements.joined([placements, turns[[best]]])
+            placements = Placements.joined([placements, turns[[int(best)]]])
             scores = np.r_[scores, similarity(model.graph(example.label), self.whole)]
         return placements, scores
 
@@ -106,7 +110,7 @@ class _Sheet:
             share = np.maximum(share, JOINED * weight[:, hole].sum(axis=1) / size[hole].sum())
         kept = share >= LEAST_SHARE
         seeds, weight, under = seeds[kept], weight[kept], under[kept]
-        # Each pair pulls with a cross of four points, so that a single pair fixes the scale and keeps the angle.
+        # Each pair pulls with a cross of points, so that a single pair fixes the scale and keeps the angle.
         cross = np.array([1, 1j, -1, -1j])
         heading = (seeds.turn / abs(seeds.turn))[:, None] * np.where(
             seeds.mirrored[:, None], cross.conj(), cross

@@ -24,7 +24,7 @@ def largest_common_subgraph(
     edge_gain: float,
     most_steps: int = MOST_STEPS,
 ) -> CommonSubgraph:
-    """Pair nodes one to one for the most gain: `gain[i, j]` a pair, if positive, and `edge_gain` a shared edge.
+    """Pair nodes for the most gain: `gain[i, j]` a pair, if positive, and `edge_gain` a shared edge.
 
     An edge that only one graph has does not forbid a pair, since noise makes false neighbours.
     """

@@ -55,7 +55,7 @@ def write_xgmml(graph: RegionGraph, path: Path) -> None:
 
 
 def read_xgmml(path: Path) -> RegionGraph:
-    """Read one graph; without a label it takes the file's name. Entities are refused, and nothing is fetched."""
+    """A graph without a label takes the file's name. Entities are refused, and nothing is fetched."""
     reader = _Reader()
     parser = expat.ParserCreate(namespace_separator=" ")
     parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
