@@ -16,9 +16,9 @@ TURNS, TRIED = 36, 3  # angles compared, and how many of the best are bent and r
 STRETCH = 0.7  # the power to which a difference in proportions is evened out at the start
 FACING = 0.35  # radii that two points are apart when their normals differ by a radian
 FAR = 0.45  # radii; a point that is farther from any partner has none
-BEND_REACH, STIFFNESS, BENDS = 0.7, 0.05, 4  # radii over which a bend spreads; its resistance; rounds
-TOLERANCE = 0.08  # radii
-BEND_PRICE, STRETCH_PRICE = 1.0, 0.1
+BEND_REACH, STIFFNESS, BENDS = 0.5, 0.015, 4  # radii over which a bend spreads; its resistance; rounds
+TOLERANCE = 0.06  # radii
+BEND_PRICE, STRETCH_PRICE = 0.5, 0.04  # of the score: for a bend of one radius, and a stretch by e
 
 
 def read_whole(states: States, drawing: Contour) -> tuple[Placements, float]:

@@ -110,7 +110,7 @@ def _close(left: NDArray, right: NDArray, rank: int, total: NDArray, work: NDArr
 def traced(
     after: NDArray, states: NDArray, costs: NDArray, order: NDArray, q: int, worst: bool, shortcut: bool
 ) -> tuple[NDArray, int]:
-    """Follow each cycle in turn. Gives the value, and how many elements were joined to factorised segments."""
+    """Follow each cycle in turn. Gives the value, and how many elements joined factorised segments."""
     k = states.shape[1]
     space, total = np.full((7, k, k, q), np.inf), np.full((1, 1, q), np.inf)
     left, right, element, product, work = space[4], space[5], space[6], space[0], space[:4]
