@@ -22,6 +22,7 @@ ORDER = [
     ["pipeline"],
     ["output"],
     ["job"],
+    ["service"],
     ["api", "serve"],
     ["cli"],
     ["__init__", "__main__"],

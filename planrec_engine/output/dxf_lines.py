@@ -72,7 +72,7 @@ def _curves(drawing: Drawing, suffixes: dict[str, str]) -> list[Curve]:
     vertices = np.split(shapely.get_coordinates(parts), np.cumsum(shapely.get_num_coordinates(parts)))
     curves = []
     for points, i in zip(vertices[:-1], owners.tolist(), strict=True):
-        if hidden[i]:
+        if hidden[i] or part_of[i] == "fold":  # a crease in the paper is no part of the drawing
             layer = drawing.layer(f"TRACED-{part_of[i].upper()}", color=GREY, off=True)
         elif part_of[i] == "grid":
             layer = drawing.layer("GRID", color=GREY)

@@ -91,6 +91,7 @@ def _marks(layers: dict[str, Layer]) -> Iterator[Mark]:
     yield Mark("windows", openings.geometry[~is_door], (0, 170, 235), 0.8)
     yield Mark("text", layers["text"].geometry, TEXT, 0.08)
     yield Mark("symbols", _boxes(layers["symbols"]), (120, 50, 200), 0.15, 2)
+    yield Mark("topology problems", layers["problems"].geometry, (255, 60, 0))
     yield Mark("questions", layers["ambiguities"].geometry, (255, 0, 110), 0.15, 2)
 
 
