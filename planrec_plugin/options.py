@@ -185,7 +185,7 @@ def without_flags(message: str) -> str:
         symbols=f"“{tr('Symbols')}”",
         pixel_size=f"“{tr('Scale')}”",
         ink=f"“{tr('Inks')}”",
-        page=tr("the page's own layer"),
+        page=tr("Layer > Add Raster Layer"),
         gcps=tr("“Control points” in Processing"),
     )
     return re.sub(r"(?<= )--([a-z-]+)", lambda flag: names.get(flag[1].replace("-", "_"), flag[0]), message)

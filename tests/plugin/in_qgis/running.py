@@ -1,7 +1,11 @@
 """The dock at work. The sheets are drawn in conftest.py."""
 
+import os
 import re
+import signal
 import time
+from pathlib import Path
+from unittest.mock import patch
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -200,6 +204,29 @@ def cancel_stops_the_engine_and_qgis_never_freezes():
     press(dock().bench.status.cancel)
     wait(lambda: message() == "Cancelled.", 10)
     assert not is_running(pid) and set(SHEETS.iterdir()) == before and not layers()
+
+
+def an_engine_that_dies_is_reported_and_replaced():
+    begin("large.png")
+    press(dock().recognize.run)
+    wait(lambda: dock().bench.status.bar.value() > 0 and dock().bench.status.bar.maximum())
+    os.kill(dock().bench.session.engine.pid, signal.SIGKILL)
+    assert "stopped unexpectedly" in finish("error")
+    begin("site.tif")
+    assert "lines" in recognize()
+
+
+def a_file_that_is_in_use_gets_a_new_name():
+    def as_on_windows(path, target):
+        if Path(target).exists():
+            raise PermissionError
+        return path.rename(target)
+
+    begin("site.tif")
+    recognize()
+    with patch.object(Path, "replace", as_on_windows):
+        assert "site_planrec_new1.gpkg" in recognize()["lines"].source()
+    assert "is in use" in message() and (SHEETS / "site_planrec.gpkg").exists()
 
 
 def an_engine_error_shows_its_own_message():
