@@ -17,23 +17,23 @@ from .messages import Failure, tr
 
 LAYER = "planrec/layer"  # the custom property that holds a result layer's name in its file
 UNTICKED = ("voronoi",)  # a by-product that would hide the drawing
-# Polygons come first, so that nothing covers the lines.
-BOTTOM_UP = "regions rooms textures voronoi fills walls lines openings text symbols ambiguities".split()  # noqa: SIM905
 
 
 def titles() -> dict[str, str]:
+    """The layers from top to bottom. Areas come last, so that nothing covers the lines."""
     return {
-        "lines": tr("Lines"),
-        "fills": tr("Fills"),
-        "regions": tr("Regions"),
-        "text": tr("Text"),
-        "textures": tr("Textures"),
-        "voronoi": tr("Texel cells"),
-        "symbols": tr("Symbols"),
-        "walls": tr("Walls"),
-        "openings": tr("Doors and windows"),
-        "rooms": tr("Rooms"),
         "ambiguities": tr("Open questions"),
+        "problems": tr("Topology problems"),
+        "symbols": tr("Symbols"),
+        "text": tr("Text"),
+        "openings": tr("Doors and windows"),
+        "lines": tr("Lines"),
+        "walls": tr("Walls"),
+        "voronoi": tr("Texel cells"),
+        "textures": tr("Textures"),
+        "fills": tr("Fills"),
+        "rooms": tr("Rooms"),
+        "regions": tr("Regions"),
     }
 
 
@@ -52,8 +52,8 @@ def open_layers(
     """Those of `names` that have features, styled, the topmost first. `crs` is the scan's in QGIS."""
     options = QgsVectorLayer.LayerOptions(QgsProject.instance().transformContext())
     options.skipCrsValidation = True  # a plain scan has none, and QGIS must not ask
-    layers = []
-    for name in sorted(names, key=lambda name: -BOTTOM_UP.index(name) if name in BOTTOM_UP else -99):
+    layers, order = [], list(titles())
+    for name in sorted(names, key=lambda name: order.index(name) if name in order else -1):
         layer = QgsVectorLayer(uri(path, name), titles().get(name, name), "ogr", options)
         if not layer.isValid():
             raise Failure(tr("{0} is not a result of planrec: it has no layer {1}.").format(path.name, name))

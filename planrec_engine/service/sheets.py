@@ -47,7 +47,11 @@ def _changed(path: Path) -> tuple[float, ...]:
         return ()
     with os.scandir(path.parent) as entries:
         return tuple(
-            sorted(each.stat().st_mtime for each in entries if each.name.startswith(f"{path.stem}."))
+            sorted(
+                each.stat().st_mtime
+                for each in entries
+                if each.name.startswith(f"{path.stem}.") and each.is_file()
+            )
         )
 
 

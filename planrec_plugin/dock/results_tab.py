@@ -63,7 +63,7 @@ class ResultsTab(QWidget):
         project = QgsProject.instance()
         with self._bench.reporting():
             if path not in results.loaded(project):
-                results.add_group(project, path.stem, results.open_layers(path, None, results.BOTTOM_UP))
+                results.add_group(project, path.stem, results.open_layers(path, None, list(results.titles())))
             self.select(path)
 
     def export_to(self, target: Path) -> None:

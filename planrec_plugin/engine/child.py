@@ -41,7 +41,6 @@ def clean_environment() -> dict[str, str]:
     return {
         **kept,
         "PYTHONUTF8": "1",
-        "PYTHONNOUSERSITE": "1",
         "PYTHONSAFEPATH": "1",
         "PYTHONUNBUFFERED": "1",
     }

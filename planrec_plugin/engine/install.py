@@ -15,9 +15,9 @@ from .client import Engine
 from .index import pip_environment, uv_settings
 from .pythons import NEWEST, OLDEST, Python, find_pythons, find_uv, probe
 
-DOWNLOAD_MB = 350
+DOWNLOAD_MB = 400
 DISK_MB = 1200
-PACKAGES = 42  # about how many are fetched, dependencies included; only the progress bar relies on it
+PACKAGES = 57  # about how many are fetched, dependencies included; only the progress bar relies on it
 FETCHED_PYTHON = "3.12"
 OFFLINE_SIGNS = re.compile(
     r"connection (refused|reset|error|broken)|NewConnectionError|failed to (fetch|download|connect)|"

@@ -73,8 +73,9 @@ class Desktop:
     def close(self):
         (self.folder / "question").write_text("quit")
         try:
-            self.process.wait(20)
+            self.process.wait(90)
         except subprocess.TimeoutExpired:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(self.process.pid, signal.SIGTERM)
         shutil.rmtree(self.profile / "planrec/engine", ignore_errors=True)  # a gigabyte
+        assert self.process.poll() == 0, "QGIS did not quit cleanly"

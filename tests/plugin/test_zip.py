@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import planrec_engine
+from planrec_engine.findings import Findings
 from planrec_engine.options import PROFILES, STAGES, Options
 from planrec_engine.symbols.model import METHODS
 
@@ -93,6 +94,7 @@ def test_what_the_user_reads_goes_through_tr():
             assert isinstance(call.args[0], ast.Constant), (name, ast.unparse(call))
 
 
-def test_every_option_of_the_engine_can_be_set_from_qgis():
+def test_the_plugin_knows_every_option_and_layer_of_the_engine():
     mentioned = {node.value for _, node in nodes(ast.Constant)}
     assert {option.name for option in fields(Options)} | {*PROFILES, *STAGES, *METHODS} <= mentioned
+    assert {layer.name for layer in fields(Findings)} <= mentioned

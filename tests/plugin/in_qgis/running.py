@@ -111,6 +111,11 @@ def a_saved_project_reopens_with_its_results():
     assert not layers()["lines"].crs().isValid()
     assert _circle(layers()["lines"]).distance(160, -150) < 0.5
     assert "CIRCLE" in export("reopened.dxf")
+    project.clear()
+    dock().results.open(SHEETS / "plain.png")
+    assert "not a result of planrec" in message()
+    dock().results.open(SHEETS / "plain_planrec.gpkg")
+    assert set(layers()) == set(before)
 
 
 def the_crs_set_in_qgis_is_honoured():
