@@ -66,7 +66,7 @@ def _is_built(piece: shapely.Polygon, unit: float) -> bool:
     edges = Outline(piece)
     straight = edges.lengths[edges.lengths > 0.45 * unit].sum() / edges.lengths.sum()
     is_block = piece.area > 0.82 * piece.convex_hull.area and thickness(piece) > 0.11 * unit
-    return bool(straight > 0.4 or is_block or edges.lengths.max() > 2 * unit)
+    return bool(straight > 0.4 or is_block or edges.lengths.max() > 3.5 * unit)
 
 
 def _polygons(shape: shapely.Geometry, least: float) -> list[shapely.Polygon]:

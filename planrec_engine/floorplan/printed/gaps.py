@@ -18,6 +18,7 @@ from planrec_engine.floorplan.printed.traits import printed_traits
 # Lengths are in door widths.
 NARROWEST, WIDEST = 0.35, 6.5
 FAN = np.radians(np.linspace(-60, 60, 9))  # the rays that look for the sky from either side of a gap
+MOST_TRIED = 60  # gaps, when measuring the doors
 SURE = 0.5  # the certainty from which a swing is drawn
 
 Marked = tuple[Gap, Swing | None, Glazing, shapely.LineString]
@@ -50,19 +51,16 @@ class Candidate:
         return self.axis.buffer(self.gap.thickness / 2, cap_style="flat", join_style="mitre")
 
 
-def measure_door(walls: shapely.Geometry, marks: Marks) -> float | None:
-    """The usual width of the gaps that hold a plain door, given a rough one in `marks`."""
+def plain_doors(walls: shapely.Geometry, marks: Marks) -> list[tuple[Gap, Swing]]:
+    """The gaps with one leaf wide open, given a rough width for them in `marks`."""
     gaps = [g for g in find_gaps(walls, marks.unit, 2 * marks.unit) if 0.4 < g.width / marks.unit < 2]
-    gaps = sorted(gaps, key=lambda gap: -gap.free_ends - gap.paired)[:60]
-    widths = [
-        gap.width
+    gaps = sorted(gaps, key=lambda gap: -gap.free_ends - gap.paired)[:MOST_TRIED]
+    return [
+        (gap, swing)
         for gap in gaps
-        if (swing := marks.swing(gap))
-        and swing.certainty > 0.9
+        if (swing := max(marks.single_swings(gap), key=lambda swing: swing.evidence)).certainty > 0.9
         and swing.angle > 70
-        and len(swing.leaves) == 1
     ]
-    return float(np.median(widths)) if len(widths) >= 2 else None
 
 
 def find_openings(

@@ -1,15 +1,17 @@
 """From a printed plan's ink to its walls and openings."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 import shapely
 
 from planrec_engine.floorplan.classifier import Classifier
-from planrec_engine.floorplan.ends import Outline, left_of
+from planrec_engine.floorplan.ends import Gap, Outline, left_of
 from planrec_engine.floorplan.model import FloorPlan, Wall
 from planrec_engine.floorplan.openings import doubt, make_opening
 from planrec_engine.floorplan.printed.buildings import buildings, plausible
-from planrec_engine.floorplan.printed.gaps import Candidate, find_openings, measure_door
-from planrec_engine.floorplan.printed.marks import Marks
+from planrec_engine.floorplan.printed.gaps import Candidate, find_openings, plain_doors
+from planrec_engine.floorplan.printed.marks import Marks, Swing
 from planrec_engine.floorplan.printed.outlines import outline, runs, thickness
 from planrec_engine.floorplan.printed.styles import Styles, WallPixels
 from planrec_engine.raster.ink import Ink
@@ -17,29 +19,60 @@ from planrec_engine.raster.ink import Ink
 # Lengths are in door widths.
 ROOM_SPAN = 4.0  # the usual distance between walls that face each other
 SMALLEST_PIECE = 0.14
+DOORS = (12, 2)  # a door is at least this many px wide, and the sheet this many doors
+MOST_CORNERS = 40_000  # heavy ink with more is a photograph or a map
+
+
+@dataclass
+class Survey:
+    """A first look at a sheet: its walls, and its plainest doors."""
+
+    styles: Styles
+    pixels: WallPixels
+    pieces: list[shapely.Polygon]
+    marks: Marks
+    doors: list[tuple[Gap, Swing]] = field(default_factory=list)
+
+    @property
+    def unit(self) -> float:
+        """A door's width. Crisp arcs count most, as a basin's may pass for a door's."""
+        if len(self.doors) < 2:
+            return self.marks.unit
+        widths, weights = np.array([(gap.width, (s.arc - s.clutter) ** 4) for gap, s in self.doors]).T
+        return float(np.quantile(widths, 0.5, weights=weights, method="inverted_cdf"))
+
+
+def survey(ink: Ink, scales: tuple[float, ...] = (1, 0.5, 2)) -> Survey | None:
+    """Look for doors at `scales` times the width that the size of the rooms suggests."""
+    styles, first = Styles(ink), None
+    guess = _rough_unit(styles)
+    for scale in scales if guess else ():
+        if found := _survey_at(styles, scale * (guess or 0)):
+            found.doors = plain_doors(shapely.union_all(found.pieces), found.marks)
+            if len(found.doors) >= 2:
+                return found
+            first = found if not first or len(found.doors) > len(first.doors) else first
+    return first
+
+
+def _survey_at(styles: Styles, unit: float) -> Survey | None:
+    if not DOORS[0] < unit < max(styles.mask.shape) / DOORS[1]:
+        return None
+    pixels, pieces = _walls(styles, unit)
+    if not pieces or shapely.get_num_coordinates(pieces).sum() > MOST_CORNERS:
+        return None
+    return Survey(styles, pixels, pieces, Marks(styles.ink.darkness, unit, shapely.total_bounds(pieces)))
 
 
 def read_printed(ink: Ink, classifier: Classifier) -> FloorPlan:
-    styles = Styles(ink)
-    guess = _rough_unit(styles)
-    if guess is None:
+    found = survey(ink)
+    if found is None:
         return FloorPlan()
-    for unit in (guess, guess / 2, guess * 2):
-        pixels, pieces = _walls(styles, unit)
-        if pieces:
-            marks = Marks(ink.darkness, unit, shapely.total_bounds(pieces))
-            if measured := measure_door(shapely.union_all(pieces), marks):
-                break
-    else:
-        measured = guess
-    if abs(measured / unit - 1) > 0.1:
-        pixels, pieces = _walls(styles, measured)
-        if pieces:
-            marks = Marks(ink.darkness, measured, shapely.total_bounds(pieces))
-    if not pieces:
-        return FloorPlan()
-    marks.unit = unit = measured
-    candidates = find_openings(shapely.union_all(pieces), marks, styles.cells, classifier)
+    unit = found.unit
+    if abs(unit / found.marks.unit - 1) > 0.1:
+        found = _survey_at(found.styles, unit) or found
+    pixels, pieces, found.marks.unit = found.pixels, found.pieces, unit
+    candidates = find_openings(shapely.union_all(pieces), found.marks, found.styles.cells, classifier)
     pieces = buildings(pieces, [c for c in candidates if c.is_opening], unit, ink.mask.shape)
     plan = FloorPlan(walls=[_wall(run, pixels) for piece in pieces for run in runs(piece, unit)])
     built = shapely.STRtree(pieces)

@@ -124,11 +124,9 @@ class Styles:
         """Long narrow cells: between heavy lines, along a wall that is already known, or between thin lines."""
         cells, reach = self.cells, self.pen + 1
         narrow = cells.width < WIDEST_HOLLOW * unit
-        narrow &= (
-            cells.beside(opened(cells.paint(narrow) & ~self.mask, WIDEST_HOLLOW * unit), 0.2 * unit) < 0.1
-        )
+        narrow &= cells.beside(opened(cells.paint(narrow) & ~self.mask, WIDEST_HOLLOW * unit), 1) < 0.04
         narrow &= cells.square > 0.55
-        heavy = cells.beside(opened(self.mask, max(self.pen + 1.2, 3)), 1)
+        heavy = cells.beside(opened(self.mask, max(int(self.pen + 1.2), 3)), 1)
         chosen = narrow & (heavy > 0.8)
         if layers_only:
             layers = (
@@ -140,7 +138,7 @@ class Styles:
             return cells.paint((chosen | layers) & (cells.width < 0.6 * WIDEST_HOLLOW * unit))
         known = cv2.countNonZero(walls)
         if cells.area[chosen].sum() > max(0.6 * known, 2 * unit**2):
-            return cells.paint(chosen)
+            return cells.paint(chosen | (narrow & (heavy > 0.3) & (cells.length > 2.5 * unit)))
         # Glazing shows as slivers beside a cell.
         lined = cells.beside(walls, 1) > 0.3
         slivers = narrow & (cells.width < 0.09 * unit) & (cells.length > 0.4 * unit) & ~chosen & ~lined

@@ -1,0 +1,72 @@
+<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
+<qgis version="3.22.0" styleCategories="Symbology|Labeling|Fields|Forms" labelsEnabled="1">
+  <renderer-v2 type="RuleRenderer" symbollevels="0">
+    <rules key="rooms">
+      <rule key="rooms-0" symbol="0" label="Rooms" filter="&quot;status&quot; IS NOT 'rejected'"/>
+      <rule key="rooms-1" symbol="1" label="Rejected" filter="&quot;status&quot; = 'rejected'" checkstate="0"/>
+    </rules>
+    <symbols>
+      <symbol name="0" type="fill" alpha="1" clip_to_extent="1">
+        <layer class="SimpleFill" enabled="1" locked="0" pass="0">
+          <Option type="Map">
+            <Option name="color" type="QString" value="250,240,215,150"/>
+            <Option name="style" type="QString" value="solid"/>
+            <Option name="outline_color" type="QString" value="0,0,0,0"/>
+            <Option name="outline_style" type="QString" value="no"/>
+            <Option name="outline_width" type="QString" value="0"/>
+            <Option name="outline_width_unit" type="QString" value="MM"/>
+          </Option>
+          <data_defined_properties>
+            <Option type="Map">
+              <Option name="properties" type="Map">
+                <Option name="fillColor" type="Map">
+                  <Option name="active" type="bool" value="true"/>
+                  <Option name="expression" type="QString" value="color_hsva(abs($id) * 137 % 360, 22, 98, 150)"/>
+                  <Option name="type" type="int" value="3"/>
+                </Option>
+              </Option>
+              <Option name="type" type="QString" value="collection"/>
+            </Option>
+          </data_defined_properties>
+        </layer>
+      </symbol>
+      <symbol name="1" type="fill" alpha="1" clip_to_extent="1">
+        <layer class="SimpleFill" enabled="1" locked="0" pass="0">
+          <Option type="Map">
+            <Option name="color" type="QString" value="170,170,170,40"/>
+            <Option name="style" type="QString" value="solid"/>
+            <Option name="outline_color" type="QString" value="170,170,170,255"/>
+            <Option name="outline_style" type="QString" value="dot"/>
+            <Option name="outline_width" type="QString" value="0.2"/>
+            <Option name="outline_width_unit" type="QString" value="MM"/>
+          </Option>
+        </layer>
+      </symbol>
+    </symbols>
+  </renderer-v2>
+  <labeling type="simple">
+    <settings>
+      <text-style fieldName="if(&quot;status&quot; = 'rejected', '', trim(concat(&quot;name&quot;, '\n', format_number(&quot;area&quot;, if(&quot;area&quot; &lt; 1000, 1, 0)))))" isExpression="1" fontSize="9" fontSizeUnit="Point" textColor="45,45,52,255" allowHtml="0">
+        <text-buffer bufferDraw="1" bufferSize="0.7" bufferSizeUnits="MM" bufferColor="255,255,255,255"/>
+      </text-style>
+      <text-format multilineAlign="1"/>
+      <placement placement="4" centroidInside="1"/>
+      <rendering drawLabels="1"/>
+    </settings>
+  </labeling>
+  <fieldConfiguration>
+    <field name="status">
+      <editWidget type="ValueMap">
+        <config>
+          <Option type="Map">
+            <Option name="map" type="List">
+              <Option type="Map"><Option name="auto" type="QString" value="auto"/></Option>
+              <Option type="Map"><Option name="accepted" type="QString" value="accepted"/></Option>
+              <Option type="Map"><Option name="rejected" type="QString" value="rejected"/></Option>
+            </Option>
+          </Option>
+        </config>
+      </editWidget>
+    </field>
+  </fieldConfiguration>
+</qgis>
