@@ -189,6 +189,7 @@ def a_preview_draws_on_the_map_and_adds_nothing_to_the_project():
     assert rim.alpha() > centre.alpha()
     for rotation in (30, 0):
         canvas.setRotation(rotation)
+        canvas.refresh()
         pause(0.2)
         wait(lambda: overlay.pos().manhattanLength() < 3, 10)  # the picture still covers the canvas
     assert len(project.mapLayers()) == 1 and not list(SHEETS.glob("*.gpkg"))
