@@ -21,6 +21,7 @@ from planrec_engine.textures.network import SAME_INK, Network
 from planrec_engine.textures.outlines import Area, find_areas
 from planrec_engine.textures.parcels import Parcels
 from planrec_engine.textures.patch import Rule
+from planrec_engine.textures.pavings import find_pavings
 from planrec_engine.textures.scatters import find_scatters
 from planrec_engine.textures.screens import find_screens
 from planrec_engine.textures.spreads import Spreads
@@ -44,8 +45,10 @@ def find_textures(
     # Each detector takes from the network what the later ones would misread.
     patches = find_screens(network, scan, ink)
     patches += find_scatters(network, ink, spreads, patches)
-    patches += find_tilings(network, text)
-    patches += find_hatches(network, text)
+    words = shapely.STRtree(shapely.centroid(np.array(text, object)))
+    patches += find_tilings(network, words)
+    patches += find_hatches(network, words, has_stairs=options.profile != "map")
+    patches += find_pavings(network, words)
     if not patches:
         return texturing
     mend_boundaries(network)

@@ -32,9 +32,7 @@ class Grower:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.taken = np.zeros(len(network.faces), bool)
-        parting = network.claimed & (network.sides[:, 0] != network.sides[:, 1])
-        self.taken[network.sides[parting].ravel()] = True
+        self.taken = network.parted()
 
     @cached_property
     def ink(self) -> cKDTree:

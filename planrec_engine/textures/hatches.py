@@ -1,6 +1,5 @@
 """Hatching: lines that repeat at one distance."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +22,7 @@ MANY_LINES = 12  # fewer must be very evenly spaced, as the lanes and rails of a
 RAY_STEP = 2.0  # stroke widths between the rays from a line
 UNEVEN = 0.1  # of the spacing, plus half a pixel, between one gap and the next
 TREAD = 10.0  # spacings; square-ended lines up to this long are stairs, sleepers or a ladder
+TICK = 3.5  # spacings; square-ended lines up to this long mark a railway or a bank, however many
 LONGEST_FLIGHT = 30  # treads
 
 
@@ -60,7 +60,7 @@ class _Links:
         return _Links(self.pairs[rows], self.gaps[rows], self.weights[rows])
 
 
-def find_hatches(network: Network, text: Sequence[shapely.Geometry]) -> list[Patch]:
+def find_hatches(network: Network, words: shapely.STRtree, has_stairs: bool) -> list[Patch]:
     """Families of lines, joined where they overlay one another. Their edges in `network` are claimed."""
     lines = Courses(network)
     if len(lines.length) < FEWEST_LINES:
@@ -70,7 +70,7 @@ def find_hatches(network: Network, text: Sequence[shapely.Geometry]) -> list[Pat
     hits, gaps = parallel_neighbours(
         lines.starts, lines.ends, lines.slack, points, line, 0.7 * network.pen, widest
     )
-    words, hue = shapely.STRtree(shapely.centroid(np.array(text, object))), network.hue[lines.stroke]
+    hue = network.hue[lines.stroke]
     hatches, free = list[Hatch](), np.r_[np.ones(len(hue), bool), False]
     for nth in range(2):  # in a hatch of double lines, each line repeats at the next but one
         one, other, gap = np.repeat(line, 2), hits[:, :, nth].ravel(), gaps[:, :, nth].ravel()
@@ -84,7 +84,7 @@ def find_hatches(network: Network, text: Sequence[shapely.Geometry]) -> list[Pat
         for family in _families(lines, links, FEWEST_LINES - 1 if nth else FEWEST_LIKE_LINES - 1):
             if len(family.pairs) < FEWEST_LINES - 1 and not _is_known(lines, family, hatches):
                 continue
-            if hatch := _hatch(network, lines, family, words):
+            if hatch := _hatch(network, lines, family, words, has_stairs):
                 hatches.append(hatch)
             free[family.pairs] &= len(family.pairs) < FEWEST_LINES - 1
     sure = [hatch for hatch in hatches if hatch.is_sure]
@@ -130,7 +130,9 @@ def _families(lines: Courses, links: _Links, fewest: int) -> list[_Links]:
     return sorted(found, key=lambda chain: -len(chain.pairs))
 
 
-def _hatch(network: Network, lines: Courses, links: _Links, words: shapely.STRtree) -> Hatch | None:
+def _hatch(
+    network: Network, lines: Courses, links: _Links, words: shapely.STRtree, has_stairs: bool
+) -> Hatch | None:
     """The hatch that a family makes, unless it is contours, a table or the like."""
     spacing, own = weighted_median(links.gaps, links.weights), np.unique(links.pairs)
     heading = float(np.angle(lines.turn[own] @ lines.length[own] ** 2)) / 2
@@ -170,8 +172,10 @@ def _hatch(network: Network, lines: Courses, links: _Links, words: shapely.STRtr
     is_sure = count >= fewest and (count >= MANY_LINES or uneven < 0.025 * spacing + 0.05)
     is_sure &= count >= MANY_LINES or length < 8 * count * spacing
     level = np.mean(np.maximum(np.ptp(low, axis=1), np.ptp(high, axis=1)) < 0.1 * spacing + 0.5)
-    if level > 0.7 and not len(waves):
-        is_sure &= length > TREAD * spacing or count > LONGEST_FLIGHT
+    # In a building, a flight may be cut by a slanting line, or turn at one end.
+    flush = max(np.mean(np.ptp(end, axis=1) < 0.1 * spacing + 0.5) for end in (low, high))
+    if (level > 0.7 or (has_stairs and flush > 0.5)) and not len(waves):
+        is_sure &= length > TREAD * spacing or (count > LONGEST_FLIGHT and length > TICK * spacing)
         is_sure &= not _has_columns(network, core, count, length, spacing, axes[0])
     return Hatch(
         kind="hatch",

@@ -17,11 +17,12 @@ LEAST_SINE = 0.25  # between the two steps
 
 
 def find_lattice(
-    points: NDArray, tolerance: float, others: NDArray | None = None
+    points: NDArray, tolerance: float, others: NDArray | None = None, tiles: shapely.STRtree | None = None
 ) -> tuple[NDArray, float] | None:
     """The shortest two independent steps that carry the points onto one another, and their support.
 
-    A step may also carry a point onto one of `others`, which are less sure to be texels.
+    A step may also carry a point onto one of `others`, which are less sure to be texels. If undamaged `tiles`
+    are given, only a step that ends inside one of them can miss.
     """
     if len(points) < 5:
         return None
@@ -35,6 +36,8 @@ def find_lattice(
     near = tree.query(proposers, min(NEIGHBOURS + 1, len(points)))[1][:, 1:]
     steps = (sites[near] - proposers[:, None]).reshape(-1, 2)
     probes, signs = np.tile(probes, (2, 1)), np.repeat([[1], [-1]], len(probes), axis=0)
+    steps = steps * np.where(steps @ (0.31, 1) < 0, -1, 1)[:, None]
+    steps = steps[np.unique((steps / tolerance).round() @ (1, 1j), return_index=True)[1]]
     for _ in range(2):
         targets = probes + signs * steps[:, None]
         distance, hit = tree.query(targets)
@@ -42,8 +45,13 @@ def find_lattice(
         steps = (
             steps + ((sites[hit] - targets) * signs * hits[..., None]).sum(1) / hits.sum(1).clip(1)[:, None]
         )
-    tried = (hits | shapely.contains_xy(extent, targets[..., 0], targets[..., 1])).sum(1)
-    support = hits.sum(1) / (tried + 2) * (hits.sum(1) >= max(5, 0.2 * len(probes)))
+    misses = ~hits & shapely.contains_xy(extent, targets[..., 0], targets[..., 1])
+    if tiles is not None:
+        missed = np.flatnonzero(misses)
+        landed = tiles.query(shapely.points(targets.reshape(-1, 2)[missed]), "dwithin", tolerance / 2)[0]
+        misses.ravel()[np.delete(missed, landed)] = False
+    tried = (hits | misses).sum(1)
+    support = hits.sum(1) / (tried + 2) * (hits.sum(1) >= max(5, 0.25 * len(probes)))
     lengths = np.hypot(*steps.T)
     good = np.flatnonzero((support >= max(LEAST_SUPPORT, NEAR_BEST * support.max())) & (lengths > tolerance))
     good = good[np.argsort(lengths[good], kind="stable")]

@@ -39,7 +39,8 @@ def sides(edges: NDArray, faces: NDArray) -> NDArray[np.int64]:
     """The two faces of each edge: the same one twice for a loose end, and -1 beyond the outermost."""
     rings, face_of_ring = shapely.get_rings(shapely.orient_polygons(faces), return_index=True)
     starts, ends, ring = spans(rings)
-    first, second = (shapely.get_coordinates(shapely.get_point(edges, i)) for i in (0, 1))
+    corners, edge = shapely.get_coordinates(edges, return_index=True)
+    first, second = (corners[np.searchsorted(edge, np.arange(len(edges))) + i] for i in (0, 1))
     points = np.r_[starts, ends, first, second]
     vertex = np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)[1]
     start, end, a, b = np.split(vertex, np.cumsum([len(starts), len(starts), len(edges)]))
@@ -111,6 +112,17 @@ class Network:
         """For each stroke, the part of its length that is in the chosen edges."""
         count = len(self.stroke_length)
         return np.bincount(self.stroke % count, self.length * edges, count) / self.stroke_length.clip(1e-9)
+
+    def parted(self) -> NDArray[np.bool_]:
+        """Which faces a claimed edge parts from another."""
+        parted = np.zeros(len(self.faces), bool)
+        parted[self.sides[self.claimed & (self.sides[:, 0] != self.sides[:, 1])]] = True
+        return parted
+
+    def pairs_among(self, chosen: NDArray[np.bool_]) -> NDArray[np.int64]:
+        """The adjacency graph of the chosen faces, numbered from 0. `chosen` ends with a False for face -1."""
+        pairs = (np.cumsum(chosen) - 1)[self.sides[chosen[self.sides].all(1)]]
+        return np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1), axis=0)
 
     def edges_of(self, faces: NDArray) -> NDArray[np.int64]:
         """The edges around and inside the faces."""

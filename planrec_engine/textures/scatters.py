@@ -19,6 +19,7 @@ from planrec_engine.textures.spreads import FEWEST_MARKS, FEWEST_SURROUNDED, Spr
 from planrec_engine.topology.voronoi import voronoi_cells
 
 FEWEST_FREE_MARKS = 20  # where no boundary is drawn
+DOT = 2.5  # stroke widths across; a smaller mark has no shape
 JITTER = 0.22  # of the distance between marks, by which one may be off its place in a lattice
 
 
@@ -67,6 +68,9 @@ class Scatter(Patch):
         """The strokes of a mark and of its companions, apart from the rows that the sheet's tracing made."""
         marks, pen = self.marks, self.ink.stroke_width
         x, y = marks.xy[model]
+        dot = shapely.multilinestrings([[(x - 0.25, y), (x + 0.25, y)]])
+        if marks.extent[model] < DOT * pen:
+            return dot
         reach = max(marks.extent[model], self.spacing) + 2 * pen
         left, top = max(0, int(x - reach)), max(0, int(y - reach))
         window = np.s_[top : int(y + reach), left : int(x + reach)]
@@ -79,8 +83,8 @@ class Scatter(Patch):
             stroke_width=pen,
         )
         lines = [s.geometry for s in trace(Scan(pixels=255 - crop.darkness), crop, lettering=True).strokes]
-        if not lines or marks.extent[model] < 2.5 * pen:
-            return shapely.multilinestrings([[(x - 0.25, y), (x + 0.25, y)]])
+        if not lines:
+            return dot
         return shapely.transform(
             shapely.multilinestrings(shapely.simplify(lines, 0.15 * pen)), lambda xy: xy + (left, top)
         )

@@ -16,6 +16,11 @@ from planrec_engine.topology.voronoi import voronoi_cells
 
 FEWEST_MARKS = 12
 FEWEST_SURROUNDED = 5  # marks with neighbours all round; rows of trees and dashed lines have none
+LARGE_MARK, FEWEST_LARGE_MARKS = 12.0, 25  # stroke widths across; fewer are holes in a plate, or chairs
+EVEN = 0.72  # lower over upper quartile of the distances between marks
+ALONE = (
+    0.3  # share of the ink on their ground that unevenly spread marks must have; otherwise they are litter
+)
 NEIGHBOURS = 24  # marks among which like ones are sought; a texel may have many parts
 WIDEST_SPACING = 26.0  # stroke widths
 WIDEST_LARGE_SPACING = 3.5  # times the extent of a large mark
@@ -35,7 +40,7 @@ class Spread:
 class Spreads:
     def __init__(self, marks: Marks, pen: float) -> None:
         self.marks = marks
-        self.found = [spread for group in _like_marks(marks, pen) for spread in _spreads(marks, group)]
+        self.found = [spread for group in _like_marks(marks, pen) for spread in _spreads(marks, group, pen)]
         self.is_texel = np.zeros(len(marks.xy), bool)
         for spread in self.found:
             self.is_texel[spread.texels] = True
@@ -68,7 +73,7 @@ def _like_marks(marks: Marks, pen: float) -> list[NDArray]:
     return groups
 
 
-def _spreads(marks: Marks, group: NDArray) -> list[Spread]:
+def _spreads(marks: Marks, group: NDArray, pen: float) -> list[Spread]:
     """The even spreads among like marks."""
     points = marks.xy[group]
     # The fourth neighbour lies in the next row even where the marks stand close along theirs.
@@ -105,14 +110,28 @@ def _spreads(marks: Marks, group: NDArray) -> list[Spread]:
 
     spreads = []
     for rows in members(cluster, FEWEST_MARKS):
-        nearest = np.median(cKDTree(points[rows]).query(points[rows], [2])[0])
+        gaps = cKDTree(points[rows]).query(points[rows], [2])[0]
         spacing, extent = float(np.median(pitch[rows])), np.median(marks.extent[group[rows]])
-        if not surrounded[rows].any() and spacing > 1.8 * nearest:
+        if not surrounded[rows].any() and spacing > 1.8 * np.median(gaps):
             continue  # a single row
+        if extent > LARGE_MARK * pen and len(rows) < FEWEST_LARGE_MARKS:
+            continue
         core = shapely.union_all(shapely.buffer(shapely.points(points[rows]), 1.2 * spacing, quad_segs=2))
         core = core.buffer(-min(0.65 * spacing, 1.2 * spacing - 0.55 * extent), quad_segs=2).simplify(
             0.1 * spacing
         )
         count = int(surrounded[rows].sum()) if surrounded[rows].mean() > 0.3 else 0
+        low, high = np.percentile(gaps, [25, 75])
+        if low < EVEN * high and not _is_alone(marks, group[rows], core):
+            continue
         spreads.append(Spread(group[rows], core, spacing, count))
     return spreads
+
+
+def _is_alone(marks: Marks, texels: NDArray, core: shapely.Geometry) -> bool:
+    left, top, right, bottom = np.array(core.bounds).clip(0).astype(int)
+    step = int(max(1, ((right - left) * (bottom - top) / 40_000) ** 0.5))
+    labels = marks.labels[top:bottom:step, left:right:step]
+    y, x = np.nonzero(labels)
+    inside = shapely.contains_xy(core, left + step * x, top + step * y)
+    return bool(np.isin(labels[y, x][inside], texels).sum() > ALONE * inside.sum())

@@ -1,6 +1,5 @@
 """Textures of adjacent texels: clusters of like faces, and the faces that their lattice explains."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,18 +61,18 @@ class Tiling(Patch):
         return Rule(kind=self.kind, steps=steps, texel=texel, look=look)
 
 
-def find_tilings(network: Network, text: Sequence[shapely.Geometry]) -> list[Patch]:
+def find_tilings(network: Network, words: shapely.STRtree) -> list[Patch]:
     """Tilings and closed grids. Their edges in `network` are claimed."""
     grower, patches = Grower(network), list[Patch]()
-    words = shapely.STRtree(shapely.centroid(np.array(text, object)))
-    tree = shapely.STRtree(network.faces)
-    for alike in _clusters(network):
+    tree, clusters = shapely.STRtree(network.faces), _clusters(network)
+    sound = shapely.STRtree(network.faces[np.concatenate(clusters)] if clusters else [])
+    for alike in clusters:
         alike = alike[~grower.taken[alike]]
         if len(alike) < FEWEST_ALIKE:
             continue
         centres = shapely.get_coordinates(shapely.centroid(network.faces[alike]))
         tolerance = max(0.6 * network.pen, 0.1 * np.median(network.area[alike]) ** 0.5)
-        if not (lattice := find_lattice(centres, tolerance, _lookalikes(network, tree, alike))):
+        if not (lattice := find_lattice(centres, tolerance, _lookalikes(network, tree, alike), sound)):
             continue
         steps, support = lattice
         if abs(np.linalg.det(steps)) > MOST_TILES * np.median(network.area[alike]):
@@ -117,8 +116,7 @@ def _clusters(network: Network) -> list[NDArray]:
     size = network.area**0.5 / network.pen
     roundness = 4 * np.pi * network.area / shapely.length(network.faces) ** 2
     is_tile = np.r_[(size > SMALLEST_TILE) & (size < LARGEST_TILE) & (roundness > THINNEST_TILE), False]
-    tiles, number = np.flatnonzero(is_tile), np.cumsum(is_tile) - 1
-    one, other = number[network.sides[is_tile[network.sides].all(1)]].T
+    tiles, (one, other) = np.flatnonzero(is_tile), network.pairs_among(is_tile).T
     if len(one) < FEWEST_ALIKE:
         return []
     graph = coo_array(

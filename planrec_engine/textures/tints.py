@@ -16,6 +16,7 @@ LEAST_TONE = 6  # grey levels darker than the paper
 NARROWEST = 9.0  # stroke widths; lettering and bundles of lines are narrower
 SMALLEST = 25.0  # stroke widths, as the root of the area
 MOST_INK = 0.6  # share of a tint's pixels in the ink's mask; more is crowded linework
+ONE_WAY = 0.6  # coherence of the gradients
 PALE = 25  # of 255; a paler tint over much of the sheet is only rough paper
 MUCH = 0.35  # of the sheet
 
@@ -56,7 +57,21 @@ def find_tints(grey: NDArray, ink: Ink, hatched: NDArray) -> Iterator[shapely.Po
         # Lines and lettering leave gaps in a tint, and the opening leaves a margin.
         part = cv2.dilate(cv2.morphologyEx(part, cv2.MORPH_CLOSE, disc(9)), disc(3))
         for core in polygons(part, least, 0.8):
-            yield shapely.transform(core, lambda xy: xy * cell)
+            core = shapely.transform(core, lambda xy: xy * cell)
+            if not _is_lined(grey, core):
+                yield core
+
+
+def _is_lined(grey: NDArray, core: shapely.Polygon) -> bool:
+    """Whether the grain at the middle of a tone runs one way, as it does in a bundle of lines."""
+    radius = shapely.maximum_inscribed_circle(core, 2)
+    (x, y), reach = shapely.get_coordinates(radius)[0].astype(int), int(np.clip(0.6 * radius.length, 3, 50))
+    down, across = np.gradient(
+        grey[max(y - reach, 0) : y + reach, max(x - reach, 0) : x + reach].astype(float)
+    )
+    turns = (across + 1j * down) ** 2
+    turns /= np.abs(turns) + np.median(np.abs(turns)) + 1  # so that one line on top counts for little
+    return bool(abs(turns.sum()) > ONE_WAY * np.abs(turns).sum())
 
 
 def _tones(level: NDArray, mask: NDArray) -> Iterator[tuple[int, int]]:
