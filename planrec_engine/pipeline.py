@@ -117,7 +117,7 @@ def _complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: R
             found.ambiguities += gap_questions(partition, pen)
 
     if options.inside_frame:
-        if frame := find_frame(found.lines, ruled_lines(found.lines, pen)):
+        if frame := find_frame(found.lines, ruled_lines(found.lines, pen), extent(scan)):
             keep_inside(found, frame, pen)
         else:
             report.warn("No frame was found, so the whole sheet was kept. Choose an area instead.")

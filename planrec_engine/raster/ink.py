@@ -1,6 +1,6 @@
 """Telling ink from paper."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import cv2
@@ -32,6 +32,7 @@ SHALLOW_VALLEY = 0.035  # of full ink; so does one this deep, if it is long
 BLURRED_EDGE = 0.4  # of full ink, gained in a pixel; on a sharper scan a shallow dip is only ringing
 LONG_VALLEY = 6.0  # stroke widths
 SATURATED = 240  # darkness at which a dip is only the ink's own unevenness
+HALFTONE_PEN = 3.0  # px; a finer scan than this resolves the dots of its tints
 DEFAULT_WIDTH = 2.0  # px, for a sheet without lines
 WIDEST_PEN = 16.0  # px; a sheet of solid shapes has no wider line
 
@@ -47,6 +48,14 @@ class Ink:
     plate: NDArray[np.uint8] | None = (
         None  # each ink pixel's place in `colours` from 1, where there are several
     )
+
+    def only(self, names: Collection[str]) -> "Ink":
+        """The inks of those names."""
+        wanted = np.array([False, *(colour.name in names for colour in self.colours)])
+        if self.plate is None or wanted[1:].all():
+            return self
+        own = cv2.LUT(self.plate, np.resize(wanted.view(np.uint8), 256)).view(np.bool_) & self.mask
+        return self._part(own, self.mask & ~own)
 
     def plates(self) -> Iterator[tuple[InkColour, "Ink"]]:
         """Each ink apart."""
@@ -148,7 +157,8 @@ def _threshold(
 ) -> tuple[Image, NDArray[np.bool_], NDArray[np.bool_]]:
     """Ink is what rises halfway from its own ground to its own peak. Also what is surely ink, and solid."""
     window = _square(max(13, GROUND_WINDOW * width))
-    ground = cv2.morphologyEx(cv2.blur(darkness, (3, 3)), cv2.MORPH_OPEN, window)
+    calm = cv2.blur(darkness, (3, 3))
+    ground = cv2.morphologyEx(calm, cv2.MORPH_OPEN, window)
     vivid = np.zeros(1, bool) if colour is None else colour > VIVID
     depth = ground if colour is None else cv2.add(ground, vivid.view(np.uint8) * np.uint8(VIVID_DEPTH * 255))
     solid = depth > solid_from
@@ -165,9 +175,12 @@ def _threshold(
     mask |= solid
     mask &= ~_valleys(dip * (mask & (darkness < SATURATED) & ~vivid), width, noise, _sharpness(darkness))
     strong = relief > max(STRONG * 255, min(1.4 * weak, 200))
+    if width > HALFTONE_PEN:
+        # The dots of a halftone are as dark as ink, but finer than any pen.
+        strong &= cv2.subtract(cv2.blur(calm, (3, 3)), ground) > STRONG * 255
     if colour is not None:
         # Dirt is grey, so a pale mark with a colour on bare paper was printed.
-        strong |= (colour > COLOURED) & (ground < WEAK * 255)
+        strong |= (cv2.blur(colour, (3, 3)) > 0.7 * COLOURED) & (colour > COLOURED) & (ground < WEAK * 255)
     return mask.view(np.uint8), mask & strong, solid
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from planrec_engine.strokes.gaps import BREAK, LINE, breaks, close_ends, facing_ends, find_dots
+from planrec_engine.strokes.gaps import BREAK, LINE, breaks, close_ends, facing_ends, find_dots, inked_gaps
 from planrec_engine.strokes.pieces import Pieces, fit, follow, join, norm
 from planrec_engine.strokes.ragged import mean_by, quantile_by
 
@@ -17,6 +17,7 @@ ODD_GAP = 1.9  # times the line's usual gap; a wider one parts two lines
 UNEVEN = 0.3  # the mean deviation from the usual gap or mark, as a share of it
 SHORT_MARK = 0.45  # of the long marks; a shorter one is the dot of a dash-dot line
 LEAST_DOTS = 5
+OVERPRINT = 110  # darkness; a gap this dark is another ink crossing the line
 ATTACHED = 0.3  # the share of its marks' ends that may touch other strokes
 CORNER_GAP = 1.7  # gaps; how far apart the marks may be at a broken line's corner
 
@@ -87,12 +88,14 @@ def bridge(pieces: Pieces, darkness: NDArray[np.uint8], pen: float) -> tuple[Pie
     facing = facing_ends(pieces, dots, pen)
     rows = _Rows(pieces, facing)
     dash, gap = rows.dash[rows.row], rows.gap[rows.row]
-    flawed = breaks(pieces, facing, np.bincount(rows.row, pieces.length)[rows.row], darkness)
+    inked = inked_gaps(pieces, facing, darkness)
+    flawed = breaks(pieces, facing, np.bincount(rows.row, pieces.length)[rows.row], inked)
     odd = (pieces.length > ODD_MARK * dash + 2 * pieces.width)[piece]
     odd[rows.ends] |= rows.sizes > ODD_GAP * gap[rows.ends >> 1]
     regular = np.where(odd | odd[facing], -1, facing)
     rows = _Rows(pieces, regular)
-    linetype, dash, gap = _linetypes(pieces, rows, dots)[rows.row], rows.dash[rows.row], rows.gap[rows.row]
+    overprinted = mean_by(rows.row[rows.ends >> 1], inked[rows.ends] > OVERPRINT, rows.count) >= 0.5
+    linetype, dash, gap = (_linetypes(pieces, rows, dots) * ~overprinted)[rows.row], rows.dash[rows.row], rows.gap[rows.row]
     broken = linetype[piece] > 0
 
     partner = pieces.neighbours()

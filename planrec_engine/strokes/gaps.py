@@ -78,15 +78,23 @@ def facing_ends(pieces: Pieces, dots: NDArray[np.bool_], pen: float) -> NDArray[
     return match_cheapest(a[good], b[good], cost[good], len(free))
 
 
+def inked_gaps(pieces: Pieces, facing: NDArray[np.int64], darkness: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """For each end, the darkness that its gap has nearly throughout."""
+    a = np.flatnonzero(facing >= 0)
+    way = pieces.xy[a, None] + (pieces.xy[facing[a]] - pieces.xy[a])[:, None] * np.linspace(0.2, 0.8, 7)[:, None]
+    inked = np.zeros(len(facing), np.uint8)
+    inked[a] = np.sort(pixel_values(darkness, way), 1)[:, 1]
+    return inked
+
+
 def breaks(
-    pieces: Pieces, facing: NDArray[np.int64], row_length: NDArray, darkness: NDArray[np.uint8]
+    pieces: Pieces, facing: NDArray[np.int64], row_length: NDArray, inked: NDArray[np.uint8]
 ) -> NDArray[np.bool_]:
     """The ends whose gap is a flaw in an unbroken line: a tiny one, or one where the ink only fades."""
     a = np.flatnonzero(facing >= 0)
     b = facing[a]
     gap, width = pieces.xy[b] - pieces.xy[a], np.maximum(pieces.width[a >> 1], pieces.width[b >> 1])
-    way = pieces.xy[a, None] + gap[:, None] * np.linspace(0.2, 0.8, 7)[:, None]
-    faded = np.sort(pixel_values(darkness, way), 1)[:, 1] >= TRACE
+    faded = inked[a] >= TRACE
     long_enough = row_length[a >> 1] > 1.5 * LINE * width
     free = (pieces.degree[pieces.vertex[a]] == 1) & (pieces.degree[pieces.vertex[b]] == 1)
     flawed = np.zeros(len(facing), bool)

@@ -4,6 +4,8 @@ With the lines closed over, the sheet falls into even areas parted by steps. A s
 paper without a step, so it stays part of the paper's area.
 """
 
+from collections import defaultdict
+
 import cv2
 import numpy as np
 import shapely
@@ -22,6 +24,7 @@ LEAST_CELLS = 30  # of a tint's even inside
 MOST_INK = 0.22  # the share of an area under ink; more is hatching, or solid ink
 EVEN = 0.3  # the greatest spread of a tint's colour, as a share of its distance from the paper's
 SAME_TINT = 22  # grey levels in every channel
+OVERPRINT = 2.5  # cells; half the widest gap that print leaves in a tint
 RIM = 3  # cells from a tint's even inside to its edge
 
 
@@ -65,6 +68,14 @@ def _outline(
     return shapely.transform(polygons, lambda xy: xy + (left, top))
 
 
+def _under_print(polygons: list[shapely.Polygon], cell: int) -> NDArray:
+    """The patches of one tint, joined beneath the heavy lines and the labels that are printed on it."""
+    grown = shapely.union_all(shapely.buffer(polygons, OVERPRINT * cell, join_style="mitre", mitre_limit=2))
+    joined = shapely.buffer(grown, -OVERPRINT * cell, join_style="mitre", mitre_limit=2)
+    parts = shapely.get_parts(shapely.simplify(joined, 0.5 * cell))
+    return parts[shapely.area(parts) > 0]
+
+
 def find_tints(scan: Scan, ink: Ink) -> list[Fill]:
     cell = max(2, round(ink.stroke_width))
     rows, columns = (side // cell for side in scan.shape)
@@ -96,12 +107,15 @@ def find_tints(scan: Scan, ink: Ink) -> list[Fill]:
     tinted = (areas >= LEAST_CELLS) & (unlike > UNLIKE_PAPER) & (inked < MOST_INK) & (spread < EVEN * unlike)
     tinted &= colours.sum(1) < paper.sum()
     found = 1 + np.flatnonzero(tinted[1:])
-    fills = []
+    patches = defaultdict(list)
     for label, shade in zip(found, _palette(colours[found], areas[found]), strict=True):
         corner = np.maximum(stats[label, :2] - RIM - CLOSING, 0)
         right, bottom = stats[label, :2] + stats[label, 2:4] + RIM + CLOSING
         inside = labels[corner[1] : bottom, corner[0] : right] == label
         code = "#{:02x}{:02x}{:02x}".format(*np.resize(shade, 3).round().astype(int))
-        polygons = _outline(scan, inside, corner, cell, colours[label], unlike[label] / 2)
-        fills += [Fill(geometry=polygon, color=code, ink=None) for polygon in polygons]
-    return fills
+        patches[code].extend(_outline(scan, inside, corner, cell, colours[label], unlike[label] / 2))
+    return [
+        Fill(geometry=polygon, color=code, ink=None)
+        for code, polygons in patches.items()
+        for polygon in _under_print(polygons, cell)
+    ]

@@ -27,7 +27,9 @@ SHORTEST = 1e-3  # px; a piece squeezed to less between its joints is gone
 
 
 def _distance(mask: NDArray[np.bool_]) -> NDArray[np.float32]:
-    return cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, 3)
+    distance = cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, 3)
+    # A sheet that is all ink has no paper to measure from.
+    return np.minimum(distance, max(mask.shape), out=distance) if distance[0, 0] > sum(mask.shape) else distance
 
 
 def _strokes(

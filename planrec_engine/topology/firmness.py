@@ -6,28 +6,28 @@ from numpy.typing import NDArray
 
 from planrec_engine.raster.ink import Ink
 from planrec_engine.strokes.paths import pixel_values
-from planrec_engine.strokes.pieces import unit
+from planrec_engine.strokes.pieces import norm, unit
 from planrec_engine.strokes.undershoots import line_ends
 
 FIRM_LENGTH = 6.0  # stroke widths; a shorter stroke may be part of a letter, a tree or a stipple
 LEAST_SHORT = 0.25  # the firmness of the shortest strokes
 AMID_HATCHING, BESIDE_BUNDLE = 0.1, 0.35  # the firmness left to a line with its like on both sides, or on one
 SPACING = 3.6  # stroke widths; lines this close are hatching, rails or water lining
+STRAIGHT = 0.99  # a stroke's chord over its length
 RIDGE = 45  # darkness by which a parallel line stands out, averaged along the stroke
 ALONG = np.linspace(0.15, 0.85, 8)  # where a stroke is probed
 ACROSS = 0.4  # stroke widths between probes
 
 
-def _parallels(lines: NDArray, ink: Ink) -> NDArray[np.int64]:
+def _parallels(ends: NDArray, ink: Ink) -> NDArray[np.int64]:
     """How many lines run close beside each straight one, on each of its sides: 0, 1 or 2."""
-    ends = line_ends(lines)[0].reshape(-1, 2, 2).astype(np.float32)
     way = ends[:, 1] - ends[:, 0]
     along = ends[:, :1] + way[:, None] * ALONG.astype(np.float32)[:, None]
     normal = (unit(way)[:, None, ::-1] * (1, -1) * ink.stroke_width).astype(np.float32)
-    counts = np.zeros((len(lines), 2), np.int64)
+    counts = np.zeros((len(ends), 2), np.int64)
     for side, sign in enumerate((1, -1)):
-        floor, top, found_at = np.full(len(lines), 255.0), np.zeros(len(lines)), np.zeros(len(lines))
-        rising = np.ones(len(lines), bool)
+        floor, top, found_at = np.full(len(ends), 255.0), np.zeros(len(ends)), np.zeros(len(ends))
+        rising = np.ones(len(ends), bool)
         for offset in np.arange(ACROSS, 2 * SPACING, ACROSS).tolist():
             level = pixel_values(ink.darkness, along + sign * offset * normal).mean(1)
             ridge = rising & (level > floor + RIDGE) & (offset - found_at < SPACING)
@@ -42,8 +42,9 @@ def _parallels(lines: NDArray, ink: Ink) -> NDArray[np.int64]:
 def firmness(lines: NDArray, ink: Ink) -> NDArray[np.float64]:
     length = shapely.length(lines) / ink.stroke_width
     firm = np.clip(length / FIRM_LENGTH, LEAST_SHORT, 1)
-    straight = np.flatnonzero((length > 2) & ~shapely.is_closed(lines))
-    parallels = _parallels(lines[straight], ink)
+    ends = line_ends(lines)[0].reshape(-1, 2, 2)
+    straight = np.flatnonzero((length > 2) & (norm(ends[:, 1] - ends[:, 0]) > STRAIGHT * shapely.length(lines)))
+    parallels = _parallels(ends[straight].astype(np.float32), ink)
     firm[straight] *= np.select(
         [parallels.min(1) > 0, parallels.max(1) > 1], [AMID_HATCHING, BESIDE_BUNDLE], 1
     )

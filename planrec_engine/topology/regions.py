@@ -57,15 +57,21 @@ def extent(scan: Scan) -> shapely.Geometry:
     return shapely.multipolygons(outlines(scan.valid, 1.5))
 
 
-def _cut_edge(lines: NDArray, extent: shapely.Geometry | None, pen: float) -> NDArray:
-    """The edge of the scan, if it cuts through the drawing and so bounds the regions along it."""
-    if extent is None:
+def _cut_edges(lines: NDArray, extent: shapely.Geometry | None, pen: float) -> NDArray:
+    """Where the drawing was cut off, which bounds the regions along it: the scan's edge, or an undrawn one."""
+    long = lines[shapely.length(lines) > LONG * pen]
+    if extent is None or not len(long):
         return np.empty(0, object)
+    stops = shapely.points(loose_ends(shapely.STRtree(long), np.arange(len(long)), pen).xy)
     edge = shapely.boundary(extent)
     shapely.prepare(edge)
-    long = lines[shapely.length(lines) > LONG * pen]
-    cut = shapely.dwithin(edge, shapely.points(line_ends(long)[0]), BESIDE * pen).sum() >= LEAST_CUT
-    return shapely.get_parts(edge) if cut else np.empty(0, object)
+    if shapely.dwithin(edge, stops, BESIDE * pen).sum() >= LEAST_CUT:
+        return shapely.get_parts(edge)
+    # An extract has no frame, but its lines all stop on the sides of one.
+    corners = shapely.get_coordinates(shapely.box(*shapely.total_bounds(long)).buffer(-pen, join_style="mitre"))
+    sides = shapely.linestrings(np.stack([corners[:-1], corners[1:]], 1))
+    cut = shapely.dwithin(sides[:, None], stops, 2 * BESIDE * pen).sum(1) >= LEAST_CUT
+    return sides if cut.sum() >= 2 else np.empty(0, object)
 
 
 def boundary_inks(strokes: list[Stroke], named: Sequence[str], is_map: bool) -> set[str]:
@@ -135,8 +141,8 @@ def find_regions(
     strokes = [stroke for stroke in drawn if stroke.part_of not in NO_BOUNDARY]
     lines = np.array([stroke.geometry for stroke in strokes], object)
     solids = [fill.geometry for fill in linework.fills if fill.ink in bounding or (fill.ink and not drawn)]
-    rims = np.r_[shapely.get_rings(np.array(solids, object)), _cut_edge(lines, extent, pen)]
-    firm = np.r_[firmness(lines, ink) if is_map else np.ones(len(lines)), np.ones(len(rims))]
+    rims = np.r_[shapely.get_rings(np.array(solids, object)), _cut_edges(lines, extent if is_map else None, pen)]
+    firm = np.r_[firmness(lines, ink.only(bounding)) if is_map else np.ones(len(lines)), np.ones(len(rims))]
     tree = shapely.STRtree(np.r_[lines, rims])
     ends = loose_ends(
         tree, np.flatnonzero((shapely.length(lines) > BOUNDARY * pen) & (firm[: len(lines)] > 0.3)), pen

@@ -27,7 +27,7 @@ CROSSED = 0.25  # crossings for each line that stops at it, such as hatching
 BEYOND = 3.0  # stroke widths on each side that a crossing line reaches
 FOLD_SPAN, FOLD_DARKNESS = 0.85, 0.5  # of the sheet, and of full ink
 FRAME_COVERED = 0.9
-FRAME_OVERSHOOT = 0.01  # of a side's length, so that the sides cross at worn corners
+FRAME_OVERSHOOT = 0.12  # of a side's length, so that the sides cross at worn corners
 
 
 @dataclass(eq=False)
@@ -129,18 +129,19 @@ def mark_grid(strokes: list[Stroke], ruled: list[Ruled], ink: Ink) -> None:
                 strokes[index].part_of = strokes[index].part_of or part
 
 
-def find_frame(strokes: list[Stroke], ruled: list[Ruled]) -> shapely.Polygon | None:
+def find_frame(strokes: list[Stroke], ruled: list[Ruled], extent: shapely.Geometry) -> shapely.Polygon | None:
     """The neat line: of the panels that uncrossed ruled lines enclose, the one with the most drawn in it."""
     sides = [
         r for r in ruled if r.covered > FRAME_COVERED and r.crossings < max(LEAST_CROSSINGS, 0.2 * r.meetings)
     ]
-    if len(sides) < 4:
+    if len(sides) < 2:
         return None
     longest = max(sides, key=lambda r: r.line.length)
     ends = np.array([shapely.get_coordinates(r.line)[[0, -1]] for r in sides if _square_with(longest, r)])
-    panels = faces(shapely.linestrings(ends + FRAME_OVERSHOOT * (ends - ends[:, ::-1])))
+    # The scan may have cut the frame off.
+    panels = faces([*shapely.linestrings(ends + FRAME_OVERSHOOT * (ends - ends[:, ::-1])), extent.boundary])
     lines = np.array([stroke.geometry for stroke in strokes if not stroke.part_of], object)
-    if not len(panels) or not len(lines):
+    if len(panels) < 2 or not len(lines):
         return None
     line, panel = shapely.STRtree(panels).query(
         shapely.line_interpolate_point(lines, 0.5, normalized=True), "within"
