@@ -97,7 +97,7 @@ def _own_georeference(page: Page, path: Path, options: Options, report: Report) 
     if not (chosen.places or options.gcps):
         if points := sidecars.beside(path, f"{path.suffix}.points", ".points"):
             report.note(f"To place the scan by the control points beside it, add --gcps {points}.")
-        elif unread := sidecars.beside(path, *sidecars.UNREAD, f"{path.suffix}.aux") or aux:
+        elif unread := sidecars.find_unread(path):
             report.warn(
                 f"No georeferencing was read from {unread.name}. If it has any, save a GeoTIFF from QGIS."
             )

@@ -33,6 +33,12 @@ def find_world_file(scan: Path) -> Path | None:
     return beside(scan, *short, suffix + "w", usual + "w", ".wld", suffix + ".wld")
 
 
+def find_unread(scan: Path) -> Path | None:
+    """A file that may place a scan for which nothing was found. Most .aux.xml hold only statistics."""
+    aux = beside(scan, f"{scan.suffix}.aux.xml")
+    return aux if aux and "GeodataXform" in read_text(aux) else beside(scan, *UNREAD, f"{scan.suffix}.aux")
+
+
 def read_world_file(path: Path) -> Affine:
     values = []
     for line_number, line in enumerate(read_text(path).splitlines(), 1):

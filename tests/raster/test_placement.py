@@ -87,6 +87,13 @@ def test_the_aux_xml_that_gdal_writes(tmp_path):
     assert CRS(scan.crs).to_epsg() == 25832
 
 
+def test_only_a_sidecar_that_may_place_the_scan_gets_a_warning(png):
+    png.with_name("a.png.aux.xml").write_text('<PAMDataset><PAMRasterBand band="1"/></PAMDataset>')
+    assert not read(png)[1].warnings
+    png.with_suffix(".tab").write_text("!table")
+    assert "a.tab" in read(png)[1].warnings[0]
+
+
 def test_embedded_control_points(tmp_path):
     gcps = [GroundControlPoint(r, c, *TURNED @ (c, r)) for c, r in CORNERS]
     scan, report = read(write_tiff(tmp_path / "a.tif", F, gcps=gcps, crs="EPSG:25832"))
