@@ -88,7 +88,8 @@ def main() -> int:
         if grey is None:
             sys.exit(f"The peers cannot read {scan}. Give a TIFF, PNG or JPEG.")
         ink = folder / "ink.png"
-        cv2.imwrite(str(ink), cv2.threshold(grey, 0, 255, cv2.THRESH_OTSU)[1])
+        # Pinholes leave r.thin with crowded cells, at which r.to.vect stops.
+        cv2.imwrite(str(ink), cv2.medianBlur(cv2.threshold(grey, 0, 255, cv2.THRESH_OTSU)[1], 3))
         costs = {"planrec": planrec(scan.resolve(), folder)}
         if shutil.which("grass"):
             costs["GRASS"] = grass(ink, folder)
