@@ -23,6 +23,7 @@ class Attempt:
     reading: Reading
     places: list[float]  # of the characters, in px along the box from its centre
     alone: bool  # read without the ink around it
+    shortened: bool  # by a character that was not one
 
     @property
     def merit(self) -> float:
@@ -39,6 +40,7 @@ class Attempt:
             and self.box.length > 1.1 * self.box.height
         ):
             handicap += OVERTURNED  # the model also reads a digit that lies on its side
+        handicap += 0.05 * self.shortened
         letters = sum(c.isalnum() for c in self.reading.text)
         return self.reading.score - handicap + 0.04 * min(letters, 5) - 0.3 * (not letters)
 
@@ -50,6 +52,7 @@ class Candidate:
     detected: float = 0.0  # the detector's odds
     origin: str = ""
     outline: Box | None = None  # the detector's box, if it holds this string only
+    joined: bool = False  # made of readings that overlapped
     repeats: bool = False  # one shape over and over
     attempts: list[Attempt] = field(default_factory=list)
 
@@ -114,11 +117,12 @@ class Examiner:
             else as_scanned(self.scan.pixels, box, height)
             for c, box in boxes
         ]
-        for (candidate, box), reading in zip(boxes, self.reader.read(strips), strict=True):
+        for (candidate, box), full in zip(boxes, self.reader.read(strips), strict=True):
+            reading = full.without_weak_end()
             tight = _facing(candidate.letters.box, box.angle)
             shift = tight.axes[0] @ (box.x - tight.x, box.y - tight.y)
             places = [place * pixel_span(box, height) + shift for place in reading.places]
-            candidate.attempts.append(Attempt(tight, reading, places, alone))
+            candidate.attempts.append(Attempt(tight, reading, places, alone, reading is not full))
 
 
 def _facing(box: Box, angle: float) -> Box:

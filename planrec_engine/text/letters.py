@@ -1,7 +1,7 @@
 """Lifting the letters out of a box, so that the lines which touch or cross them stay whole."""
 
+import math
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import cv2
 import numpy as np
@@ -9,18 +9,20 @@ from scipy.spatial import KDTree
 
 from planrec_engine.text.box import Box, Points, enclose, writing_direction
 from planrec_engine.text.glyphs import Components, Flags, linked
+from planrec_engine.text.graphics import Graphics
 from planrec_engine.text.runs import longest_runs
 
 # Lengths are in heights of the box.
 SURROUNDINGS = 1.6  # how far out a line is followed
 SLACK = 0.15  # by which a letter may stick out
-MARK_REACH = (0.55, 0.35)  # along and across: where full stops, degree signs and accents are looked for
+MARK_REACH = (0.7, 0.35)  # along and across: where full stops, degree signs and accents are looked for
 LARGEST_SIGN, LARGEST_ACCENT = 0.62, 0.4
 LEAST_STUB = 0.45  # of a line that ends or turns in a letter
 LEAST_LINE = 1.3  # a straight run from outside that is this long is no part of a letter
 LONGEST_STROKE = 2.5  # and so is one this long, wherever it begins
 LEAST_PARTING = 0.25  # a gap with a line in it that ends a string
-MOST_DETOUR = 1.22  # of a bent line through the box, as its length over its chord
+MOST_DETOUR = 1.7  # of a bent line through the box, as its length over its chord
+FINELY = 96  # directions, for hairlines
 MOST_STUBS = 8  # more lines than this are a texture, whose strokes are straight
 AROUND = np.ones((3, 3), np.uint8)
 
@@ -46,16 +48,17 @@ class Letters:
 
 
 def lift_letters(
-    ink: Flags, patterns: Flags, box: Box, *, straighten: bool = True, loose: bool = False
+    graphics: Graphics, box: Box, *, straighten: bool = True, loose: bool = False
 ) -> Letters:
     """The letters in `box`. If there are none, the box stays as it is, with an empty mask.
 
     A `loose` box may hold more than the string.
     """
     height = box.height
-    window = box.window(ink.shape, SURROUNDINGS * height + 2)
-    patch = ink[window] & ~patterns[window]
-    inside = box.grown(SLACK * height + 1, SLACK * height + 1).paint(window)
+    window = box.window(graphics.ink.shape, SURROUNDINGS * height + 2)
+    patch = graphics.ink[window] & ~graphics.patterns[window]
+    uncurved = True if graphics.curves is None else ~graphics.curves[window]
+    inside = box.grown(SLACK * height + 1, SLACK * height + 1).paint(window) & uncurved
     parts = Components.of(patch)
     share = _share(parts, inside)
     small = parts.stats[:, 2:4].max(1) <= LARGEST_SIGN * height
@@ -63,6 +66,8 @@ def lift_letters(
     middle = box.grown(0, -0.25 * height).paint(window)
     own = (share >= 0.92) & (~small | ((within >= 0.5) & (_share(parts, middle) > 0)))
     own[0] = small[0] = False
+    for label in np.flatnonzero(own & (parts.stats[:, 2:4].max(1) > 3 * height)):  # it may be underlined
+        own[label] = longest_runs(parts.labels == label).max() < 3.5 * height
     if (small & ~own).any():
         own |= _marks(parts, small & ~own, box, window)
     mask = own[parts.labels]
@@ -73,9 +78,9 @@ def lift_letters(
     if entangled.any():
         band = _band_of_free(parts, own, window, box)
         if band.height < height:
-            inside = band.grown(SLACK * height + 1, SLACK * band.height + 1).paint(window)
+            inside = band.grown(SLACK * height + 1, SLACK * band.height + 1).paint(window) & uncurved
             middle = band.grown(0, -0.25 * band.height).paint(window)
-        mask |= _cut_from_lines(entangled[parts.labels], inside, middle, band.height)
+        mask |= _cut_from_lines(entangled[parts.labels], graphics.lines[window], inside, middle, band.height)
     if loose or entangled.any():
         mask = _within_band(mask, free, window, box)
     points = _centres(mask, window)
@@ -212,12 +217,12 @@ def _grown(mask: Flags, steps: int = 1) -> Flags:
     return cv2.dilate(mask.view(np.uint8), AROUND, iterations=steps).view(np.bool_)
 
 
-def _cut_from_lines(tangle: Flags, inside: Flags, middle: Flags, height: float) -> Flags:
+def _cut_from_lines(tangle: Flags, known: Flags, inside: Flags, middle: Flags, height: float) -> Flags:
     """The part of `tangle` that belongs to no line from outside."""
-    runs = longest_runs(tangle, ~inside)
+    runs = longest_runs(tangle, ~inside, FINELY)
     # A run that grazes a line and ends in a letter is much shorter than the line's own.
     lines = (runs >= LEAST_LINE * height) & (runs >= 0.5 * cv2.dilate(runs, AROUND))
-    lines |= longest_runs(tangle) >= LONGEST_STROKE * height
+    lines |= (known & tangle) | (longest_runs(tangle, None, FINELY) >= LONGEST_STROKE * height)
     rest = tangle & ~lines
     if not (rest & inside & ~_grown(lines)).any():
         return np.zeros_like(tangle)
@@ -238,34 +243,45 @@ def _cut_from_lines(tangle: Flags, inside: Flags, middle: Flags, height: float) 
 
 
 def _bent_lines(tangle: Flags, straight: Flags, inside: Flags, height: float) -> Flags:
-    """The smooth paths between the places where curved lines enter the box."""
+    """The shortest paths between the places where curved lines enter the box."""
     lines = np.zeros_like(tangle)
-    rim = _grown(inside, 2) & ~inside
-    count, labels, stats, centres = cv2.connectedComponentsWithStats((tangle & rim).view(np.uint8))
-    if not 2 < count <= MOST_STUBS + 1:
-        return lines
-    # Stubs that a straight line already joins to another need no path.
-    pieces = cv2.connectedComponents((straight & _grown(inside, 2)).view(np.uint8))[1]
-    stubs = []
-    for label in range(1, count):
-        pixels = np.argwhere(labels == label)
-        stubs.append(tuple(pixels[np.linalg.norm(pixels - centres[label][::-1], axis=1).argmin()]))
-    taken = [int(pieces[stub]) for stub in stubs]
-    stubs = [stub for stub, piece in zip(stubs, taken, strict=True) if not piece or taken.count(piece) == 1]
-    if len(stubs) < 2:
+    stubs = _loose_stubs(tangle, straight, inside, height)
+    if not 2 <= len(stubs) <= MOST_STUBS:
         return lines
 
     from skimage.graph import MCP_Geometric
 
     depth = cv2.distanceTransform(tangle.view(np.uint8), cv2.DIST_L2, 3)
-    costs = np.where(tangle, 1 + 1 / np.maximum(depth, 1), -1)
-    pen = max(1, round(2 * float(np.median([depth[stub] for stub in stubs])) - 0.5))
-    search = MCP_Geometric(costs)
-    for start, end in combinations(stubs, 2):
-        chord = float(np.hypot(*np.subtract(start, end)))
-        if chord < 0.5 * height or not np.isfinite(search.find_costs([start], [end])[0][end]):
-            continue
-        path = cv2.approxPolyDP(np.array(search.traceback(end), np.int32)[:, ::-1].copy(), 1, False)
-        if cv2.arcLength(path, False) <= MOST_DETOUR * chord:
-            cv2.polylines(lines.view(np.uint8), [path], False, 1, pen)
+    search = MCP_Geometric(np.where(tangle & _grown(inside, 3), 1 + 1 / np.maximum(depth, 1), -1))
+    paths = []
+    for number, start in enumerate(stubs[:-1]):
+        costs = search.find_costs([start], stubs[number + 1 :])[0]
+        for end in stubs[number + 1 :]:
+            if np.isfinite(costs[end]):
+                path = cv2.approxPolyDP(np.array(search.traceback(end), np.int32)[:, ::-1].copy(), 1, False)
+                paths.append((cv2.arcLength(path, False) / math.dist(start, end), start, end, path))
+    joined = set()
+    for detour, start, end, path in sorted(paths, key=lambda item: item[0]):
+        if detour <= MOST_DETOUR and not {start, end} <= joined:
+            joined |= {start, end}
+            cv2.polylines(lines.view(np.uint8), [path], False, 1, max(2, round(depth[start] + depth[end] - 0.5)))
     return lines & tangle
+
+
+def _loose_stubs(tangle: Flags, straight: Flags, inside: Flags, height: float) -> list[tuple[int, int]]:
+    """Row and column at which each line enters the box, unless a straight run carries it through."""
+    outside = Components.of(tangle & ~inside)
+    far = outside.stats[:, 2:4].max(1) >= 0.55 * height  # what sticks out less is an ascender
+    far[0] = False
+    rim = _grown(inside, 2)
+    count, labels, _, centres = cv2.connectedComponentsWithStats((far[outside.labels] & rim).view(np.uint8))
+    if count > 2 * MOST_STUBS:
+        return []
+    stubs = []
+    for label in range(1, count):
+        pixels = np.argwhere(labels == label)
+        row, column = pixels[np.linalg.norm(pixels - centres[label][::-1], axis=1).argmin()].tolist()
+        stubs.append((row, column))
+    carriers = cv2.connectedComponents((straight & rim).view(np.uint8))[1]
+    taken = [int(carriers[stub]) for stub in stubs]
+    return [stub for stub, carrier in zip(stubs, taken, strict=True) if not carrier or taken.count(carrier) == 1]

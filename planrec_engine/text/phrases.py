@@ -1,6 +1,7 @@
 """Joining the words of a line, so that a name or a dimension with its tolerance is one text."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -38,11 +39,19 @@ def _follows(first: Text, second: Text, box: Box, other: Box, graphics: Flags) -
         return False  # two numbers, such as those of neighbouring houses
     along, across = box.axes @ (other.x - box.x, other.y - box.y)
     end, start = box.length / 2, along - other.length / 2
-    if abs(across) > 0.3 * low or start < end - 0.6 * low:
+    if abs(across) > 0.3 * low or start < end - 1.2 * low or along <= 0:
         return False
+    if _is_broken(first, second):
+        return True
     gap = box.between(min(end, start) - 0.15 * low, max(end, start) + 0.15 * low).grown(0, -0.25 * box.height)
     window = gap.window(graphics.shape)
     return bool(np.count_nonzero(graphics[window] & gap.paint(window)) < 0.3 * box.height)
+
+
+def _is_broken(first: Text, second: Text) -> bool:
+    """Whether the two are the halves of a word that a line runs through."""
+    ends = (first.text or "")[-1], (second.text or "")[0]
+    return ends[0].isalpha() and ends[1].islower() and first.geometry.distance(second.geometry) <= 0.1 * first.height
 
 
 def _joined(words: list[Text]) -> Text:
@@ -51,11 +60,12 @@ def _joined(words: list[Text]) -> Text:
     main = max(words, key=lambda word: word.geometry.area)
     along = Box(0, 0, 0, 0, main.angle).axes[0]
     words = sorted(words, key=lambda word: along @ word.geometry.centroid.coords[0])
+    spaces = ["" if _is_broken(a, b) or (b.text or "") >= "\u3000" else " " for a, b in pairwise(words)]
     return replace(
         main,
         geometry=enclose(shapely.get_coordinates([w.geometry for w in words]), main.angle)
         .grown(-0.5, -0.5)
         .polygon,
-        text=" ".join(word.text or "" for word in words),
+        text="".join(space + (word.text or "") for space, word in zip(["", *spaces], words, strict=True)),
         score=min(word.score for word in words),
     )

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from planrec_engine.text.box import Box, enclose
+from planrec_engine.text.rows import overlaps
 from planrec_engine.text.candidates import SURE, Candidate, Examiner
 from planrec_engine.text.detector import LETTER_HEIGHT, detect
 from planrec_engine.text.glyphs import Flags
@@ -19,7 +20,7 @@ from planrec_engine.text.verdict import (
     Verdict,
     characters,
     context_of,
-    is_beyond_doubt,
+    is_beyond_doubt, is_overgrown,
     judge,
     letter_height,
 )
@@ -40,6 +41,7 @@ def read_sheet(examiner: Examiner, separation: Separation) -> list[tuple[Candida
     trial.try_rows([(shape, row) for shape, row in rows if shape and row.free])  # under those that failed
     trial.try_detector()
     trial.try_rows(trial.long_shots([row for shape, row in rows if not shape]))
+    trial.try_joined()
     trial.try_longer()
     return trial.winners()
 
@@ -47,6 +49,7 @@ def read_sheet(examiner: Examiner, separation: Separation) -> list[tuple[Candida
 class _Trial:
     def __init__(self, examiner: Examiner, separation: Separation) -> None:
         self.examiner, self.ink, self.separation = examiner, examiner.ink, separation
+        self.graphics = separation.graphics.with_curves(separation.height)
         self.candidates: list[Candidate] = []
         self.tried: set[Box] = set()
         self.by_area: dict[int, list[Candidate]] = {}
@@ -86,7 +89,8 @@ class _Trial:
         else:
             zoom = min(1.0, (GLANCE / self.ink.mask.size) ** 0.5)
         lowest = 0.7 * np.percentile(heights, 10) if heights else 0
-        found = detect(self.ink.darkness, seeds, min(float(zoom), MOST_ZOOM))
+        import os;darkness = self.graphics.erased_from(self.ink.darkness) if not os.environ.get("RAW") else self.ink.darkness
+        found = detect(darkness, seeds, min(float(zoom), MOST_ZOOM))
         fresh = [c for box, odds in found if box.height >= lowest for c in self._detected(box, odds)]
         twins = [self._twin(candidate.letters) for candidate in fresh]
         for new, old in zip(fresh, twins, strict=True):
@@ -99,7 +103,7 @@ class _Trial:
         """The strings in a box that are not yet settled."""
         window = box.window(self.settled.shape)
         ink = self.ink.mask[window] & box.paint(window)
-        if np.count_nonzero(ink & self.separation.patterns[window]) > 0.25 * np.count_nonzero(ink):
+        if np.count_nonzero(ink & self.graphics.patterns[window]) > 0.25 * np.count_nonzero(ink):
             return []
         squat = box.length < 1.4 * box.height  # too much so to show a direction
         if squat:
@@ -127,6 +131,20 @@ class _Trial:
             ):
                 return old
         return None
+
+    def try_joined(self) -> None:
+        """Read as one the strings that overlap end to end."""
+        context = context_of(self.candidates)
+        read = [c for c in self.candidates if len(c.text) > 1 and c.score >= 0.9 and judge(c, context) is Verdict.READ]
+        boxes = [c.best.box for c in read]
+        fresh = []
+        for members, box in overlaps(boxes):
+            parts = [read[index] for index in members]
+            letters = self._lift(box, straighten=False)
+            shape, detected = max(c.shape for c in parts), max(c.detected for c in parts)
+            fresh.append((Candidate(origin="join", letters=letters, shape=shape, detected=detected, joined=True), box.angle))
+        self.examiner.read_on(fresh)
+        self.candidates += [candidate for candidate, _ in fresh if candidate.score >= SURE]
 
     def try_longer(self) -> None:
         """Read on where ink that is no straight line adjoins a string: its last letters may be entangled."""
@@ -177,13 +195,13 @@ class _Trial:
     def _is_cluttered(self, box: Box, taken: Flags) -> bool:
         """Whether a box holds about a letter's worth of ink that is no line, pattern or string."""
         window = box.window(taken.shape)
-        known = self.separation.lines[window] | self.separation.patterns[window] | taken[window]
+        known = self.graphics.lines[window] | self.graphics.patterns[window] | taken[window]
         return bool(
             np.count_nonzero(self.ink.mask[window] & box.paint(window) & ~known) >= 0.05 * box.height**2
         )
 
     def _lift(self, box: Box, *, straighten: bool, loose: bool = False) -> Letters:
-        return lift_letters(self.ink.mask, self.separation.patterns, box, straighten=straighten, loose=loose)
+        return lift_letters(self.graphics, box, straighten=straighten, loose=loose)
 
     def _trimmed(self, candidate: Candidate) -> Candidate:
         """Give back the ink at either end in which the model saw no character."""
@@ -192,7 +210,7 @@ class _Trial:
         if not best.places or candidate.score < READABLE:
             return candidate
         start, end = best.places[0] - 0.55 * box.height, best.places[-1] + 0.55 * box.height
-        slack = 0.6 * box.height  # room for a sign that the model dropped
+        slack = 0 if best.shortened else 0.6 * box.height  # room for a sign that the model dropped
         start, end = -half if start < slack - half else start, half if end > half - slack else end
         if start > -half or end < half:
             letters = self._lift(box.between(start, end), straighten=False)
@@ -265,7 +283,7 @@ def _without_usurpers(judged: list[tuple[Candidate, Verdict]]) -> list[tuple[Can
     usurpers, swallowed = set(), np.zeros(len(judged), int)
     for large, small in cores.query([c.best.box.polygon for c, _ in judged], "intersects").T:
         new, old = judged[large][0], flawless[small]
-        if new.letters.area > old.letters.area and _worth(new) > _worth(old):
+        if not new.joined and new.letters.area > old.letters.area and _worth(new) > _worth(old):
             swallowed[large] += len(characters(old.text))
             agrees = characters(old.text) in characters(new.text) or (len(old.text) < 3 and new.score >= 0.98)
             agrees &= swallowed[large] < len(characters(new.text))
@@ -278,4 +296,4 @@ def _without_usurpers(judged: list[tuple[Candidate, Verdict]]) -> list[tuple[Can
 
 def _worth(candidate: Candidate) -> float:
     """About how many characters a reading gets right."""
-    return len(characters(candidate.text)) * candidate.score**5 + 0.1 * len(candidate.text)
+    return (1 - 0.5 * is_overgrown(candidate)) * len(characters(candidate.text)) * candidate.score**5 + 0.1 * len(candidate.text)

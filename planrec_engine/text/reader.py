@@ -14,6 +14,7 @@ from planrec_engine.text.networks import Network, bundled
 from planrec_engine.text.strips import Strip
 
 STRIP_HEIGHT = 48  # px, which PP-OCR models expect
+WEAK = 0.55  # the odds of a character that is little more than a guess
 BATCH_WIDTH = 1600  # px of the strips that are read together
 
 
@@ -31,6 +32,15 @@ class Reading:
             p for c, p in zip(self.text, self.odds, strict=True) if c.isalnum() and c not in "ØøΦφ"
         ] or self.odds
         return 0.7 * sum(odds) / len(odds) + 0.3 * min(odds) if odds else 0.0
+
+    def without_weak_end(self) -> "Reading":
+        """Less a doubtful first or last character on a sure rest: it is the graphics next to the string."""
+        for end, rest in ((-1, slice(-1)), (0, slice(1, None))):
+            short = Reading(self.text[rest], self.odds[rest], self.places[rest], self.seconds[rest])
+            long_enough = sum(c.isalnum() for c in short.text) >= 2 and short.text == short.text.strip()
+            if long_enough and self.odds[end] < WEAK and not self.text[end].isdigit() and short.score >= 0.9:
+                return short
+        return self
 
 
 class Reader:

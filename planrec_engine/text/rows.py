@@ -131,24 +131,33 @@ def _chains(
 def bridge(rows: list[Row]) -> list[Row]:
     """One row for each set of rows that overlap end to end, as those found at different heights do."""
     rows = [row for row in rows if row.even and row.shaped >= 2]
-    if not rows:
+    bridges = []
+    for members, box in overlaps([row.box for row in rows]):
+        main = max((rows[index] for index in members), key=lambda row: row.box.length)
+        bridges.append(replace(main, box=box, area=round(main.area * box.length / main.box.length)))
+    return bridges
+
+
+def overlaps(boxes: list[Box]) -> list[tuple[list[int], Box]]:
+    """The sets of boxes that overlap in one line and reach further than any of them, each with its box."""
+    if not boxes:
         return []
-    outlines = shapely.polygons(np.array([row.box.corners for row in rows]))
-    a, b = shapely.STRtree(outlines).query(outlines, "intersects")
-    x, y, _, height, angle = np.array([list(vars(row.box).values()) for row in rows]).T
+    cores = shapely.polygons(np.array([box.grown(-0.15 * min(box.height, box.length), 0).corners for box in boxes]))
+    a, b = shapely.STRtree(cores).query(cores, "intersects")
+    x, y, height, angle = np.array([(box.x, box.y, box.height, box.angle) for box in boxes]).T
     aside = (x[b] - x[a]) * np.sin(np.radians(angle[a])) + (y[b] - y[a]) * np.cos(np.radians(angle[a]))
     low, high = np.minimum(height[a], height[b]), np.maximum(height[a], height[b])
     same = (np.abs(angle[a] - angle[b]) <= STEP) & (high <= 1.4 * low) & (np.abs(aside) <= 0.25 * low)
-    groups: dict[int, list[Row]] = {}
-    for row, number in zip(rows, linked(len(rows), a[same], b[same]).tolist(), strict=True):
-        groups.setdefault(number, []).append(row)
-    bridges = []
-    for group in (group for group in groups.values() if len(group) > 1):
-        main = max(group, key=lambda row: row.box.length)
-        box = enclose(np.vstack([row.box.corners for row in group]), main.box.angle).grown(-0.5, -0.5)
-        if box.length > main.box.length + 0.3 * main.box.height:
-            bridges.append(replace(main, box=box, area=round(main.area * box.length / main.box.length)))
-    return bridges
+    groups: dict[int, list[int]] = {}
+    for index, number in enumerate(linked(len(boxes), a[same], b[same]).tolist()):
+        groups.setdefault(number, []).append(index)
+    found = []
+    for members in (group for group in groups.values() if len(group) > 1):
+        main = max((boxes[index] for index in members), key=lambda box: box.length)
+        whole = enclose(np.vstack([boxes[index].corners for index in members]), main.angle).grown(-0.5, -0.5)
+        if whole.length > main.length + 0.4 * main.height:
+            found.append((members, whole))
+    return found
 
 
 def describe(glyphs: Glyphs, members: Indices, along: int) -> Row:

@@ -9,16 +9,16 @@ from numpy.typing import NDArray
 DIRECTIONS = 48
 
 
-def longest_runs(ink: NDArray[np.bool_], anchors: NDArray[np.bool_] | None = None) -> NDArray[np.uint16]:
+def longest_runs(ink: NDArray[np.bool_], anchors: NDArray[np.bool_] | None = None, directions: int = DIRECTIONS) -> NDArray[np.uint16]:
     """For each ink pixel, the length of the longest straight run through it.
 
     With `anchors`, only the runs that begin or end on one of those pixels count.
     """
-    return _scan(np.ascontiguousarray(ink), np.ascontiguousarray(ink if anchors is None else anchors))
+    return _scan(np.ascontiguousarray(ink), np.ascontiguousarray(ink if anchors is None else anchors), directions)
 
 
 @numba.njit(cache=True, nogil=True)
-def _scan(ink: NDArray[np.bool_], anchors: NDArray[np.bool_]) -> NDArray[np.uint16]:
+def _scan(ink: NDArray[np.bool_], anchors: NDArray[np.bool_], directions: int) -> NDArray[np.uint16]:
     height, width = ink.shape
     stride = width + 2
     padded = np.zeros((height + 2) * stride, np.uint8)  # a blank rim stops every run
@@ -39,8 +39,8 @@ def _scan(ink: NDArray[np.bool_], anchors: NDArray[np.bool_]) -> NDArray[np.uint
 
     longest = np.zeros(len(padded), np.uint16)
     steps = np.zeros(max(height, width) + 3, np.int64)
-    for direction in range(DIRECTIONS):
-        cos, sin = np.cos(np.pi * direction / DIRECTIONS), np.sin(np.pi * direction / DIRECTIONS)
+    for direction in range(directions):
+        cos, sin = np.cos(np.pi * direction / directions), np.sin(np.pi * direction / directions)
         level = abs(cos) >= abs(sin)
         slope = sin / cos if level else cos / sin
         ahead, aside, places = (1, stride, columns) if level else (stride, 1, rows)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from planrec_engine.raster.ink import Ink
 from planrec_engine.text.glyphs import Components, Flags, Glyphs, Indices
+from planrec_engine.text.graphics import Graphics
 from planrec_engine.text.heights import text_heights
 from planrec_engine.text.outlines import BEARINGS
 from planrec_engine.text.rows import SMALLEST, Row, bridge, describe, line_up
@@ -29,6 +30,7 @@ THINNEST_STRING = 0.25  # T8
 THIN_ELONGATION = 5.0  # T9
 
 TALLEST_GLYPH = 1.9  # text heights, from ascender to descender
+UNDERLINE = 3.5  # a run of so many thicknesses of its component is a line, whatever stands on it
 LARGEST_GLYPH = 400  # px
 PENS_HIGH = 8  # stroke widths: the height to try where no text stands free
 
@@ -39,8 +41,8 @@ class Separation:
     rows: list[Row]  # several glyphs each. Those found at different heights may overlap.
     singles: list[Row]  # free glyphs on their own: a character, a joined-up word or a symbol
     seeds: NDArray[np.float64]  # the centres of all glyphs with a letter's shape
-    lines: Flags  # the linear components, at the commonest height
-    patterns: Flags  # dashes and texels, which stay graphics even inside a string's box
+    height: float  # the greatest, or a guess
+    graphics: Graphics
 
 
 def separate(ink: Ink, text_height: float | None = None) -> Separation:
@@ -50,17 +52,21 @@ def separate(ink: Ink, text_height: float | None = None) -> Separation:
     usable = (
         (free.size >= SMALLEST) & ~free.dash & (free.area >= 0.5 * LEAST_DENSITY * free.size * free.thickness)
     )
+    runs = longest_runs(ink.mask)
+    longest = np.zeros(len(whole.stats), np.uint16)
+    np.maximum.at(longest, whole.labels[ink.mask], runs[ink.mask])
+    usable &= free.bar | (longest[free.label] < UNDERLINE * free.thickness)
     free_rows, alone = line_up(free, usable)
     heights = [text_height] if text_height else text_heights(free_rows)
     patterns = whole.paint(free.label[free.dash | (free.texel & (free.twins >= 3))])
 
     rows, seeds = [], [free.centre[usable & ~free.plain & ~free.texel & (free.winding < 12)]]
     # Joined-up words have long runs of their own, along their feet.
-    words = free.label[(free.thickness < TALLEST_GLYPH * max(heights, default=0)) & (free.winding > 2.2)]
-    runs = longest_runs(ink.mask & ~whole.paint(words))
+    words = free.label[usable & (free.thickness < TALLEST_GLYPH * max(heights, default=0)) & (free.winding > 2.2)]
+    runs[whole.paint(words)] //= 2
     tried = heights or [max(PENS_HIGH * ink.stroke_width, 2.0 * SMALLEST)]
     for height in tried:
-        found, centres = _strings_of_height(ink.mask & ~patterns, runs >= LINE_LENGTH * height, height)
+        found, centres = _strings_of_height(ink.mask & ~patterns, runs >= LINE_LENGTH * height, height, ink.stroke_width)
         rows += found
         seeds.append(centres)
     lone = np.flatnonzero(
@@ -72,21 +78,24 @@ def separate(ink: Ink, text_height: float | None = None) -> Separation:
         rows=free_rows + rows + bridge(free_rows + rows),
         singles=singles,
         seeds=np.vstack(seeds),
-        lines=runs >= LINE_LENGTH * tried[0],
-        patterns=patterns,
+        height=max(tried),
+        graphics=Graphics(ink=ink.mask, patterns=patterns, lines=(runs >= LINE_LENGTH * max(tried)) & ~whole.paint(free.label[usable & ~free.bar & ~alone])),
     )
 
 
 def _single(glyphs: Glyphs, index: int) -> Row:
-    is_word = glyphs.size[index] > 1.5 * glyphs.thickness[index] and glyphs.winding[index] > 2.4
+    is_word = glyphs.winding[index] > 1.9 and glyphs.size[index] > 1.8 * glyphs.thickness[index]
     lying = glyphs.extent[index, 0] > 1.15 * glyphs.extent[index, BEARINGS // 2]  # most characters are narrow
     return describe(
         glyphs, np.array([index]), int(glyphs.bearing[index]) if is_word else lying * BEARINGS // 2
     )
 
 
-def _strings_of_height(ink: Flags, lines: Flags, height: float) -> tuple[list[Row], NDArray[np.float64]]:
-    pieces = Components.of(ink & ~lines)
+def _strings_of_height(ink: Flags, lines: Flags, height: float, pen: float) -> tuple[list[Row], NDArray[np.float64]]:
+    # A letter that a line was erased from is still one glyph.
+    reach = int(min(pen + 3, 0.4 * height)) | 1
+    healed = cv2.morphologyEx((ink & ~lines).view(np.uint8), cv2.MORPH_CLOSE, np.ones((reach, reach), np.uint8))
+    pieces = Components.of(ink & healed.view(np.bool_))
     glyphs = Glyphs(pieces, pieces.sized(SPECK * height, MOST_ELONGATION * height), lines)
     kept = analyse_components(glyphs, height)
     clusters = _clusters(pieces, glyphs, kept, height)

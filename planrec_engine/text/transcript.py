@@ -10,8 +10,8 @@ from planrec_engine.text.candidates import Candidate
 from planrec_engine.text.direction import follow_the_sheet
 from planrec_engine.text.model import MARGIN, Lettering, Text
 from planrec_engine.text.script import is_foreign, mixes_scripts
-from planrec_engine.text.signs import spell
-from planrec_engine.text.verdict import CONVINCING, Verdict, characters, letter_height
+from planrec_engine.text.spelling import spell
+from planrec_engine.text.verdict import CONVINCING, Verdict, characters, is_overgrown, letter_height
 
 SHAKY = 0.6  # the confidence in one digit below which a number is worth a question
 STRINGS_PER_QUESTION = 20
@@ -43,7 +43,8 @@ def transcribe(
             score=round(candidate.score, 3),
         )
         lettering.texts.append(text)
-        lettering.mask[candidate.letters.window] |= candidate.letters.mask
+        if not is_overgrown(candidate):  # letters left among the lines do less harm than a line that is lost
+            lettering.mask[candidate.letters.window] |= candidate.letters.mask
         if text.text is None:
             continue
         if verdict is Verdict.DOUBTFUL:

@@ -41,7 +41,19 @@ def characters(text: str) -> str:
 
 def letter_height(candidate: Candidate) -> float:
     """The height of a capital, from that of the box and the letters that fill it."""
-    return candidate.best.box.height / sum(cap_line(candidate.text))
+    height = candidate.best.box.height / sum(cap_line(candidate.text))
+    return 1.5 * _pitch(candidate) if is_overgrown(candidate) else height
+
+
+def _pitch(candidate: Candidate) -> float:
+    places = candidate.best.places
+    return (places[-1] - places[0]) / (len(places) - 1)
+
+
+def is_overgrown(candidate: Candidate) -> bool:
+    """Whether the box is far too high for the spacing of what was read in it, and so holds graphics."""
+    count = len(characters(candidate.text))
+    return count >= 3 and candidate.letters.cut > 0.2 and candidate.best.box.height > 2.9 * _pitch(candidate) > 0
 
 
 def is_beyond_doubt(candidate: Candidate) -> bool:
@@ -77,12 +89,13 @@ def judge(candidate: Candidate, context: Context) -> Verdict:
         return _judge_single(candidate, context, usual=usual, free=free)
     backing = sum([candidate.shape >= 0.5 and free, candidate.detected > 0, usual])
     if len(read) >= 2 and score >= READABLE and not foreign:
+        backing += candidate.shape >= 0.5 and not free and score >= 0.97
         if telling and not candidate.repeats:
             enough = 1 if telling >= 2 and (free or (len(set(read)) >= 4 and score >= 0.85)) else 2
         elif set(read) <= RINGS and len(set(read.lower())) == 1:
             enough = 3
         else:
-            enough = 2 if score >= CONVINCING and usual and free else 3
+            enough = 2 if score >= CONVINCING and usual and (free or len(set(read)) > 1 or candidate.detected >= 0.8) else 3
         if backing >= enough and (context.heights or (free and score >= CONVINCING)):
             return Verdict.READ
     box = candidate.best.box

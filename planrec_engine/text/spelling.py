@@ -1,4 +1,4 @@
-"""The diameter and degree signs of dimensions, which the model drops or takes for noughts."""
+"""Mending a reading: the model drops diameter and degree signs, or takes them for noughts."""
 
 import re
 
@@ -9,14 +9,24 @@ from planrec_engine.text.candidates import Attempt
 from planrec_engine.text.letters import Letters
 
 DIAMETER = re.compile(r"(?<![^\W\dxX×])[∅ØøΦφϕ](?= ?\d)")
+NUMBER = re.compile(r"[⌀R±+-]?[\d|.,]*\d[\d|.,]*|\d+[Ol][\dOl]*\d")
+DIGITS = str.maketrans("|lO", "110")
+LOOSE_ENDS = re.compile(r"^(?:[—_、。|~'·,\s]|\.(?!\d)|-(?![\d. ])|一(?=[A-Za-z\d]))+|(?:[—_、|~\s]| -)+$")  # stubs of lines, and dots
 ROUND = "0OoQ∅ØøΦφϕ⌀°º。"  # what the model may have made of either sign
 
 
 def spell(letters: Letters, attempt: Attempt) -> str:
     """The reading, with the signs that the ink shows."""
     text = attempt.reading.text
-    if not any(c.isdigit() for c in text):
-        return text
+    if any(c.isdigit() for c in text):
+        text = _with_signs(letters, attempt)
+        if NUMBER.fullmatch(text):
+            text = text.translate(DIGITS)
+    return LOOSE_ENDS.sub("", text) or text
+
+
+def _with_signs(letters: Letters, attempt: Attempt) -> str:
+    text = attempt.reading.text
     spelt = list(zip(attempt.places, text, strict=True))
     for place, width, sign in _signs(letters, attempt):
         others = [(p, c) for p, c in spelt if abs(p - place) > width / 2 + 1 or c not in ROUND]
