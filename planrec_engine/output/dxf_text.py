@@ -34,13 +34,17 @@ def _add_text(drawing: Drawing, text: str, feature: dict[str, Any]) -> None:
     above, below = cap_line(text)
     baseline = (top + bottom) / 2 - (above - below) * height / 2
     natural = height * sum(1.35 if ord(c) >= 0x2E80 else LETTER_WIDTH if c.isalnum() else 0.45 for c in text)
-    factor = (right - left - 2 * MARGIN * height) / natural if len(text) > 2 else 1.0
+    factor = (
+        float(np.clip((right - left - 2 * MARGIN * height) / natural, *WIDTH_FACTORS))
+        if len(text) > 2
+        else 1.0
+    )
     if STYLE not in drawing.document.styles:
         drawing.document.styles.add(STYLE, font=FONT)
     attributes = {
         "layer": drawing.layer("TEXT"),
         "style": STYLE,
-        "width": float(np.clip(factor, *WIDTH_FACTORS)),
+        "width": factor,
     }
     entity = drawing.modelspace.add_text(
         drawing.literal(text), height=height, rotation=angle, dxfattribs=attributes
@@ -48,7 +52,7 @@ def _add_text(drawing: Drawing, text: str, feature: dict[str, Any]) -> None:
     middle = (left + right) / 2
     entity.set_placement((np.array([middle, baseline]) @ axes).tolist(), align=TextEntityAlignment.CENTER)
     # Programs that ignore alignment read the start of the baseline.
-    entity.dxf.insert = (np.array([middle - natural * attributes["width"] / 2, baseline]) @ axes).tolist()
+    entity.dxf.insert = (np.array([middle - natural * factor / 2, baseline]) @ axes).tolist()
 
 
 def _number(value: Any) -> float:

@@ -1,6 +1,7 @@
 """Strings on trial: each is read in the directions that its shape allows, until one reading is sure."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
@@ -10,6 +11,8 @@ from planrec_engine.text.reader import STRIP_HEIGHT, Reader, Reading, upside_dow
 from planrec_engine.text.strips import as_scanned, letters_alone, pixel_span
 
 SURE = 0.95  # no other way of reading is tried above this score
+MAIMED = 0.035  # the handicap of letters that lines were taken from, against the scan itself
+SHORT = 8  # characters, too few for the model to mend a maimed one from its neighbours
 HOPELESS = 0.4
 SQUAT = 1.45  # a box no longer than so many heights may be read crosswise
 OVERTURNED = 0.06  # the handicap of a reading that stands on its head, as 68 does to 89
@@ -25,7 +28,7 @@ class Attempt:
     alone: bool  # read without the ink around it
     shortened: bool  # by a character that was not one
 
-    @property
+    @cached_property
     def merit(self) -> float:
         """Upright and long readings beat overturned and partial ones."""
         tilt = abs(self.box.angle)
@@ -40,7 +43,7 @@ class Attempt:
             and self.box.length > 1.1 * self.box.height
         ):
             handicap += OVERTURNED  # the model also reads a digit that lies on its side
-        handicap += 0.05 * self.shortened
+        handicap += 0.05 * self.shortened + MAIMED * self.alone
         letters = sum(c.isalnum() for c in self.reading.text)
         return self.reading.score - handicap + 0.04 * min(letters, 5) - 0.3 * (not letters)
 
@@ -50,7 +53,6 @@ class Candidate:
     letters: Letters
     shape: float = 0.0  # how much its glyphs look like text, from 0 to 1
     detected: float = 0.0  # the detector's odds
-    origin: str = ""
     outline: Box | None = None  # the detector's box, if it holds this string only
     joined: bool = False  # made of readings that overlapped
     repeats: bool = False  # one shape over and over
@@ -95,11 +97,13 @@ class Examiner:
         self.look_again(likely)
 
     def look_again(self, candidates: list[Candidate]) -> None:
-        """Read unsure ones as scanned: the model reads through lines better than what they leave of a letter."""
+        """Read as scanned those that are unsure or were cut from lines, which the model reads through."""
         boxes = []
         for c in candidates:
-            entangled = c.letters.cut and c.score < (0.995 if c.shape else SURE)
-            if (entangled and c.score > HOPELESS) or (c.detected >= 0.8 and c.score < 0.9):
+            entangled = c.letters.cut and (c.score < SURE or len(c.text) <= SHORT)
+            if (entangled and c.score > HOPELESS) or (
+                c.detected >= 0.85 and c.score < 0.9 and len(c.text) > 1
+            ):
                 boxes.append((c, _facing(c.outline or c.best.box, c.best.box.angle)))
         self._attempt(boxes, alone=False)
 
@@ -107,7 +111,9 @@ class Examiner:
         """Read entangled candidates whose angle is known."""
         boxes = [(c, _facing(c.letters.box, angle)) for c, angle in candidates]
         self._attempt(boxes)
-        self._attempt([(c, box) for c, box in boxes if c.score < 0.99 and c.letters.cut], alone=False)
+        self._attempt(
+            [(c, box) for c, box in boxes if HOPELESS < c.score < 0.99 and c.letters.cut], alone=False
+        )
 
     def _attempt(self, boxes: list[tuple[Candidate, Box]], *, alone: bool = True) -> None:
         height = self.reader.height
@@ -142,7 +148,7 @@ def _may_be_overturned(candidate: Candidate, odds: float, known: list[float]) ->
     plumb = abs(abs(angle) - 90) <= PLUMB
     if candidate.score >= SURE:
         two_way = set(candidate.text) <= TWO_WAY and (plumb or not _is_usual(angle, known))
-        return two_way or odds > (0.1 if plumb else 0.9)
-    if plumb or _is_usual(angle + 180, known):
+        return two_way or odds > (0.1 if plumb else 0.9 if _is_usual(angle + 180, known) else 0.99)
+    if _is_usual(angle + 180, known):
         return odds > 0.1 or (candidate.shape > 0 and plumb)
-    return odds > (0.5 if candidate.shape else 0.9)
+    return odds > (0.3 if plumb else 0.7 if candidate.shape else 0.95)

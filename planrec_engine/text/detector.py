@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 from planrec_engine.text.box import Box, Points
 from planrec_engine.text.networks import bundled
 
-LETTER_HEIGHT = 16  # px to which the sheet's lowest text is scaled; the detector misses much smaller
+LETTER_HEIGHT = 21  # px to which the sheet's lowest text is scaled; the detector misses much smaller
 TILE = 384  # scaled px
 CONTEXT = 40  # scaled px that the network sees around a tile's seeds
 GRID = 32  # the network takes multiples of this
-CORE, SURE = 0.3, 0.55  # the least odds of a pixel in a string's core, and of the core as a whole
+CORE, SURE = 0.3, 0.6  # the least odds of a pixel in a string's core, and of the core as a whole
 UNCLIP = 1.15  # the network marks a string shrunk by about this times its area over its outline
 
 

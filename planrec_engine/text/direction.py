@@ -19,7 +19,7 @@ def rival(candidate: Candidate) -> Attempt | None:
 
 
 def follow_the_sheet(candidates: list[Candidate]) -> list[tuple[Candidate, Attempt]]:
-    """Turn two-way strings as the sheet's other strings run. Returns those left in doubt, with their rivals."""
+    """Turn two-way strings as the sheet's others run. Returns those left in doubt, with their rivals."""
     rivals = [rival(candidate) for candidate in candidates]
     examples = np.array(
         [

@@ -10,7 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from planrec_engine.text.outlines import BEARINGS, STEP, measure
+from planrec_engine.text.outlines import BEARINGS, STEP, measure, tally
 
 Flags = NDArray[np.bool_]
 Values = NDArray[np.float32]
@@ -26,8 +26,12 @@ class Components:
 
     @classmethod
     def of(cls, ink: Flags) -> "Components":
-        _, labels, stats, _ = cv2.connectedComponentsWithStats(np.ascontiguousarray(ink).view(np.uint8))
-        return cls(np.asarray(labels, np.int32), np.asarray(stats, np.int32))
+        count, labels = cv2.connectedComponents(np.ascontiguousarray(ink).view(np.uint8))
+        return cls(labels, tally(labels, count))
+
+    def cut_out(self, label: int | np.integer) -> Flags:
+        left, top, width, height, _ = self.stats[label]
+        return self.labels[top : top + height, left : left + width] == label
 
     def sized(self, least: float, most: float) -> Indices:
         """The labels whose box has its longer edge in this range."""

@@ -1,7 +1,7 @@
 """Lifting the letters out of a box, so that the lines which touch or cross them stay whole."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
@@ -20,7 +20,6 @@ LARGEST_SIGN, LARGEST_ACCENT = 0.62, 0.4
 LEAST_STUB = 0.45  # of a line that ends or turns in a letter
 LEAST_LINE = 1.3  # a straight run from outside that is this long is no part of a letter
 LONGEST_STROKE = 2.5  # and so is one this long, wherever it begins
-LEAST_PARTING = 0.25  # a gap with a line in it that ends a string
 MOST_DETOUR = 1.7  # of a bent line through the box, as its length over its chord
 FINELY = 96  # directions, for hairlines
 MOST_STUBS = 8  # more lines than this are a texture, whose strokes are straight
@@ -41,15 +40,13 @@ class Letters:
     def pen(self) -> float:
         """The strokes' mean width in px."""
         outline = np.count_nonzero(np.diff(self.mask, axis=0)) + np.count_nonzero(np.diff(self.mask, axis=1))
-        return 2.4 * self.area / max(outline, 1)
+        return 2.4 * self.area / max(int(outline), 1)
 
     def share_in(self, sheet: Flags) -> float:
         return np.count_nonzero(sheet[self.window] & self.mask) / max(self.area, 1)
 
 
-def lift_letters(
-    graphics: Graphics, box: Box, *, straighten: bool = True, loose: bool = False
-) -> Letters:
+def lift_letters(graphics: Graphics, box: Box, *, straighten: bool = True, loose: bool = False) -> Letters:
     """The letters in `box`. If there are none, the box stays as it is, with an empty mask.
 
     A `loose` box may hold more than the string.
@@ -67,7 +64,7 @@ def lift_letters(
     own = (share >= 0.92) & (~small | ((within >= 0.5) & (_share(parts, middle) > 0)))
     own[0] = small[0] = False
     for label in np.flatnonzero(own & (parts.stats[:, 2:4].max(1) > 3 * height)):  # it may be underlined
-        own[label] = longest_runs(parts.labels == label).max() < 3.5 * height
+        own[label] = longest_runs(parts.cut_out(label)).max() < 3.5 * height
     if (small & ~own).any():
         own |= _marks(parts, small & ~own, box, window)
     mask = own[parts.labels]
@@ -83,7 +80,7 @@ def lift_letters(
         mask |= _cut_from_lines(entangled[parts.labels], graphics.lines[window], inside, middle, band.height)
     if loose or entangled.any():
         mask = _within_band(mask, free, window, box)
-    points = _centres(mask, window)
+    points = pixel_centres(mask, window)
     if len(points):
         box = enclose(points, writing_direction(points, box.angle) if straighten else box.angle)
     cut = float(np.count_nonzero(mask & ~free) / max(len(points), 1))
@@ -96,7 +93,7 @@ def _band_of_free(parts: Components, own: Flags, window: tuple[slice, slice], bo
     if large.sum() < 2:
         return box
     mask = large[parts.labels]
-    points = _centres(mask, window)
+    points = pixel_centres(mask, window)
     band = enclose(points, writing_direction(points, box.angle) if large.sum() > 2 else box.angle)
     spans = np.zeros((2, len(large)))
     for span, places in zip(spans, band.axes @ points.T, strict=True):
@@ -117,7 +114,7 @@ def _within_band(mask: Flags, free: Flags, window: tuple[slice, slice], box: Box
     count, area = len(pieces.stats) - 1, pieces.stats[1:, 4]
     if count < 3:
         return mask
-    points, piece = _centres(mask, window), pieces.labels[mask] - 1
+    points, piece = pixel_centres(mask, window), pieces.labels[mask] - 1
     across = (points - (box.x, box.y)) @ box.axes[1]
     top, bottom, depth = np.full(count, np.inf), np.full(count, -np.inf), np.zeros(count, np.float32)
     np.minimum.at(top, piece, across - 0.5)
@@ -147,7 +144,7 @@ def _quantile(values: np.ndarray, weight: np.ndarray, share: float) -> float:
 
 
 def _marks(parts: Components, loose: Flags, box: Box, window: tuple[slice, slice]) -> Flags:
-    """The loose small parts that are stops and accents. Those that lead away from the box are a dotted line."""
+    """The loose small parts that are stops and accents. Any that lead away are a dotted line."""
     beside = _share(parts, box.grown(MARK_REACH[0] * box.height, SLACK * box.height).paint(window)) >= 0.6
     over = _share(parts, box.grown(0, MARK_REACH[1] * box.height).paint(window)) >= 0.8
     tiny = parts.stats[:, 2:4].max(1) <= LARGEST_ACCENT * box.height
@@ -161,54 +158,11 @@ def _marks(parts: Components, loose: Flags, box: Box, window: tuple[slice, slice
     return marks
 
 
-def split_at_lines(letters: Letters, ink: Flags) -> list[Letters]:
-    """Part the strings that a boundary runs between, as it does between the numbers of two parcels."""
-    box, window = letters.box, letters.window
-    other = ink[window] & ~letters.mask & box.paint(window)
-    if np.count_nonzero(other) < box.height or not letters.area:
-        return [letters]
-    points = _centres(letters.mask, window)
-    along = (points - (box.x, box.y)) @ box.axes[0]
-    walls = (_centres(other, window) - (box.x, box.y)) @ box.axes.T
-    places = np.sort(along)
-    gaps = np.diff(places) - 1
-    usual = np.median(gaps[gaps > 0.5]) if (gaps > 0.5).sum() > 1 else 0
-    stops = []
-    for k in np.flatnonzero(gaps > max(LEAST_PARTING * box.height, 1.7 * usual)):
-        wall = walls[(walls[:, 0] > places[k]) & (walls[:, 0] < places[k + 1]), 1]
-        rows = len(np.unique(wall.round()))
-        # A line through a letter leaves a gap of just its own width.
-        if rows >= 0.8 * box.height and gaps[k] >= len(wall) / rows + 1.5:
-            stops.append(places[k] + 0.5)
-    if not stops:
-        return [letters]
-    side, strings = np.searchsorted(stops, along), []
-    for number in range(len(stops) + 1):
-        own = points[side == number]
-        part = enclose(
-            own,
-            writing_direction(own, box.angle) if np.ptp(along[side == number]) > box.height else box.angle,
-        )
-        if part.height >= 0.45 * box.height:
-            mask = np.zeros_like(letters.mask)
-            mask[letters.mask] = side == number
-            strings.append(replace(letters, box=part, mask=mask, area=len(own)))
-    return strings
-
-
-def remainder(letters: Letters, taken: Flags) -> Box | None:
-    """The box of the letters that are left, where a good part of them is taken and a good part is not."""
-    points = _centres(letters.mask & ~taken[letters.window], letters.window)
-    return (
-        enclose(points, letters.box.angle) if 0.12 * letters.area < len(points) < 0.7 * letters.area else None
-    )
-
-
 def _share(parts: Components, region: Flags) -> np.ndarray:
     return np.bincount(parts.labels[region], minlength=len(parts.stats)) / np.maximum(parts.stats[:, 4], 1)
 
 
-def _centres(mask: Flags, window: tuple[slice, slice]) -> Points:
+def pixel_centres(mask: Flags, window: tuple[slice, slice]) -> Points:
     rows, columns = np.nonzero(mask)
     return np.stack([columns + (window[1].start + 0.5), rows + (window[0].start + 0.5)], axis=1)
 
@@ -260,11 +214,13 @@ def _bent_lines(tangle: Flags, straight: Flags, inside: Flags, height: float) ->
             if np.isfinite(costs[end]):
                 path = cv2.approxPolyDP(np.array(search.traceback(end), np.int32)[:, ::-1].copy(), 1, False)
                 paths.append((cv2.arcLength(path, False) / math.dist(start, end), start, end, path))
-    joined = set()
+    joined: set[tuple[int, int]] = set()
     for detour, start, end, path in sorted(paths, key=lambda item: item[0]):
         if detour <= MOST_DETOUR and not {start, end} <= joined:
             joined |= {start, end}
-            cv2.polylines(lines.view(np.uint8), [path], False, 1, max(2, round(depth[start] + depth[end] - 0.5)))
+            cv2.polylines(
+                lines.view(np.uint8), [path], False, 1, max(2, round(depth[start] + depth[end] - 0.5))
+            )
     return lines & tangle
 
 
@@ -284,4 +240,6 @@ def _loose_stubs(tangle: Flags, straight: Flags, inside: Flags, height: float) -
         stubs.append((row, column))
     carriers = cv2.connectedComponents((straight & rim).view(np.uint8))[1]
     taken = [int(carriers[stub]) for stub in stubs]
-    return [stub for stub, carrier in zip(stubs, taken, strict=True) if not carrier or taken.count(carrier) == 1]
+    return [
+        stub for stub, carrier in zip(stubs, taken, strict=True) if not carrier or taken.count(carrier) == 1
+    ]

@@ -44,7 +44,7 @@ def _threads() -> int:
 
 @lru_cache
 def bundled(task: str) -> Network:
-    """RapidOCR's own network for `det`, `rec` or `cls`. Importing the package would cost more than loading it."""
+    """RapidOCR's own network for `det`, `rec` or `cls`, found without the cost of importing the package."""
     package = importlib.util.find_spec("rapidocr")
     folders = list(package.submodule_search_locations or ()) if package else []
     files = [file for folder in folders for file in Path(folder, "models").glob(f"*_{task}_*.onnx")]

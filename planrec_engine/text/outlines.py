@@ -48,3 +48,22 @@ def measure(
                     low[i, k], high[i, k] = min(low[i, k], along - 0.5), max(high[i, k], along + 0.5)
         spread[i] = np.sqrt(max(squares / area - (radii / area) ** 2, 0))
     return low, high, outline, contact, spread, zones
+
+
+@numba.njit(cache=True, nogil=True)
+def tally(labels: NDArray[np.int32], count: int) -> NDArray[np.int32]:
+    """Left, top, width, height and area by label. Skipping the paper makes this quicker than OpenCV's."""
+    stats = np.zeros((count, 5), np.int32)
+    for y in range(labels.shape[0]):
+        for x in range(labels.shape[1]):
+            label = labels[y, x]
+            if label:
+                if not stats[label, 4]:
+                    stats[label, 0], stats[label, 1] = x, y
+                stats[label, 0], stats[label, 2] = min(stats[label, 0], x), max(stats[label, 2], x + 1)
+                stats[label, 3] = y + 1
+                stats[label, 4] += 1
+    for label in range(count):
+        stats[label, 2] -= stats[label, 0]
+        stats[label, 3] -= stats[label, 1]
+    return stats

@@ -51,7 +51,11 @@ def _follows(first: Text, second: Text, box: Box, other: Box, graphics: Flags) -
 def _is_broken(first: Text, second: Text) -> bool:
     """Whether the two are the halves of a word that a line runs through."""
     ends = (first.text or "")[-1], (second.text or "")[0]
-    return ends[0].isalpha() and ends[1].islower() and first.geometry.distance(second.geometry) <= 0.1 * first.height
+    return (
+        ends[0].isalpha()
+        and ends[1].islower()
+        and first.geometry.distance(second.geometry) <= 0.1 * first.height
+    )
 
 
 def _joined(words: list[Text]) -> Text:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import cv2
@@ -25,7 +25,7 @@ class Reading:
     places: tuple[float, ...]  # px from the strip's centre
     seconds: tuple[tuple[str, float], ...]  # each character's runner-up, with its odds
 
-    @property
+    @cached_property
     def score(self) -> float:
         """The mean confidence, pulled toward that of the weakest letter or digit."""
         odds = [
@@ -33,10 +33,13 @@ class Reading:
         ] or self.odds
         return 0.7 * sum(odds) / len(odds) + 0.3 * min(odds) if odds else 0.0
 
+    def __getitem__(self, kept: slice) -> "Reading":
+        return Reading(self.text[kept], self.odds[kept], self.places[kept], self.seconds[kept])
+
     def without_weak_end(self) -> "Reading":
         """Less a doubtful first or last character on a sure rest: it is the graphics next to the string."""
         for end, rest in ((-1, slice(-1)), (0, slice(1, None))):
-            short = Reading(self.text[rest], self.odds[rest], self.places[rest], self.seconds[rest])
+            short = self[rest]
             long_enough = sum(c.isalnum() for c in short.text) >= 2 and short.text == short.text.strip()
             if long_enough and self.odds[end] < WEAK and not self.text[end].isdigit() and short.score >= 0.9:
                 return short
@@ -60,7 +63,7 @@ class Reader:
         by_shape = defaultdict(list)
         for index, strip in enumerate(strips):
             by_shape[strip.shape].append(index)
-        readings = {}
+        readings: dict[int, Reading] = {}
         for (_, width, *_), indices in by_shape.items():
             size = max(1, BATCH_WIDTH // width)
             for batch in (indices[start : start + size] for start in range(0, len(indices), size)):

@@ -68,7 +68,8 @@ def line_up(glyphs: Glyphs, usable: Flags, clusters: Indices | None = None) -> t
         for members, along in _chains(glyphs, a, b, bearing, weight):
             if left[members].all():
                 left[members] = False
-                rows.append(describe(glyphs, members, along))
+                if not (glyphs.plain[members] & ~glyphs.free[members]).all():  # mere stubs of lines
+                    rows.append(describe(glyphs, members, along))
     return rows, left
 
 
@@ -142,7 +143,9 @@ def overlaps(boxes: list[Box]) -> list[tuple[list[int], Box]]:
     """The sets of boxes that overlap in one line and reach further than any of them, each with its box."""
     if not boxes:
         return []
-    cores = shapely.polygons(np.array([box.grown(-0.15 * min(box.height, box.length), 0).corners for box in boxes]))
+    cores = shapely.polygons(
+        np.array([box.grown(-0.15 * min(box.height, box.length), 0).corners for box in boxes])
+    )
     a, b = shapely.STRtree(cores).query(cores, "intersects")
     x, y, height, angle = np.array([(box.x, box.y, box.height, box.angle) for box in boxes]).T
     aside = (x[b] - x[a]) * np.sin(np.radians(angle[a])) + (y[b] - y[a]) * np.cos(np.radians(angle[a]))

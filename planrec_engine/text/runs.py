@@ -4,17 +4,22 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-# Lu scans 8 directions, which suits machine drawings. A map's lines run at any angle, and with 48 a line
-# 2 px wide still holds runs of 60 px.
-DIRECTIONS = 48
+# Lu scans 8 directions, which suits machine drawings. A map's lines run at any angle, and with 40 a line
+# 2 px wide still holds runs of 50 px.
+DIRECTIONS = 40
+SHORTEST = 6  # steps; shorter runs only cross a stroke, and count as none
 
 
-def longest_runs(ink: NDArray[np.bool_], anchors: NDArray[np.bool_] | None = None, directions: int = DIRECTIONS) -> NDArray[np.uint16]:
+def longest_runs(
+    ink: NDArray[np.bool_], anchors: NDArray[np.bool_] | None = None, directions: int = DIRECTIONS
+) -> NDArray[np.uint16]:
     """For each ink pixel, the length of the longest straight run through it.
 
     With `anchors`, only the runs that begin or end on one of those pixels count.
     """
-    return _scan(np.ascontiguousarray(ink), np.ascontiguousarray(ink if anchors is None else anchors), directions)
+    return _scan(
+        np.ascontiguousarray(ink), np.ascontiguousarray(ink if anchors is None else anchors), directions
+    )
 
 
 @numba.njit(cache=True, nogil=True)
@@ -37,29 +42,32 @@ def _scan(ink: NDArray[np.bool_], anchors: NDArray[np.bool_], directions: int) -
     starts = starts[:count]
     columns, rows = starts % stride, starts // stride
 
-    longest = np.zeros(len(padded), np.uint16)
-    steps = np.zeros(max(height, width) + 3, np.int64)
-    for direction in range(directions):
-        cos, sin = np.cos(np.pi * direction / directions), np.sin(np.pi * direction / directions)
-        level = abs(cos) >= abs(sin)
-        slope = sin / cos if level else cos / sin
-        ahead, aside, places = (1, stride, columns) if level else (stride, 1, rows)
-        # Lu's stretching moves each column by its intercept. Stepping by their differences spares the copy.
+    # Lu's stretching moves each column by its intercept. Stepping by their differences spares the copy.
+    steps = np.zeros((max(height, width) + 3, directions), np.int32)
+    level, stretch = np.zeros(directions, np.bool_), np.zeros(directions)
+    for way in range(directions):
+        cos, sin = np.cos(np.pi * way / directions), np.sin(np.pi * way / directions)
+        level[way] = abs(cos) >= abs(sin)
+        slope, ahead, aside = (sin / cos, 1, stride) if level[way] else (cos / sin, stride, 1)
         for k in range(len(steps)):
-            steps[k] = ahead + aside * int(np.floor(slope * (k + 1) + 0.5) - np.floor(slope * k + 0.5))
-        stretch = np.sqrt(1 + slope * slope)
-        for i in range(count):
-            first, place = starts[i], places[i]
-            if padded[first - steps[place - 1]]:
+            steps[k, way] = ahead + aside * int(np.floor(slope * (k + 1) + 0.5) - np.floor(slope * k + 0.5))
+        stretch[way] = np.sqrt(1 + slope * slope)
+
+    longest = np.zeros(len(padded), np.uint16)
+    for i in range(count):
+        for way in range(directions):
+            first, place = starts[i], columns[i] if level[way] else rows[i]
+            last = first + steps[place, way]
+            if padded[first - steps[place - 1, way]] | (padded[last] == 0):
                 continue
-            last, end = first, place
-            while padded[last + steps[end]]:
-                last += steps[end]
+            end = place + 1
+            while padded[last + steps[end, way]]:
+                last += steps[end, way]
                 end += 1
-            if end - place < 6 or max(padded[first], padded[last]) < 2:
+            if end - place < SHORTEST or max(padded[first], padded[last]) < 2:
                 continue
-            length = min(int((end - place + 1) * stretch), 65535)
+            length = min(int((end - place + 1) * stretch[way]), 65535)
             for k in range(place, end + 1):
                 longest[first] = max(longest[first], length)
-                first += steps[k]
+                first += steps[k, way]
     return longest.reshape(height + 2, stride)[1:-1, 1:-1]

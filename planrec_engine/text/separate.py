@@ -52,34 +52,42 @@ def separate(ink: Ink, text_height: float | None = None) -> Separation:
     usable = (
         (free.size >= SMALLEST) & ~free.dash & (free.area >= 0.5 * LEAST_DENSITY * free.size * free.thickness)
     )
-    runs = longest_runs(ink.mask)
-    longest = np.zeros(len(whole.stats), np.uint16)
-    np.maximum.at(longest, whole.labels[ink.mask], runs[ink.mask])
-    usable &= free.bar | (longest[free.label] < UNDERLINE * free.thickness)
+    for index in np.flatnonzero(usable & ~free.bar & (free.size >= UNDERLINE * free.thickness)):
+        usable[index] = (
+            longest_runs(whole.cut_out(free.label[index])).max() < UNDERLINE * free.thickness[index]
+        )
     free_rows, alone = line_up(free, usable)
     heights = [text_height] if text_height else text_heights(free_rows)
     patterns = whole.paint(free.label[free.dash | (free.texel & (free.twins >= 3))])
 
     rows, seeds = [], [free.centre[usable & ~free.plain & ~free.texel & (free.winding < 12)]]
     # Joined-up words have long runs of their own, along their feet.
-    words = free.label[usable & (free.thickness < TALLEST_GLYPH * max(heights, default=0)) & (free.winding > 2.2)]
-    runs[whole.paint(words)] //= 2
+    words = free.label[
+        usable & (free.thickness < TALLEST_GLYPH * max(heights, default=0)) & (free.winding > 2.2)
+    ]
+    runs = longest_runs(ink.mask & ~whole.paint(words))
     tried = heights or [max(PENS_HIGH * ink.stroke_width, 2.0 * SMALLEST)]
     for height in tried:
-        found, centres = _strings_of_height(ink.mask & ~patterns, runs >= LINE_LENGTH * height, height, ink.stroke_width)
+        found, centres = _strings_of_height(
+            ink.mask & ~patterns, runs >= LINE_LENGTH * height, height, ink.stroke_width
+        )
         rows += found
         seeds.append(centres)
     lone = np.flatnonzero(
         alone & ~free.texel & ~free.stray & (free.twins < 3) & (free.size >= 1.5 * SMALLEST)
     )
-    singles = [_single(free, index) for index in lone]
+    singles = [_single(free, int(index)) for index in lone]
     return Separation(
         heights=heights,
         rows=free_rows + rows + bridge(free_rows + rows),
         singles=singles,
         seeds=np.vstack(seeds),
         height=max(tried),
-        graphics=Graphics(ink=ink.mask, patterns=patterns, lines=(runs >= LINE_LENGTH * max(tried)) & ~whole.paint(free.label[usable & ~free.bar & ~alone])),
+        graphics=Graphics(
+            ink=ink.mask,
+            patterns=patterns,
+            lines=(runs >= LINE_LENGTH * max(tried)) & ~whole.paint(free.label[usable & ~free.bar & ~alone]),
+        ),
     )
 
 
@@ -91,10 +99,14 @@ def _single(glyphs: Glyphs, index: int) -> Row:
     )
 
 
-def _strings_of_height(ink: Flags, lines: Flags, height: float, pen: float) -> tuple[list[Row], NDArray[np.float64]]:
+def _strings_of_height(
+    ink: Flags, lines: Flags, height: float, pen: float
+) -> tuple[list[Row], NDArray[np.float64]]:
     # A letter that a line was erased from is still one glyph.
     reach = int(min(pen + 3, 0.4 * height)) | 1
-    healed = cv2.morphologyEx((ink & ~lines).view(np.uint8), cv2.MORPH_CLOSE, np.ones((reach, reach), np.uint8))
+    healed = cv2.morphologyEx(
+        (ink & ~lines).view(np.uint8), cv2.MORPH_CLOSE, np.ones((reach, reach), np.uint8)
+    )
     pieces = Components.of(ink & healed.view(np.bool_))
     glyphs = Glyphs(pieces, pieces.sized(SPECK * height, MOST_ELONGATION * height), lines)
     kept = analyse_components(glyphs, height)

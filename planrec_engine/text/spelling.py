@@ -1,17 +1,23 @@
 """Mending a reading: the model drops diameter and degree signs, or takes them for noughts."""
 
 import re
+import unicodedata
+from dataclasses import replace
 
 import cv2
 import numpy as np
 
 from planrec_engine.text.candidates import Attempt
 from planrec_engine.text.letters import Letters
+from planrec_engine.text.reader import Reading
 
 DIAMETER = re.compile(r"(?<![^\W\dxX×])[∅ØøΦφϕ](?= ?\d)")
 NUMBER = re.compile(r"[⌀R±+-]?[\d|.,]*\d[\d|.,]*|\d+[Ol][\dOl]*\d")
 DIGITS = str.maketrans("|lO", "110")
-LOOSE_ENDS = re.compile(r"^(?:[—_、。|~'·,\s]|\.(?!\d)|-(?![\d. ])|一(?=[A-Za-z\d]))+|(?:[—_、|~\s]| -)+$")  # stubs of lines, and dots
+LOOSE_ENDS = re.compile(
+    r"^(?:[—_、。|~'·,\s]|\.(?!\d)|-(?![\d. ])|一(?=[A-Za-z\d]))+|(?:[—_、|~\s]| -)+$"
+)  # stubs of lines, and dots
+SURE_ACCENT = 0.85
 ROUND = "0OoQ∅ØøΦφϕ⌀°º。"  # what the model may have made of either sign
 
 
@@ -25,6 +31,19 @@ def spell(letters: Letters, attempt: Attempt) -> str:
     return LOOSE_ENDS.sub("", text) or text
 
 
+def without_stray_accents(reading: Reading) -> Reading:
+    """On a sheet with no sure accent, a doubtful one is a dot or a line above the letter."""
+    text = "".join(
+        unicodedata.normalize("NFD", c)[0] if is_accented(c) and odds < SURE_ACCENT else c
+        for c, odds in zip(reading.text, reading.odds, strict=True)
+    )
+    return replace(reading, text=text)
+
+
+def is_accented(character: str) -> bool:
+    return not character.isascii() and unicodedata.normalize("NFD", character)[0].isascii()
+
+
 def _with_signs(letters: Letters, attempt: Attempt) -> str:
     text = attempt.reading.text
     spelt = list(zip(attempt.places, text, strict=True))
@@ -35,9 +54,9 @@ def _with_signs(letters: Letters, attempt: Attempt) -> str:
         before = "".join(c for p, c in others if p <= place)
         after = "".join(c for p, c in others if p > place)
         if sign == "⌀":
-            fits = re.match(r" ?\d", after) and not re.search(r"[^\WxXS]$|[.,]$", before)
+            fits = bool(re.match(r" ?\d", after)) and not re.search(r"[^\WxXS]$|[.,]$", before)
         else:
-            fits = re.search(r"\d ?$", before)
+            fits = bool(re.search(r"\d ?$", before))
         if fits:
             spelt = sorted([*others, (place, sign)], key=lambda item: item[0])
     return DIAMETER.sub("⌀", "".join(c for _, c in spelt))

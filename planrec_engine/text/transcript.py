@@ -1,6 +1,7 @@
 """Writing down the strings that held up, and asking about the closest calls."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from planrec_engine.text.candidates import Candidate
 from planrec_engine.text.direction import follow_the_sheet
 from planrec_engine.text.model import MARGIN, Lettering, Text
 from planrec_engine.text.script import is_foreign, mixes_scripts
-from planrec_engine.text.spelling import spell
+from planrec_engine.text.spelling import SURE_ACCENT, is_accented, spell, without_stray_accents
 from planrec_engine.text.verdict import CONVINCING, Verdict, characters, is_overgrown, letter_height
 
 SHAKY = 0.6  # the confidence in one digit below which a number is worth a question
@@ -25,12 +26,19 @@ def transcribe(
     foreign = is_foreign([c.text for c, _ in judged if c.score >= 0.6], alphabet)
     if foreign:
         report.warn(
-            "The lettering seems to be in a script that the OCR model does not know, such as Cyrillic, so only "
-            "numbers were read. Name a model for that script with --ocr-model."
+            "The lettering seems to be in a script that the OCR model does not know, such as Cyrillic, "
+            "so only numbers were read. Name a model for that script with --ocr-model."
         )
+    readings = [candidate.best.reading for candidate, _ in judged]
+    accents = any(
+        is_accented(c) and p >= SURE_ACCENT for r in readings for c, p in zip(r.text, r.odds, strict=True)
+    )
     lettering = Lettering(mask=np.zeros(shape, bool))
     for candidate, verdict in judged:
-        spelling = spell(candidate.letters, candidate.best)
+        best = candidate.best
+        spelling = spell(
+            candidate.letters, best if accents else replace(best, reading=without_stray_accents(best.reading))
+        )
         invented = mixes_scripts(spelling) or (foreign and not _is_number(spelling, candidate.score))
         if invented and len(characters(spelling)) < 2:
             continue  # only its reading spoke for it
@@ -68,7 +76,7 @@ def _is_number(text: str, score: float) -> bool:
 
 
 def _shaky_digit(candidate: Candidate) -> tuple[str, float] | None:
-    """The reading with its weakest digit's runner-up, and the lead over it. Words mend themselves; numbers do not."""
+    """The reading with its weakest digit's runner-up, and the lead. No one spots a slip in a number."""
     reading = candidate.best.reading
     for odds, index in sorted((odds, index) for index, odds in enumerate(reading.odds) if odds < SHAKY):
         second, its_odds = reading.seconds[index]

@@ -4,8 +4,9 @@ import numpy as np
 
 from planrec_engine.raster.ink import Ink
 from planrec_engine.text.box import Box
-from planrec_engine.text.letters import lift_letters, split_at_lines
+from planrec_engine.text.letters import lift_letters
 from planrec_engine.text.model import MARGIN, Lettering, Text
+from planrec_engine.text.parting import split_at_lines
 from planrec_engine.text.rows import Row
 from planrec_engine.text.separate import Separation
 

@@ -53,7 +53,9 @@ def _pitch(candidate: Candidate) -> float:
 def is_overgrown(candidate: Candidate) -> bool:
     """Whether the box is far too high for the spacing of what was read in it, and so holds graphics."""
     count = len(characters(candidate.text))
-    return count >= 3 and candidate.letters.cut > 0.2 and candidate.best.box.height > 2.9 * _pitch(candidate) > 0
+    return (
+        count >= 3 and candidate.letters.cut > 0.2 and candidate.best.box.height > 2.9 * _pitch(candidate) > 0
+    )
 
 
 def is_beyond_doubt(candidate: Candidate) -> bool:
@@ -95,13 +97,18 @@ def judge(candidate: Candidate, context: Context) -> Verdict:
         elif set(read) <= RINGS and len(set(read.lower())) == 1:
             enough = 3
         else:
-            enough = 2 if score >= CONVINCING and usual and (free or len(set(read)) > 1 or candidate.detected >= 0.8) else 3
+            enough = (
+                2
+                if score >= CONVINCING and usual and (free or len(set(read)) > 1 or candidate.detected >= 0.8)
+                else 3
+            )
         if backing >= enough and (context.heights or (free and score >= CONVINCING)):
             return Verdict.READ
     box = candidate.best.box
     wordy = len(read) >= 2 and not candidate.repeats and box.length >= 1.5 * box.height
     if candidate.letters.pen > BOLDEST * box.height or (len(read) > 2 and len(set(read)) <= len(read) / 2.5):
         return Verdict.GRAPHICS
+    wordy &= score >= 0.35 or free
     if wordy and (backing >= 3 or (candidate.detected >= 0.8 and telling >= 2 and backing >= 2)):
         return Verdict.UNREADABLE
     # Of a script that is like none it knows, the model reads nothing at all.

@@ -40,7 +40,10 @@ class LetteredSheet(Sheet):
             unit = height * OVERSAMPLING / 10
             for place, character in enumerate(text):
                 for stroke in IDEOGRAPHS[character].split("|"):
-                    points = np.array(stroke.split(), float).reshape(-1, 2) * unit + (size + 11.5 * unit * place, size / 3)
+                    points = np.array(stroke.split(), float).reshape(-1, 2) * unit + (
+                        size + 11.5 * unit * place,
+                        size / 3,
+                    )
                     cv2.polylines(stamp, [points.round().astype(np.int32)], False, 255, round(0.8 * unit))
         else:
             image = Image.fromarray(stamp)
