@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from planrec_engine.text.box import Box, Points, enclose, writing_direction
 from planrec_engine.text.glyphs import Components, Flags, linked
 from planrec_engine.text.graphics import Graphics
+from planrec_engine.text.outlines import tally
 from planrec_engine.text.runs import longest_runs
 
 # Lengths are in heights of the box.
@@ -62,6 +63,8 @@ def lift_letters(graphics: Graphics, box: Box, *, straighten: bool = True, loose
     within = _share(parts, box.paint(window))
     middle = box.grown(0, -0.25 * height).paint(window)
     own = (share >= 0.92) & (~small | ((within >= 0.5) & (_share(parts, middle) > 0)))
+    beyond = ~box.grown(height, 0.6 * height).paint(window) | graphics.lines[window]
+    own &= _share(parts, beyond) * parts.stats[:, 4] < 0.3 * height
     own[0] = small[0] = False
     for label in np.flatnonzero(own & (parts.stats[:, 2:4].max(1) > 3 * height)):  # it may be underlined
         own[label] = longest_runs(parts.cut_out(label)).max() < 3.5 * height
@@ -79,7 +82,7 @@ def lift_letters(graphics: Graphics, box: Box, *, straighten: bool = True, loose
             middle = band.grown(0, -0.25 * band.height).paint(window)
         mask |= _cut_from_lines(entangled[parts.labels], graphics.lines[window], inside, middle, band.height)
     if loose or entangled.any():
-        mask = _within_band(mask, free, window, box)
+        mask = _within_band(mask, free, patch, window, box)
     points = pixel_centres(mask, window)
     if len(points):
         box = enclose(points, writing_direction(points, box.angle) if straighten else box.angle)
@@ -108,9 +111,18 @@ def _band_of_free(parts: Components, own: Flags, window: tuple[slice, slice], bo
     return band if 0.3 * box.height < band.height < 0.9 * box.height else box
 
 
-def _within_band(mask: Flags, free: Flags, window: tuple[slice, slice], box: Box) -> Flags:
+def _within_band(mask: Flags, free: Flags, ink: Flags, window: tuple[slice, slice], box: Box) -> Flags:
     """Without the graphics that stick out of the band in which most pieces lie, and without solid ones."""
-    pieces = Components.of(mask)
+    # The halves of a letter that a line runs along are one piece.
+    reach = max(2, round(0.13 * box.height))
+    stem = np.zeros((2 * reach + 1, 2 * reach + 1), np.uint8)
+    ends = (reach + np.outer((-reach, reach), box.axes[1])).round().astype(int).tolist()
+    cv2.line(stem, *ends, 1)
+    bridged = cv2.morphologyEx((mask & ~free).view(np.uint8), cv2.MORPH_CLOSE, stem | stem[::-1, ::-1])
+    labels = cv2.connectedComponents((mask | (bridged.view(np.bool_) & ink)).view(np.uint8))[1]
+    labels[mask] = np.unique(labels[mask], return_inverse=True)[1] + 1
+    labels[~mask] = 0
+    pieces = Components(labels, tally(labels, labels.max() + 1))
     count, area = len(pieces.stats) - 1, pieces.stats[1:, 4]
     if count < 3:
         return mask

@@ -26,7 +26,7 @@ def split_at_lines(letters: Letters, ink: Flags) -> list[Letters]:
     stops = []
     for k in np.flatnonzero(gaps > max(LEAST_PARTING * box.height, 1.7 * usual)):
         wall = walls[(walls[:, 0] > places[k]) & (walls[:, 0] < places[k + 1]), 1]
-        rows = len(np.unique(wall.round()))
+        rows = len(np.unique(np.floor(wall)))
         # A line through a letter leaves a gap of just its own width.
         if rows >= 0.8 * box.height and gaps[k] >= len(wall) / rows + 1.5:
             stops.append(places[k] + 0.5)

@@ -27,8 +27,11 @@ def mixes_scripts(text: str) -> bool:
     return False
 
 
-def is_foreign(readings: list[str], alphabet: list[str]) -> bool:
-    """Whether these readings of a sheet's strings are look-alikes for letters that `alphabet` lacks."""
+def is_foreign(readings: list[str], mute: int, alphabet: list[str]) -> bool:
+    """Whether these readings of a sheet's strings are look-alikes for letters that `alphabet` lacks.
+
+    `mute` counts the clean words of which the model read next to nothing.
+    """
     if "ж" in alphabet:
         return False
     words = {
@@ -36,5 +39,5 @@ def is_foreign(readings: list[str], alphabet: list[str]) -> bool:
     }
     letters = [c for word in words for c in word if _script(c) == "LATIN"]
     if len(words) < LEAST_WORDS or not letters:
-        return False
+        return mute >= max(2, len(words))
     return sum(c in LATIN_ONLY for c in letters) < LEAST_LATIN_SHARE * len(letters)

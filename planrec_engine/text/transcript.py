@@ -23,7 +23,8 @@ def transcribe(
     judged: list[tuple[Candidate, Verdict]], shape: tuple[int, int], alphabet: list[str], report: Report
 ) -> Lettering:
     doubts = dict(follow_the_sheet([c for c, verdict in judged if verdict is not Verdict.UNREADABLE]))
-    foreign = is_foreign([c.text for c, _ in judged if c.score >= 0.6], alphabet)
+    mute = sum(c.score < 0.6 and c.shape >= 0.9 and c.detected > 0 and not c.letters.cut for c, _ in judged)
+    foreign = is_foreign([c.text for c, _ in judged if c.score >= 0.6], mute, alphabet)
     if foreign:
         report.warn(
             "The lettering seems to be in a script that the OCR model does not know, such as Cyrillic, "
@@ -40,7 +41,7 @@ def transcribe(
             candidate.letters, best if accents else replace(best, reading=without_stray_accents(best.reading))
         )
         invented = mixes_scripts(spelling) or (foreign and not _is_number(spelling, candidate.score))
-        if invented and len(characters(spelling)) < 2:
+        if invented and verdict is not Verdict.UNREADABLE and len(characters(spelling)) < 2:
             continue  # only its reading spoke for it
         height, box = letter_height(candidate), candidate.best.box
         text = Text(
@@ -60,7 +61,8 @@ def transcribe(
             lettering.ambiguities.append(_ask(text, question, [spelling, None], 0.2))
         elif candidate in doubts:
             other = spell(candidate.letters, doubts[candidate])
-            lettering.ambiguities.append(_ask(text, "Which way up does this read?", [spelling, other], 0.1))
+            doubt = _ask(text, "Which way up does this read?", [spelling, other], 0.1)
+            lettering.ambiguities.append(replace(doubt, readings=json.dumps([{}, {"turn": 180}])))
         elif shaky := _shaky_digit(candidate):
             other, margin = shaky
             lettering.ambiguities.append(

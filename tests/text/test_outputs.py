@@ -26,7 +26,7 @@ def text(string, x, y, height=20, angle=0):
     return Text(geometry=outline, text=string, angle=angle, height=height, score=1)
 
 
-def dxf_texts(folder, texts, version="R2018"):
+def dxf_texts(folder, texts, version="R2013"):
     write_dxf(package(text=texts), folder / "text.dxf", DxfOptions(version=version), Report())
     document = ezdxf.readfile(folder / "text.dxf")
     assert not document.audit().has_errors
@@ -40,7 +40,7 @@ def test_a_region_takes_its_main_text_in_reading_order():
     assert [region.label for region in regions] == ["Manor Hall", "1487", None]
 
 
-@pytest.mark.parametrize("version", ["R12", "R2018"])
+@pytest.mark.parametrize("version", ["R12", "R2013"])
 def test_dxf_text_has_its_place_height_and_rotation(tmp_path, version):
     (entity,) = dxf_texts(tmp_path, [text("HG76", 200, 100, angle=30), text(None, 50, 50)], version)
     assert entity.dxf.text == "HG76"
