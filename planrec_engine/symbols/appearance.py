@@ -17,14 +17,14 @@ from planrec_engine.symbols.template import Floats, similarity, spread, template
 
 CELLS = (9.0, 15.0)  # an example's radius in cells: a compact one, and the most for a slender one
 LEVEL_STEP = 1.16  # between the sizes of cells
-PROBES, TESTED = 48, 28
+STRETCH = 1.25  # an instance may be this much longer or shorter for its width
+PROBES = 48
 EDGE_UNIT = 90  # the value of one edge that runs through a cell
 FAINT = 22.0  # in those units; keeps the fringe of an edge weaker than its middle
 PRESENT = 50  # of 255; an orientation this strong in a cell sets its bit
-LEAST_SCORE = 0.66
-MOST_HITS = 60_000  # for each megapixel of a level
+LEAST_SCORE = 0.68
 FITTED = 20_000  # for each megapixel of the sheet, the best hits that are fitted
-ROUGH = np.array([[0.11, 0.5, 0.55], [0.07, 0.2, 0.62], [0.05, 0.1, 0.66], [0.035, 0.1, 0.68]])  # see `fit`
+ROUGH = np.array([[0.11, 0.1, 0.5], [0.08, 0.05, 0.56], [0.06, 0.03, 0.6], [0.045, 0.03, 0.62]])  # see `fit`
 ROUGH_EDGELS = 64
 
 _off_axis = (np.arange(TURN)[:, None] * (2 * ORIENTATIONS / TURN) - np.arange(ORIENTATIONS) + 4) % 8 - 4
@@ -56,8 +56,10 @@ def _probes(example: Example) -> tuple[float, Floats, NDArray[np.int64], NDArray
     chosen = usable[np.resize(spread(np.c_[places, 0.3 * cells * doubled.view(float)][usable], PROBES)[0], PROBES)]
     steps = 8 * round(cells * 2 * np.pi / 1.5 / 8)
     turned = np.array([similarity(angle, 1, mirrored) for angle, mirrored in orientations(example, steps)])
+    stretched = [turned @ np.diag([ratio**0.5, ratio**-0.5]) for ratio in (1, STRETCH, 1 / STRETCH)]
+    turned = np.concatenate(stretched)
     offsets = np.rint(np.einsum("pij,kj->pki", turned, places[chosen]))
-    normals = np.einsum("pij,kj->pki", turned, template.edgels[chosen, 2:])
+    normals = np.einsum("pji,kj->pki", np.linalg.inv(turned), template.edgels[chosen, 2:])
     planes = np.rint(np.arctan2(normals[..., 1], normals[..., 0]) * (ORIENTATIONS / np.pi)) % ORIENTATIONS
     gains = np.tile(1 / (235 * purity[chosen]), (len(turned), 1)).astype(np.float32)
     return cells, turned, np.dstack([offsets, planes]).astype(np.int64), gains
@@ -71,17 +73,17 @@ def _hits(edges: Edges, examples: list[Example]) -> tuple[NDArray[np.int64], Flo
     ranges = np.array([scale_range(example, shape) for example in examples]) / units[:, None]
     owner = np.repeat(np.arange(len(examples)), [len(t) for t in turned])
     all_turned, all_probes, all_gains = map(np.concatenate, (turned, probes, gains))
+    plain = np.concatenate([np.arange(len(t)) < len(t) // 3 for t in turned])
     levels = np.rint(np.log(ranges) / np.log(LEVEL_STEP)).astype(int)
     found = [(np.empty(0, np.int64), np.empty((0, 2, 3)), np.empty(0))]
     for level in range(max(levels.min(), -2), levels.max() + 1):
-        active = np.flatnonzero(((levels[:, 0] <= level) & (level <= levels[:, 1]))[owner])
+        near_own_size = abs(np.log(LEVEL_STEP**level * units)) < 0.3
+        active = np.flatnonzero(((levels[:, 0] <= level) & (level <= levels[:, 1]))[owner] & (plain | near_own_size[owner]))
         if not len(active):
             continue
         cell, reach = LEVEL_STEP**level, int(abs(all_probes[active, :, :2]).max()) + 1
         grid = _grid(edgels, shape, cell, reach)
-        hits = np.empty((10_000 + int(MOST_HITS * grid[..., 0].size / 1e6) * 8, 4), np.float32)
-        arguments = all_probes[active], all_gains[active], owner[active], TESTED, LEAST_SCORE, hits
-        hits = hits[: sweep(grid, pack(grid, PRESENT), reach, *arguments)]
+        hits = sweep(grid, pack(grid, PRESENT), reach, all_probes[active], all_gains[active], owner[active], LEAST_SCORE)
         pose = active[hits[:, 2].astype(int)]
         linear = all_turned[pose] * (cell * units[owner[pose]])[:, None, None]
         found.append((owner[pose], np.dstack([linear, (hits[:, :2] - reach + 0.5) * cell]), hits[:, 3]))
@@ -102,12 +104,15 @@ def propose(edges: Edges, stroke_width: float, examples: list[Example]) -> list[
     scales = np.sqrt(abs(np.linalg.det(poses[:, :, :2])))
     radii = scales * np.array([template_of(example).radius for example in examples])[owners]
     order = np.argsort(-scores)
-    order = order[strongest(poses[order, :, 2], radii[order], owners[order], 0.5, 2)]
+    order = order[strongest(poses[order, :, 2], radii[order], owners[order], 0.5, 3)]
     order = order[: int(FITTED * (1 + edges.facing.size / 1e6))]
     proposals = []
     for index, example in enumerate(examples):
         template, own = template_of(example), order[owners[order] == index]
-        fitted, grows = poses[own], first_grow(example, scales[own], stroke_width)
+        fitted = poses[own]
+        if not template.exact:
+            fitted, own = template.with_twins(fitted), np.repeat(own, len(template.twins))
+        grows = first_grow(example, scales[own], stroke_width)
         support = fit(edges.facing, edges.shift, template.edgels[:ROUGH_EDGELS], template.radius, fitted, grows, ROUGH)
         best = np.argsort(-support)[: np.count_nonzero(support)]
         best = best[strongest(fitted[best, :, 2], radii[own][best], owners[own], 0.5, 1)]

@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 
 import cv2
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from planrec_engine.symbols.kernel import inlined, kernel
 
 FAINTEST_EDGE = 13.0  # darkness a pixel; half of what a faded hairline has
 BAND = 0.8  # px on each side of an edge that know of it, so that no walk in whole steps slips through
@@ -24,11 +25,12 @@ class Edges:
     def edgels(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.uint8]]:
         """The row, column and facing of one pixel for each pixel's length of edge."""
         flat = np.flatnonzero(self.facing.ravel() != 0)
-        flat = flat[abs(self.shift.ravel()[flat]) <= SHIFT_UNIT / 2]
+        shift = self.shift.ravel()[flat]
+        flat = flat[(shift > -SHIFT_UNIT / 2) & (shift <= SHIFT_UNIT / 2)]
         return *np.divmod(flat, self.facing.shape[1]), self.facing.ravel()[flat]
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@inlined
 def _slope(gx: NDArray, gy: NDArray, x: float, y: float, nx: float, ny: float) -> float:
     column, row = int(x), int(y)
     u, v = x - column, y - row
@@ -40,7 +42,7 @@ def _slope(gx: NDArray, gy: NDArray, x: float, y: float, nx: float, ny: float) -
     return total
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def _locate(gx: NDArray, gy: NDArray, near: NDArray, facing: NDArray, shift: NDArray) -> None:
     for y in range(2, gx.shape[0] - 2):
         for x in range(2, gx.shape[1] - 2):

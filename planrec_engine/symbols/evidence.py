@@ -1,31 +1,32 @@
 """What speaks for and against a fitted template: edges that are missing, and ink that is unexplained."""
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from planrec_engine.symbols.kernel import inlined, kernel
 
 from planrec_engine.symbols.edges import DIRECTIONS, SHIFT_UNIT
 from planrec_engine.symbols.fit import NOWHERE, seek
 from planrec_engine.symbols.template import FAR, HALO, INSIDE, TEXT
 
 INKED = 110  # darkness
-SAMPLES = 200  # of the sheet's edgels that are looked at round one symbol
+SAMPLES = 600  # of the sheet's edgels that are looked at round one symbol
 STRAIGHT = 0.93  # the cosine within which a passing line keeps its way
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@inlined
 def _inked(darkness: NDArray, x: float, y: float) -> bool:
     return 0 <= y < darkness.shape[0] and 0 <= x < darkness.shape[1] and darkness[int(y), int(x)] > INKED
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@inlined
 def _zone(zones: NDArray, to_zones: NDArray, x: float, y: float) -> int:
     u = to_zones[0, 0] * x + to_zones[0, 1] * y + to_zones[0, 2]
     v = to_zones[1, 0] * x + to_zones[1, 1] * y + to_zones[1, 2]
     return zones[int(v), int(u)] if 0 <= u < zones.shape[1] and 0 <= v < zones.shape[0] else FAR
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def _exits(sheet: tuple, zones: NDArray, to_zones: NDArray, edgel: tuple, radius: float) -> int:
     """On how many sides, 0 to 2, the edge runs on straight until it is clear of the symbol."""
     darkness, facing, shift = sheet
@@ -36,7 +37,7 @@ def _exits(sheet: tuple, zones: NDArray, to_zones: NDArray, edgel: tuple, radius
         for _ in range(120):
             x, y = x - side * ny, y + side * nx
             if _zone(zones, to_zones, x, y) == FAR:
-                exits += 1
+                exits += hidden < 4 + 2 * stride
                 break
             gap = seek(facing, shift, x, y, nx, ny, 1.0 + stride / 8)
             way = facing[int(y + gap * ny), int(x + gap * nx)] if _inked(darkness, x + (gap + 0.8) * nx, y + (gap + 0.8) * ny) and _inside(facing, x + gap * nx, y + gap * ny) else 0
@@ -47,17 +48,17 @@ def _exits(sheet: tuple, zones: NDArray, to_zones: NDArray, edgel: tuple, radius
                 hidden += stride
             else:
                 lost += stride
-            if lost > 2 * stride or hidden > 8 + 0.6 * radius:
+            if lost > 2 * stride or hidden > 8 + 0.4 * radius:
                 break
     return exits
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@inlined
 def _inside(image: NDArray, x: float, y: float) -> bool:
     return 0 <= y < image.shape[0] and 0 <= x < image.shape[1]
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def presence(sheet: tuple, placed: NDArray, slack: float) -> NDArray:
     """For each edgel, how well it is matched, 0 to 1, and whether other ink lies over it."""
     darkness, facing, shift = sheet
@@ -70,50 +71,69 @@ def presence(sheet: tuple, placed: NDArray, slack: float) -> NDArray:
     return found
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@inlined
+def _explains(own: NDArray, x: float, y: float, nx: float, ny: float, along: float, across: float) -> bool:
+    px, py, u, v = np.float32(x), np.float32(y), np.float32(nx), np.float32(ny)
+    count = 0
+    for i in range(own.shape[1]):
+        dx, dy = own[0, i] - px, own[1, i] - py
+        alike = own[2, i] * u + own[3, i] * v > np.float32(0.7)
+        count += alike & (abs(dx * v - dy * u) < np.float32(along)) & (abs(dx * u + dy * v) < np.float32(across))
+    return count > 0
+
+
+@kernel
 def surroundings(
     sheet: tuple, placed: NDArray, zones: NDArray, to_zones: NDArray, box: NDArray, radius: float, slack: float
-) -> tuple[float, float, float, float, float]:
+) -> tuple[float, float, float, float]:
     """Lengths of the sheet's edges round a symbol, in px.
 
-    They are the unexplained inside it, in its text and in its halo, then the lines that leave it; lines that
-    pass through are in none. The last figure is the share of its own edges that such lines supply.
+    They are those that it explains, the unexplained inside it and in its halo, and the lines that leave it.
+    A line that passes through is not unexplained.
     """
     _, facing, shift = sheet
     left, top = max(0, box[0]), max(0, box[1])
     right, bottom = min(facing.shape[1], box[2]), min(facing.shape[0], box[3])
-    found = np.empty((20 * SAMPLES, 2), np.int64)
-    count, stride = 0, max(1, int(radius / 20))
+    found = np.empty((10 * SAMPLES, 2), np.int64)
+    count, stride = 0, max(1, int(radius / 30))
     for row in range(top, bottom):
         for column in range(left + row * 5 % stride if stride % 5 else left + row % stride, right, stride):
-            if facing[row, column] and abs(shift[row, column]) <= SHIFT_UNIT / 2 and count < len(found):
+            if facing[row, column] and -SHIFT_UNIT < 2 * shift[row, column] <= SHIFT_UNIT and count < len(found):
                 found[count, 0], found[count, 1] = column, row
                 count += _zone(zones, to_zones, column + 0.5, row + 0.5) != FAR
     samples = min(count, SAMPLES)
     weight = stride * count / max(samples, 1)
-    along = max(2.0, 0.12 * radius)
-    inside = text = halo = leaving = 0.0
+    along = max(1.5, 0.09 * radius)
+    own, strays = np.ascontiguousarray(placed.T).astype(np.float32), 0
+    explained = inside = halo = leaving = 0.0
     for k in range(samples):
         pick = int((k + k * 0.618034 % 1) * count / samples)
         column, row = found[pick, 0], found[pick, 1]
         nx, ny = DIRECTIONS[facing[row, column], 0], DIRECTIONS[facing[row, column], 1]
         offset = shift[row, column] / SHIFT_UNIT
         x, y = column + 0.5 + offset * nx, row + 0.5 + offset * ny
-        nearest = NOWHERE
-        for i in range(len(placed)):
-            dx, dy = placed[i, 0] - x, placed[i, 1] - y
-            near = abs(dx * ny - dy * nx) < along and placed[i, 2] * nx + placed[i, 3] * ny > 0.7
-            nearest = min(nearest, abs(dx * nx + dy * ny) if near else NOWHERE)
-        if nearest < 1.3 * slack:
+        zone = _zone(zones, to_zones, x, y)
+        if zone == TEXT:
             continue
-        zone, exits = _zone(zones, to_zones, x, y), _exits(sheet, zones, to_zones, (x, y, nx, ny), radius)
+        if _explains(own, x, y, nx, ny, along, 1.3 * slack):
+            explained += weight
+            continue
+        strays += 1
+        if strays % 3:
+            continue
+        exits = _exits(sheet, zones, to_zones, (x, y, nx, ny), radius)
         if zone == HALO:
-            leaving += weight * (exits > 0)
-            halo += weight * (exits == 0)
+            leaving += 3 * weight * (exits > 0)
+            halo += 3 * weight * (exits == 0)
         elif exits < 2:
-            inside += weight * (zone == INSIDE) * (0.5 if exits else 1.0)
-            text += weight * (zone == TEXT)
-    borrowed, tried = 0, min(len(placed), 32)
-    for i in range(tried):
-        borrowed += _exits(sheet, zones, to_zones, (placed[i, 0], placed[i, 1], placed[i, 2], placed[i, 3]), radius)
-    return inside, text, halo, leaving, borrowed / (2 * tried)
+            inside += 3 * weight * (zone == INSIDE) * (0.5 if exits else 1.0)
+    return explained, inside, halo, leaving
+
+
+@kernel
+def borrowed(sheet: tuple, placed: NDArray, zones: NDArray, to_zones: NDArray, radius: float) -> float:
+    """The share of a symbol's edges that belong to longer lines."""
+    exits = 0
+    for i in range(len(placed)):
+        exits += _exits(sheet, zones, to_zones, (placed[i, 0], placed[i, 1], placed[i, 2], placed[i, 3]), radius)
+    return exits / (2 * len(placed))

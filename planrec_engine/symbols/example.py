@@ -106,7 +106,7 @@ def _leads(mask: Mask, width: float) -> Mask:
             own = np.median(depth[y, x][: RUNWAY // 2])
             stop = np.argmax(np.r_[depth[y, x] > 1.5 * own + 0.6, True])
             if stop == len(x) and inside[y[-1], x[-1]]:
-                stop -= round(1.6 * depth[y[-1], x[-1]] + 0.5)
+                stop -= round(depth[y[-1], x[-1]] + 0.3)
             lead_spine[y[: max(stop, 0)], x[: max(stop, 0)]] = True
     rest = skeleton.mask & ~lead_spine
     to_lead, to_rest = (cv2.distanceTransform((~m).view(np.uint8), cv2.DIST_L2, 5) for m in (lead_spine, rest))

@@ -6,18 +6,20 @@ sheet's ink spreads beyond the template's on every side, so pens of any width ma
 
 import math
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from planrec_engine.symbols.kernel import inlined, kernel
 
 from planrec_engine.symbols.edges import DIRECTIONS, SHIFT_UNIT
 
 ALIKE = 0.82  # the cosine between two edges that face the same way
 NOWHERE = 1e3  # px; the distance to an edge that was not found
-NODES = 5  # along each side of the mesh that bends a template
+BENT = 240  # edgels that steer the bending
+NODES = 6  # along each side of the mesh that bends a template
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@inlined
 def seek(facing: NDArray, shift: NDArray, x: float, y: float, nx: float, ny: float, reach: float) -> float:
     """How far along the normal the nearest edge that faces the same way lies."""
     for step in range(2 * int(reach + 0.5) + 1):
@@ -30,7 +32,7 @@ def seek(facing: NDArray, shift: NDArray, x: float, y: float, nx: float, ny: flo
     return NOWHERE
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def place(edgels: NDArray, pose: NDArray, grow: float) -> NDArray:
     """The edgels on the sheet."""
     placed = np.empty((len(edgels), 4))
@@ -46,7 +48,7 @@ def place(edgels: NDArray, pose: NDArray, grow: float) -> NDArray:
     return placed
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def _step(
     facing: NDArray, shift: NDArray, placed: NDArray, pose: NDArray, radius: float, reach: float, stiff: float
 ) -> tuple[float, float]:
@@ -64,8 +66,9 @@ def _step(
         row[0], row[1], row[2], row[3] = nx, ny, x * nx + y * ny, x * ny - y * nx
         row[4], row[5], row[6], row[7] = x * nx - y * ny, y * nx + x * ny, -1.0, gap
         for j in range(7):
+            weighted = weight * row[j]
             for k in range(8):
-                system[j, k] += weight * row[j] * row[k]
+                system[j, k] += weighted * row[k]
     for j in range(7):
         system[j, j] += len(placed) * (stiff if j in (4, 5) else 0.01)
     for j in range(7):
@@ -84,7 +87,7 @@ def _step(
     return row[6], support / len(placed)
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def fit(
     facing: NDArray,
     shift: NDArray,
@@ -112,48 +115,42 @@ def fit(
     return supports
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
-def bend(facing: NDArray, shift: NDArray, placed: NDArray, pose: NDArray, radius: float, reach: float) -> float:
-    """Let the placed edgels follow a smooth warp, as of a hand or of creased paper. Returns its size in px."""
-    spacing = 2 * radius / (NODES - 1)
-    weights = np.empty((len(placed), 2, NODES))
-    for i in range(len(placed)):
+@kernel
+def bend(facing: NDArray, shift: NDArray, placed: NDArray, pose: NDArray, radius: float, reach: float) -> None:
+    """Let the placed edgels follow a smooth warp, as of a hand or of creased paper."""
+    spacing, count = 2 * radius / (NODES - 1), len(placed)
+    # Each edgel hangs on the three by three nodes round it, by a quadratic spline.
+    first, weights = np.empty((count, 2), np.int64), np.empty((count, 2, 3))
+    for i in range(count):
         for axis in range(2):
-            total = 0.0
-            for node in range(NODES):
-                away = (placed[i, axis] - pose[axis, 2] + radius) / spacing - node
-                weights[i, axis, node] = math.exp(-2.0 * min(away * away, 25.0))
-                total += weights[i, axis, node]
-            for node in range(NODES):
-                weights[i, axis, node] /= total
-    moves = np.zeros((len(placed), 2))
+            at = min(max((placed[i, axis] - pose[axis, 2] + radius) / spacing, 0.0), NODES - 1.0)
+            first[i, axis] = int(at + 0.5)
+            past = at - first[i, axis]
+            weights[i, axis, 0], weights[i, axis, 2] = 0.5 * (0.5 - past) ** 2, 0.5 * (0.5 + past) ** 2
+            weights[i, axis, 1] = 0.75 - past * past
     for _ in range(3):
-        sums = np.zeros((NODES, NODES, 5))
-        for i in range(len(placed)):
+        sums = np.zeros((NODES + 2, NODES + 2, 5))
+        for i in range(min(count, BENT)):
             nx, ny = placed[i, 2], placed[i, 3]
             gap = seek(facing, shift, placed[i, 0], placed[i, 1], nx, ny, reach)
-            if gap != NOWHERE:
-                for u in range(NODES):
-                    for v in range(NODES):
-                        weight = weights[i, 0, u] * weights[i, 1, v] / (1 + (gap / reach) ** 2)
-                        sums[u, v, 0] += weight * nx * nx
-                        sums[u, v, 1] += weight * nx * ny
-                        sums[u, v, 2] += weight * ny * ny
-                        sums[u, v, 3] += weight * nx * gap
-                        sums[u, v, 4] += weight * ny * gap
-        for u in range(NODES):
-            for v in range(NODES):
-                damping = 0.003 * len(placed)
-                a, b, d = sums[u, v, 0] + damping, sums[u, v, 1], sums[u, v, 2] + damping
-                dx = (d * sums[u, v, 3] - b * sums[u, v, 4]) / (a * d - b * b)
-                dy = (a * sums[u, v, 4] - b * sums[u, v, 3]) / (a * d - b * b)
-                for i in range(len(placed)):
-                    weight = weights[i, 0, u] * weights[i, 1, v]
-                    placed[i, 0] += weight * dx
-                    placed[i, 1] += weight * dy
-                    moves[i, 0] += weight * dx
-                    moves[i, 1] += weight * dy
-    total = 0.0
-    for i in range(len(placed)):
-        total += moves[i, 0] ** 2 + moves[i, 1] ** 2
-    return math.sqrt(total / len(placed))
+            trust = 0.0 if gap == NOWHERE else 1 / (1 + (gap / reach) ** 2)
+            for u in range(3):
+                for v in range(3):
+                    weight, p, q = trust * weights[i, 0, u] * weights[i, 1, v], first[i, 0] + u, first[i, 1] + v
+                    sums[p, q, 0] += weight * nx * nx
+                    sums[p, q, 1] += weight * nx * ny
+                    sums[p, q, 2] += weight * ny * ny
+                    sums[p, q, 3] += weight * nx * gap
+                    sums[p, q, 4] += weight * ny * gap
+        damping = 0.002 * min(count, BENT)
+        for p in range(NODES + 2):
+            for q in range(NODES + 2):
+                a, b, d = sums[p, q, 0] + damping, sums[p, q, 1], sums[p, q, 2] + damping
+                sums[p, q, 0] = (d * sums[p, q, 3] - b * sums[p, q, 4]) / (a * d - b * b)
+                sums[p, q, 1] = (a * sums[p, q, 4] - b * sums[p, q, 3]) / (a * d - b * b)
+        for i in range(count):
+            for u in range(3):
+                for v in range(3):
+                    for axis in range(2):
+                        move = sums[first[i, 0] + u, first[i, 1] + v, axis]
+                        placed[i, axis] += weights[i, 0, u] * weights[i, 1, v] * move

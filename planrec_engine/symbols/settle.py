@@ -6,7 +6,9 @@ import numpy as np
 import shapely
 
 from planrec_engine.symbols.reading import Reading
+from planrec_engine.symbols.template import template_of
 
+SURE = 0.45  # the cost under which a reading teaches what the sheet is like
 OVERLAP = 0.45  # of the smaller hull; readings that share more are rivals
 
 
@@ -20,7 +22,7 @@ class Site:
 
 def merit(reading: Reading) -> float:
     """The ink that a reading explains, less its faults, so that a whole symbol beats its parts."""
-    return reading.explained * (1 - 0.8 * reading.cost)
+    return reading.explained * (1 - 0.25 * reading.cost)
 
 
 def settle(readings: list[Reading]) -> list[Site]:
@@ -41,3 +43,20 @@ def settle(readings: list[Reading]) -> list[Site]:
         taken[near] = True
         sites.append(Site(best=reading, rivals=[ranked[j] for j in near]))
     return sites
+
+
+def weigh_sizes(readings: list[Reading]) -> None:
+    """Raise the cost of readings whose scale is unlike that of the sheet's sure symbols."""
+    sure = [site.best for site in settle([r for r in readings if r.cost < SURE])]
+    if len(sure) < 3:
+        return
+    sizes, labels = np.log([r.similarity[1] for r in sure]), np.array([r.example.label for r in sure])
+    low, high = np.percentile(sizes, [15, 85])
+    own = {label: sizes[labels == label] for label in set(labels)}
+    for reading in readings:
+        size = np.log(reading.similarity[1])
+        away = max(low - size, size - high, 0)
+        if len(kin := own.get(reading.example.label, sizes[:0])) >= 3:
+            away = min(away, np.partition(abs(kin - size), 2)[2])
+        plain = 1 - template_of(reading.example).intricacy
+        reading.cost += min(0.6, max(0, away - 0.15) * (0.4 + plain)) * min(1, 0.3 + reading.cost)

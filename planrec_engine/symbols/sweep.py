@@ -5,17 +5,29 @@ probes of which only a few may find their bit clear.
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
+import cv2
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 from numpy.typing import NDArray
+
+from planrec_engine.symbols.kernel import kernel
 
 ORIENTATIONS = 8
 BUCKET = 4  # cells; one pose of each example is kept for a square of this side
-FULL = np.uint64(2**64 - 1)
+BLOCK = 32  # rows that are swept together, so that their words stay in the cache
+BLOCK_HITS = 400  # the mean over a level; more is a texture or noise
+SCREENED, TESTED = 14, 28  # probes in the first test and in the second
+LANES = 8
+DE_BRUIJN = np.uint64(0x03F79D71B4CB0A89)  # its product with a lone bit names the bit in the top six
+BIT_OF = np.argsort([(int(DE_BRUIJN) << bit) % 2**64 >> 58 for bit in range(64)])
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def gather_edges(
     rows: NDArray, columns: NDArray, facing: NDArray, cell: float, border: int, shares: NDArray, grid: NDArray
 ) -> None:
@@ -29,7 +41,7 @@ def gather_edges(
             grid[y, x, plane] = min(255, grid[y, x, plane] + int(shares[facing[i], plane] * weight + dither))
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def normalise(grid: NDArray, any_edge: NDArray, floor: float) -> None:
     """Make each cell a unit vector, so that a tangle of edges is weak in every orientation."""
     for y in range(grid.shape[0]):
@@ -43,124 +55,134 @@ def normalise(grid: NDArray, any_edge: NDArray, floor: float) -> None:
                     grid[y, x, plane] = int(grid[y, x, plane] * gain)
 
 
-@numba.njit(cache=True, nogil=True)
-def _shifted_words(bits: NDArray, word: int, reach: int, table: NDArray, busy: NDArray) -> None:
-    """For one strip of 64 columns, every plane's word at every sideways offset."""
-    planes, rows, _ = bits.shape
-    for y in range(rows):
-        for plane in range(planes):
-            left, own, right = bits[plane, y, word - 1], bits[plane, y, word], bits[plane, y, word + 1]
-            start = (y * planes + plane) * (2 * reach + 1) + reach
-            table[start] = own
+@kernel
+def _shift_words(bits: NDArray, word: int, top: int, table: NDArray, present: NDArray) -> None:
+    """For one block of places, every plane's words at every sideways offset, and whether it has any bit."""
+    planes, width, height = table.shape
+    reach, height = width // 2, min(height, bits.shape[2] - top)
+    for plane in range(planes):
+        left, own, right = bits[plane, word - 1, top:], bits[plane, word, top:], bits[plane, word + 1, top:]
+        seen = np.uint64(0)
+        for y in range(height):
+            seen |= own[y] | left[y] >> np.uint64(64 - reach) | right[y] << np.uint64(64 - reach)
+            table[plane, reach, y] = own[y]
+        if seen or present[plane]:
             for dx in range(1, reach + 1):
                 near, far = np.uint64(dx), np.uint64(64 - dx)
-                table[start + dx] = own >> near | right << far
-                table[start - dx] = own << near | left >> far
-            busy[y] |= (own | table[start + reach] | table[start - reach]) != 0
+                for y in range(height):
+                    table[plane, reach + dx, y] = own[y] >> near | right[y] << far
+                    table[plane, reach - dx, y] = own[y] << near | left[y] >> far
+        present[plane] = seen != 0
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
-def sweep(
-    grid: NDArray,
-    bits: NDArray,
-    reach: int,
-    probes: NDArray,
-    gains: NDArray,
-    owners: NDArray,
-    tested: int,
-    least: float,
-    found: NDArray,
-) -> int:
-    """Fill `found` with rows of x, y, pose and score, and return their number.
+def _tally(probes: int, misses: int) -> Callable:
+    """A test of LANES rows at once: `test(table, offsets, first, row, places)`.
 
-    `probes[pose]` holds rows of dx, dy and plane. Its first `tested` are looked up in `bits`, which has one
-    spare word on each side. Where few of them miss, the score is the mean over all probes of the grid's
-    value times the probe's gain, each 1 at most.
+    It sets in `places` the bits where `misses` at most of the probes from `offsets[first]` miss, and tells
+    whether there are any. It is written in LLVM's vectors, as the compiler will not vectorise so many streams.
     """
-    planes, rows, words = bits.shape
-    columns, width = grid.shape[1], 2 * reach + 1
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        table, offsets, places = (
+            context.make_array(signature.args[i])(context, builder, arguments[i]).data for i in (0, 1, 4)
+        )
+        table, offsets = builder.gep(table, [arguments[3]]), builder.gep(offsets, [arguments[2]])
+        word = ir.IntType(64)
+        lanes = ir.VectorType(word, LANES)
+        within = [lanes([-1] * LANES)] * (misses + 1)  # the places with no miss so far, one at most, and so on
+        for k in range(probes):
+            address = builder.gep(table, [builder.load(builder.gep(offsets, [word(k)]))])
+            hit = builder.load(builder.bitcast(address, lanes.as_pointer()), align=8)
+            kept = [builder.and_(level, hit) for level in within]
+            within = kept[:1] + [builder.or_(a, b) for a, b in zip(within, kept[1:], strict=False)]
+        builder.store(within[-1], builder.bitcast(places, lanes.as_pointer()), align=8)
+        whole = ir.IntType(64 * LANES)
+        return builder.icmp_unsigned("!=", builder.bitcast(within[-1], whole), whole(0))
+
+    @intrinsic
+    def test(typing: Any, table: Any, offsets: Any, first: Any, row: Any, places: Any) -> Any:
+        return numba.boolean(table, offsets, numba.int64, numba.int64, places), generate
+
+    return test
+
+
+_screen, _confirm = _tally(SCREENED, 3), _tally(TESTED, 5)
+
+
+@kernel
+def sweep(grid: NDArray, bits: NDArray, reach: int, probes: NDArray, gains: NDArray, owners: NDArray, least: float) -> NDArray:
+    """Rows of x, y, pose and score.
+
+    `probes[pose]` holds rows of dx, dy and plane, none further out than `reach`. Where few of the first
+    TESTED miss in `bits`, the score is the mean over all of the grid's value times the probe's gain, each 1
+    at most. A score under `least` is dropped, and so is one that another pose of its owner beats close by.
+    """
+    planes, words, rows = bits.shape
+    columns, width, height = grid.shape[1], 2 * reach + 1, BLOCK + 2 * reach
     poses, count = probes.shape[:2]
-    in_table, in_grid = np.empty((poses, tested), np.uint32), np.empty((poses, count), np.uint32)
+    in_table, in_grid = np.empty((poses, TESTED), np.uint64), np.empty((poses, count), np.uint32)
     for pose in range(poses):
         for k in range(count):
             dx, dy, plane = probes[pose, k, 0] + reach, probes[pose, k, 1] + reach, probes[pose, k, 2]
             in_grid[pose, k] = (dy * columns + dx) * planes + plane
-            if k < tested:
-                in_table[pose, k] = (dy * planes + plane) * width + dx
-    table, values = np.empty(rows * planes * width, np.uint64), grid.ravel()
-    slots = np.empty((owners.max() + 1, 64 // BUCKET), np.int64)
-    total = 0
-    for word in range(1, words - 1):
-        busy = np.zeros(rows, np.bool_)
-        _shifted_words(bits, word, reach, table, busy)
-        for y in range(reach, rows - reach):
-            if (y - reach) % BUCKET == 0:
-                slots[:] = -1
-            if not (busy[y - reach : y + 1].any() and busy[y : y + reach + 1].any()):
+            if k < TESTED:
+                in_table[pose, k] = (plane * width + dx) * height + dy
+    block, present = np.zeros((planes, width, height), np.uint64), np.zeros(planes, np.bool_)
+    table, offsets, values, alive = block.ravel(), in_table.ravel(), grid.ravel(), np.empty(LANES, np.uint64)
+    found, total = np.empty((BLOCK_HITS * (words * (rows // BLOCK + 1) + 8), 4), np.float32), 0
+    slots = np.empty((owners.max() + 1, BLOCK // BUCKET, 64 // BUCKET), np.int32)
+    for top in range(0, rows - 2 * reach, BLOCK):
+        for word in range(1, words - 1):
+            _shift_words(bits, word, top, block, present)
+            if not present.any():
                 continue
-            base = np.uint64((y - reach) * planes * width)
+            slots[:] = -1
             for pose in range(poses):
-                # The places that have missed once, twice and so on. Few misses are allowed early.
-                one = two = three = four = five = np.uint64(0)
-                for k in range(8):
-                    miss = ~table[base + in_table[pose, k]]
-                    three |= two & miss
-                    two |= one & miss
-                    one |= miss
-                if three == FULL:
+                hopeless = 0
+                for k in range(SCREENED):
+                    hopeless += not present[probes[pose, k, 2]]
+                if hopeless > 3:
                     continue
-                four = five = three
-                for k in range(8, tested):
-                    miss = ~table[base + in_table[pose, k]]
-                    five |= four & miss
-                    four |= three & miss
-                    three |= two & miss
-                    two |= one & miss
-                    one |= miss
-                    if k == 15:
-                        five |= four
-                        if five == FULL:
-                            break
-                alive, bit = ~five, -1
-                while alive:
-                    while not alive & np.uint64(255):
-                        alive, bit = alive >> np.uint64(8), bit + 8
-                    is_set, alive, bit = alive & np.uint64(1), alive >> np.uint64(1), bit + 1
-                    x = (word - 1) * 64 + bit
-                    if not is_set or x < reach or x >= columns - reach:
+                for first in range(0, BLOCK, LANES):
+                    if not (_screen(table, offsets, pose * TESTED, first, alive) and _confirm(table, offsets, pose * TESTED, first, alive)):
                         continue
-                    corner, score = np.uint64(((y - reach) * columns + x - reach) * planes), np.float32(0)
-                    for k in range(count):
-                        score += min(values[corner + in_grid[pose, k]] * gains[pose, k], np.float32(1))
-                    score /= np.float32(count)
-                    slot = slots[owners[pose], bit // BUCKET]
-                    if score < least or (slot >= 0 and score <= found[slot, 3]):
-                        continue
-                    if slot < 0:
-                        if total == len(found):
-                            return total
-                        slot = slots[owners[pose], bit // BUCKET] = total
-                        total += 1
-                    found[slot, 0], found[slot, 1], found[slot, 2], found[slot, 3] = x, y, pose, score
-    return total
+                    lane = 0
+                    while lane < LANES and top + first + lane < rows - 2 * reach:
+                        if not alive[lane]:
+                            lane += 1
+                            continue
+                        y, lowest = first + lane, alive[lane] & (~alive[lane] + np.uint64(1))
+                        alive[lane] ^= lowest
+                        bit = BIT_OF[lowest * DE_BRUIJN >> np.uint64(58)]
+                        x = (word - 1) * 64 + bit
+                        if x < reach or x >= columns - reach:
+                            continue
+                        corner, score = np.uint64(((top + y) * columns + x - reach) * planes), np.float32(0)
+                        for k in range(count):
+                            score += min(values[corner + in_grid[pose, k]] * gains[pose, k], np.float32(1))
+                        score /= np.float32(count)
+                        slot = slots[owners[pose], y // BUCKET, bit // BUCKET]
+                        if score < least or (score <= found[slot, 3] if slot >= 0 else total == len(found)):
+                            continue
+                        if slot < 0:
+                            slot = slots[owners[pose], y // BUCKET, bit // BUCKET] = total
+                            total += 1
+                        found[slot, 0], found[slot, 1] = x, top + y + reach
+                        found[slot, 2], found[slot, 3] = pose, score
+    return found[:total].copy()
 
 
-@numba.njit(cache=True, nogil=True)
-def pack(grid: NDArray, threshold: int) -> NDArray:
-    """Each plane as bits, set where it is above `threshold`, with a spare word on each side."""
+def pack(grid: NDArray[np.uint8], threshold: int) -> NDArray[np.uint64]:
+    """Words of 64 bits by plane, word and row, set above `threshold`, with a spare word on each side."""
     rows, columns, planes = grid.shape
-    bits = np.zeros((planes, rows, (columns + 63) // 64 + 2), np.uint64)
-    for y in range(rows):
-        for word in range(bits.shape[2] - 2):
-            for plane in range(planes):
-                value = np.uint64(0)
-                for bit in range(min(64, columns - 64 * word)):
-                    value |= np.uint64(grid[y, 64 * word + bit, plane] > threshold) << np.uint64(bit)
-                bits[plane, y, word + 1] = value
-    return bits
+    bits = np.zeros((planes, rows, 8 * ((columns + 63) // 64 + 2)), np.uint8)
+    for plane in range(planes):
+        packed = np.packbits(cv2.extractChannel(grid, plane) > threshold, axis=1, bitorder="little")
+        bits[plane, :, 8 : 8 + packed.shape[1]] = packed
+    return np.ascontiguousarray(bits.view("<u8").transpose(0, 2, 1))
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def strongest(places: NDArray, radii: NDArray, groups: NDArray, near: float, most: int) -> NDArray:
     """Which rows, given best first, have fewer than `most` better ones of their group, size and place."""
     kept = np.zeros(len(radii), np.bool_)

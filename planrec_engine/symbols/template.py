@@ -34,13 +34,25 @@ class Template:
     length: float  # of all the edges of the body
     hull: Floats
     zones: NDArray[np.uint8]  # centred, at ZONE_RADIUS cells to the radius
+    lettering: NDArray[np.uint8] | None  # in the same cells
     turns: int  # the order of its rotational symmetry, as a coarse search sees it
     symmetric: bool  # its mirror image is one of its rotations
+    twins: Floats  # the 2 by 2 matrices of those symmetries, which fine detail may still tell apart
+    exact: bool  # the twins are too alike to lead a fit astray
+    clearance: Floats  # px of paper before each edgel, which a wider pen may close
     intricacy: float  # 0 for a bar or a ring, 1 for a shape that chance does not draw
 
     @property
     def is_mark(self) -> bool:
         return self.radius <= MARK_RADIUS
+
+    def with_twins(self, poses: Floats) -> Floats:
+        """Each pose followed by those that a symmetry makes nearly the same."""
+        twins = np.repeat(poses[:, None], len(self.twins), 1)
+        twins[..., :2] = twins[..., :2] @ self.twins
+        if self.turns == 8:  # round, so as likely upright as at any angle
+            twins[:, -1, :, :2] = np.sqrt(abs(np.linalg.det(poses[:, :, :2])))[:, None, None] * np.eye(2)
+        return twins.reshape(-1, 2, 3)
 
 
 def similarity(angle: float, scale: float, mirrored: bool) -> Floats:
@@ -74,7 +86,7 @@ def _thinned(edgels: Floats, most: int) -> Floats:
     return edgels[np.random.default_rng(0).permutation(len(edgels))[:most]]
 
 
-def _zones(example: Example, centre: Floats, radius: float) -> NDArray[np.uint8]:
+def _zones(example: Example, centre: Floats, radius: float) -> tuple[NDArray[np.uint8], NDArray[np.uint8] | None]:
     from scipy.ndimage import binary_fill_holes
 
     zoom, half = ZONE_RADIUS / radius, round(ZONE_RADIUS * (1.1 + HALO_WIDTH))
@@ -91,25 +103,40 @@ def _zones(example: Example, centre: Floats, radius: float) -> NDArray[np.uint8]
     ground = distance(~binary_fill_holes(distance(cells(example.body)) <= closing)) > closing - 1
     away = distance(ground)
     zones = (away <= HALO_WIDTH * ZONE_RADIUS).astype(np.uint8) + (away <= 1)
-    if example.lettering is not None and example.lettering.any():
-        zones[distance(cells(example.body)) * ground > 1.5] = TEXT
-    return zones
+    if example.lettering is None or not example.lettering.any():
+        return zones, None
+    zones[distance(cells(example.body)) * ground > 3] = TEXT
+    return zones, cells(example.lettering)
 
 
-def _symmetry(edgels: Floats, radius: float) -> tuple[int, bool]:
+def _symmetry(edgels: Floats, radius: float) -> tuple[int, bool, Floats, bool]:
     def features(rows: Floats, linear: Floats) -> NDArray:
         normals = (rows[:, 2:] @ linear.T).view(complex) ** 2
         return np.c_[rows[:, :2] @ linear.T / radius, 0.08 * normals.view(float)].astype(np.float32)
 
     own = features(edgels, np.eye(2))
 
+    def gaps(linear: Floats) -> NDArray:
+        moved = features(edgels[:80], linear)
+        return (moved**2).sum(1) + ((own**2).sum(1) - 2 * moved @ own.T).min(1)
+
     def same(degrees: float, mirrored: bool) -> bool:
-        moved = features(edgels[:80], similarity(np.radians(degrees), 1, mirrored))
-        gaps = (moved**2).sum(1) + ((own**2).sum(1) - 2 * moved @ own.T).min(1)
-        return bool(np.mean(gaps > 0.09**2) <= 0.04)
+        return bool(np.mean(gaps(similarity(np.radians(degrees), 1, mirrored)) > 0.09**2) <= 0.06)
 
     turns = next((n for n in (8, 4, 2) if same(360 / n, False)), 1)
-    return turns, any(same(degrees, True) for degrees in (0, 90, 180, 270))
+    flips = [similarity(np.radians(degrees), 1, True) for degrees in (0, 180, 90, 270) if same(degrees, True)]
+    group = [similarity(2 * np.pi * k / min(turns, 4), 1, False) for k in range(min(turns, 4))]
+    group += [turn @ flip for flip in flips[:1] for turn in group]
+    close = max(0.04, 1.5 / radius)
+    return turns, bool(flips), np.array(group), all(np.mean(gaps(twin) > close**2) <= 0.1 for twin in group)
+
+
+def _clearance(mask: NDArray[np.bool_], edgels: Floats, centre: Floats) -> Floats:
+    steps = np.arange(1.0, 40.0)
+    x, y = (centre + edgels[:, None, :2] - edgels[:, None, 2:] * steps[:, None] + 1).astype(int).transpose(2, 0, 1)
+    inked = np.pad(mask, 1)[y.clip(0, mask.shape[0] + 1), x.clip(0, mask.shape[1] + 1)]
+    inked[:, 0] = False
+    return np.where(inked.any(1), steps[inked.argmax(1)] - 0.5, np.inf)
 
 
 def _build(example: Example) -> Template:
@@ -135,7 +162,8 @@ def _build(example: Example) -> Template:
     for part in range(len(seeds)):
         rank[parts == part] = np.arange(np.sum(parts == part))
     order = np.argsort(rank, kind="stable")
-    turns, symmetric = _symmetry(edgels, radius)
+    turns, symmetric, twins, exact = _symmetry(edgels, radius)
+    zones, lettering = _zones(example, centre, radius)
     return Template(
         centre=centre,
         size=np.array([width, height], float),
@@ -145,10 +173,14 @@ def _build(example: Example) -> Template:
         details=np.ascontiguousarray(_thinned(everything[~own], MOST_EDGELS)),
         length=float(own.sum()),
         hull=hull,
-        zones=_zones(example, centre, radius),
+        zones=zones,
+        lettering=lettering,
         turns=turns,
         symmetric=symmetric,
-        intricacy=float(np.clip((own.sum() / radius - 10) / 8, 0, 1)),
+        twins=twins,
+        exact=exact,
+        clearance=_clearance(example.mask, edgels[order], centre),
+        intricacy=float(np.clip((own.sum() / radius - 9) / 7, 0, 1)),
     )
 
 
