@@ -137,7 +137,7 @@ def _lettering(mask: Mask, width: float) -> Mask:
     beside = level & (abs(x + w / 2 - (x + w / 2)[:, None]) - (w + w[:, None]) / 2 <= 1.1 * h)
     for row in beside:
         # A row of bars is a grille, and a row of one shape a pattern.
-        if row.sum() >= 2 and w[row].max() >= 0.45 * h[row].max() and np.ptp(area[row]) > 0.04 * area[row].max():
+        if row.sum() >= 2 and (area[row] > 1.5 * width * np.hypot(w, h)[row]).any() and np.ptp(area[row]) > 0.04 * area[row].max():
             lettering[y[row].min() : (y + h)[row].max()] = True
     _, parts, stats, _ = cv2.connectedComponentsWithStats((mask & ~rim).view(np.uint8))
     in_rows = np.bincount(parts[lettering], minlength=len(stats)) >= 0.7 * stats[:, 4]

@@ -2,38 +2,56 @@
 
 from importlib import import_module
 
-import shapely
-
 from planrec_engine.options import Options
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
 from planrec_engine.strokes.model import Linework
-from planrec_engine.symbols import appearance
-from planrec_engine.symbols.edges import find_edges
+from planrec_engine.symbols.artwork import as_marks
+from planrec_engine.symbols.blocks import Blocks
+from planrec_engine.symbols.claims import claim, outside_textures
+from planrec_engine.symbols.doubts import close_calls, question
 from planrec_engine.symbols.library import load_examples
-from planrec_engine.symbols.model import Example, Proposal, Spotting, Symbol
-from planrec_engine.symbols.settle import settle
-from planrec_engine.symbols.template import template_of
-from planrec_engine.symbols.verify import verify
+from planrec_engine.symbols.model import Example, Proposal, Spotting
+from planrec_engine.symbols.reading import Reading
+from planrec_engine.symbols.settle import Site, settle, weigh_sizes
+from planrec_engine.symbols.sheet import Sheet
+
+QUESTION_MARGIN = 2  # px round a doubtful symbol
+
+
+def propose(method: str, sheet: Sheet, linework: Linework, examples: list[Example]) -> list[Proposal]:
+    """What one matcher, or with `auto` the default mix, proposes."""
+    if method in ("auto", "appearance"):
+        return sheet.propose(examples + as_marks(examples))
+    matcher = import_module(f"planrec_engine.symbols.{method.replace('-', '_')}")
+    return matcher.propose(sheet.ink, linework, examples)
+
+
+def _sites(readings: list[Reading]) -> list[Site]:
+    weigh_sizes(readings)
+    return settle(readings)
+
+
+def _spotting(sites: list[Site], blocks: Blocks) -> Spotting:
+    spotting = Spotting(symbols=[blocks.symbol(site.best) for site in sites if site.holds])
+    for margin, readings in close_calls(sites):
+        place = next(filter(None, readings)).hull.buffer(QUESTION_MARGIN, quad_segs=2)
+        spotting.ambiguities.append(question(margin, place, [r and blocks.symbol(r) for r in readings]))
+    return spotting
 
 
 def judge(scan: Scan, ink: Ink, proposals: list[Proposal]) -> Spotting:
     """The symbols that remain of any matcher's proposals."""
-    symbols = []
-    for site in settle(verify(find_edges(ink.darkness, ink.mask), ink.stroke_width, proposals)):
-        if (best := site.best).cost < 1:
-            angle, scale, mirrored = best.similarity
-            width, height = template_of(best.example).size * scale
-            symbols.append(
-                Symbol(geometry=shapely.Point(best.pose[:, 2]), label=best.example.label, angle=angle, scale=scale, mirrored=mirrored, width=width, height=height, score=best.score, method=best.method)
-            )
-    return Spotting(symbols=symbols)
+    blocks = Blocks([proposal.example for proposal in proposals], tracing=False)
+    return _spotting(_sites(Sheet(scan, ink).verify(proposals)), blocks)
 
 
 def search(scan: Scan, ink: Ink, examples: list[Example]) -> Spotting:
     """The examples' instances by their appearance alone, which needs no tracing."""
-    return judge(scan, ink, appearance.propose(find_edges(ink.darkness, ink.mask), ink.stroke_width, examples))
+    sheet = Sheet(scan, ink)
+    readings = sheet.verify(propose("appearance", sheet, Linework(), examples))
+    return _spotting(_sites(readings), Blocks(examples, tracing=False))
 
 
 def find_symbols(scan: Scan, ink: Ink, linework: Linework, options: Options, report: Report) -> Spotting:
@@ -41,7 +59,8 @@ def find_symbols(scan: Scan, ink: Ink, linework: Linework, options: Options, rep
     examples, problems = load_examples(options.symbols)
     for problem in problems:
         report.warn(problem)
-    if options.method in ("auto", "appearance"):
-        return search(scan, ink, examples)
-    matcher = import_module(f"planrec_engine.symbols.{options.method.replace('-', '_')}")
-    return judge(scan, ink, matcher.propose(ink, linework, examples))
+    sheet = Sheet(scan, ink)
+    readings = sheet.verify(propose(options.method, sheet, linework, examples))
+    sites = _sites(outside_textures(linework, readings, ink.stroke_width))
+    claim(linework, [site.best for site in sites if site.holds], ink.stroke_width)
+    return _spotting(sites, Blocks(examples, tracing=True))

@@ -11,11 +11,12 @@ from planrec_engine.symbols.template import Floats, similarity, spread, template
 from planrec_engine.symbols.tones import FOREIGN, GREY, Mark
 
 PROBES = 48
-SCALE_STEP = 1.15
+SCALE_STEP = 1.2
+SMALLEST = 4.5  # px of radius
 SAME_INK = 0.985  # the cosine between two colours that share one sweep
 FAINTEST = 0.22  # of the mark's strength
-LEAST_SCORE = 0.76
-MOST = 300  # proposals for each example and megapixel
+LEAST_SCORE = 0.79
+MOST = 200  # proposals for each example and megapixel
 
 
 def _grid(density: NDArray[np.uint8], ink: Floats, strength: float) -> NDArray[np.uint8]:
@@ -33,7 +34,7 @@ def _grid(density: NDArray[np.uint8], ink: Floats, strength: float) -> NDArray[n
     return cv2.merge([inked, paper])
 
 
-def _probes(mark: Mark) -> tuple[Floats, NDArray[np.int64]]:
+def _probes(mark: Mark, zoom: float) -> tuple[Floats, NDArray[np.int64]]:
     """For each pose, its matrix and its probes: the surest ink and the surest paper, in turn."""
     radius = template_of(mark.example).radius
     squares = ((mark.points[:, None] - mark.points) ** 2).sum(2)
@@ -44,8 +45,9 @@ def _probes(mark: Mark) -> tuple[Floats, NDArray[np.int64]]:
         sure = np.flatnonzero(sureness >= min(np.quantile(sureness, 0.9), 0.4 * np.quantile(sureness, 0.97)))
         chosen.append(sure[np.resize(spread(mark.points[sure], PROBES // 2)[0], PROBES // 2)])
     points = mark.points[np.column_stack(chosen).ravel()]
-    low, high = mark.example.poses.scale or MARK_SCALES
-    steps = np.rint(np.log([max(low, 4 / radius), min(high, MARK_SCALES[1])]) / np.log(SCALE_STEP))
+    low, high = np.array(mark.example.poses.scale or (MARK_SCALES[0], np.inf)) / zoom
+    low = max(low, min(1, SMALLEST / radius) if zoom == 1 else MARK_SCALES[0])
+    steps = np.trunc(np.log([low, min(high, MARK_SCALES[1])]) / np.log(SCALE_STEP) + [-0.01, 0.01])
     turns = orientations(mark.example, 8 * round(radius / 2 + 0.5), by_symmetry=False)
     matrices = np.array([similarity(a, SCALE_STEP**k, m) for k in np.arange(steps[0], steps[1] + 1) for a, m in turns])
     matrices = matrices.reshape(-1, 2, 2)
@@ -53,14 +55,14 @@ def _probes(mark: Mark) -> tuple[Floats, NDArray[np.int64]]:
     return matrices, np.dstack([offsets, np.broadcast_to(np.arange(PROBES) % 2, offsets.shape[:2])]).astype(np.int64)
 
 
-def propose(density: NDArray[np.uint8], marks: list[Mark]) -> list[Proposal]:
-    """Where the marks' patterns of ink and paper lie on the sheet."""
+def propose(density: NDArray[np.uint8], marks: list[Mark], zoom: float) -> list[Proposal]:
+    """Where the marks' patterns of ink and paper lie on a sheet that was shrunk by `zoom`."""
     proposals = []
     while marks:
         ink = marks[0].ink
         alike = [mark for mark in marks if mark.ink @ ink > SAME_INK or not (mark.ink.any() or ink.any())]
         marks = [mark for mark in marks if mark not in alike]
-        matrices, probes = zip(*map(_probes, alike), strict=True)
+        matrices, probes = zip(*(_probes(mark, zoom) for mark in alike), strict=True)
         owners = np.repeat(np.arange(len(alike)), [len(m) for m in matrices])
         if not len(owners):
             continue

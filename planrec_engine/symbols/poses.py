@@ -16,9 +16,7 @@ def scale_range(example: Example, shape: tuple[int, ...]) -> tuple[float, float]
     """The least and the greatest scale at which to look for the example's edges on a sheet."""
     radius = template_of(example).radius
     low, high = example.poses.scale or ((0, math.inf) if example.artwork else SCALES)
-    if template_of(example).is_mark:
-        low = max(low, MARK_SCALES[1])
-    return max(low, min(SMALLEST_RADIUS / radius, 0.85) if radius > 13 else SMALLEST_RADIUS / radius), min(high, 0.7 * max(shape) / radius)
+    return max(low, min(SMALLEST_RADIUS / radius, 0.85)), min(high, 0.7 * max(shape) / radius)
 
 
 def orientations(example: Example, steps: int, *, by_symmetry: bool = True) -> list[tuple[float, bool]]:

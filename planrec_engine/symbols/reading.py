@@ -9,6 +9,8 @@ import shapely
 from planrec_engine.symbols.model import Example
 from planrec_engine.symbols.template import Floats, decompose, template_of
 
+HOPELESS = 1.4  # the cost beyond which a reading is dropped
+
 
 @dataclass(kw_only=True, eq=False)
 class Reading:
@@ -19,6 +21,7 @@ class Reading:
     cost: float  # 0 is a perfect match; at 1 the symbol is as likely absent as present
     explained: float  # px of the sheet's edges that it accounts for
     method: str
+    missing: float = 0.0  # the share of its own edges that the sheet lacks
     terms: dict = field(default_factory=dict)
 
     @property

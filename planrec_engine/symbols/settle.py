@@ -19,6 +19,11 @@ class Site:
     best: Reading
     rivals: list[Reading] = field(default_factory=list)
 
+    @property
+    def holds(self) -> bool:
+        """Whether there is a symbol here."""
+        return self.best.cost < 1 and not self.best.example.counter
+
 
 def merit(reading: Reading) -> float:
     """The ink that a reading explains, less its faults, so that a whole symbol beats its parts."""
@@ -47,6 +52,8 @@ def settle(readings: list[Reading]) -> list[Site]:
 
 def weigh_sizes(readings: list[Reading]) -> None:
     """Raise the cost of readings whose scale is unlike that of the sheet's sure symbols."""
+    # Marks have weighed their own size, and a vector drawing has none.
+    readings = [r for r in readings if not template_of(r.example).is_mark and r.example.artwork is None]
     sure = [site.best for site in settle([r for r in readings if r.cost < SURE])]
     if len(sure) < 3:
         return

@@ -12,7 +12,7 @@ from planrec_engine.symbols.model import Example
 
 Floats = NDArray[np.float64]
 
-MARK_RADIUS = 13.0  # px; a smaller symbol has too few pixels for edges, and is matched by its tones
+MARK_RADII = (9.5, 13.0)  # px; under the first any symbol is a mark, under the second all but a bold one
 MOST_EDGELS = 400
 PARTS = 16  # stretches of edge that are judged one by one, so that a small missing part still counts
 ZONE_RADIUS = 40  # cells; the resolution of `Template.zones`
@@ -38,13 +38,10 @@ class Template:
     turns: int  # the order of its rotational symmetry, as a coarse search sees it
     symmetric: bool  # its mirror image is one of its rotations
     twins: Floats  # the 2 by 2 matrices of those symmetries, which fine detail may still tell apart
+    is_mark: bool  # so small and fine that it is matched by its tones, as it has no clear edges
     exact: bool  # the twins are too alike to lead a fit astray
     clearance: Floats  # px of paper before each edgel, which a wider pen may close
     intricacy: float  # 0 for a bar or a ring, 1 for a shape that chance does not draw
-
-    @property
-    def is_mark(self) -> bool:
-        return self.radius <= MARK_RADIUS
 
     def with_twins(self, poses: Floats) -> Floats:
         """Each pose followed by those that a symmetry makes nearly the same."""
@@ -163,6 +160,7 @@ def _build(example: Example) -> Template:
         rank[parts == part] = np.arange(np.sum(parts == part))
     order = np.argsort(rank, kind="stable")
     turns, symmetric, twins, exact = _symmetry(edgels, radius)
+    bold = example.stroke_width >= 2.8 and own.sum() < 12 * radius
     zones, lettering = _zones(example, centre, radius)
     return Template(
         centre=centre,
@@ -179,6 +177,7 @@ def _build(example: Example) -> Template:
         symmetric=symmetric,
         twins=twins,
         exact=exact,
+        is_mark=radius < MARK_RADII[0] or (radius <= MARK_RADII[1] and not bold),
         clearance=_clearance(example.mask, edgels[order], centre),
         intricacy=float(np.clip((own.sum() / radius - 9) / 7, 0, 1)),
     )

@@ -22,6 +22,7 @@ GROUND_WINDOW = 25  # px; wider than any mark's solid ink
 SMOOTHING = 0.55  # px
 FRINGE = 2.3  # px of paper round a mark that belong to its look
 FOREIGN = 0.4  # of the mark's own strength; a pixel with this much foreign ink counts half
+HUE_SLACK, WRONG_HUE = 9.0, 25.0  # degrees between colours in density: free, and costing 1 beyond that
 GREY = np.full(3, 3**-0.5)
 
 
@@ -34,6 +35,8 @@ class Mark:
     tones: Floats  # 0 is paper, about 1 its ink
     ink: Floats  # the unit vector of its colour in density; zero if any colour will do
     strength: float  # the density of its ink
+    fringe: NDArray[np.bool_]  # the points that are paper outside it
+    has_leads: bool
 
 
 def density_of(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
@@ -63,7 +66,26 @@ def mark_of(example: Example, in_colour: bool) -> Mark:
         tones=amount[rows, columns] / strength,
         ink=colour * (in_colour and pixels.ndim == 3),
         strength=strength,
+        fringe=hull[rows, columns] == 0,
+        has_leads=bool(example.leads is not None and example.leads.sum() > 0.1 * body.sum()),
     )
+
+
+def hue_cost(pixels: NDArray[np.uint8], example: Example, poses: Floats) -> Floats:
+    """What it costs a large symbol at each pose that its ink has another colour than the example's."""
+    own = on_white(example.pixels)
+    ink = (DENSITY[own[example.body]] - DENSITY[paper_of(own).astype(int)].astype(float)).clip(0).mean(0) + 1e-3
+    edgels = template_of(example).edgels[:64]
+    inside = edgels[:, :2] + edgels[:, 2:] * min(example.stroke_width / 2, 1.5)
+    x, y = (poses[:, :, :2] @ inside.T + poses[:, :, 2:]).astype(int).transpose(1, 0, 2)
+    seen = np.median(DENSITY[pixels[y.clip(0, pixels.shape[0] - 1), x.clip(0, pixels.shape[1] - 1)]], axis=1) + 1e-3
+
+    def degrees(a: Floats, b: Floats) -> Floats:
+        return np.degrees(np.arccos(np.clip(a @ b / np.linalg.norm(a, axis=-1) / np.linalg.norm(b), -1, 1)))
+
+    # A black example stands for any colour, though one of the right colour is preferred.
+    most = 1.0 if degrees(ink, GREY) > HUE_SLACK else 0.15
+    return ((degrees(seen, ink) - HUE_SLACK) / WRONG_HUE * 2).clip(0, most)
 
 
 @inlined

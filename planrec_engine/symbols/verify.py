@@ -11,14 +11,15 @@ from planrec_engine.symbols.evidence import borrowed, presence, surroundings
 from planrec_engine.symbols.fit import bend, fit, place
 from planrec_engine.symbols.model import Example, Proposal
 from planrec_engine.symbols.poses import allowed
-from planrec_engine.symbols.reading import Reading
+from planrec_engine.symbols.reading import HOPELESS, Reading
 from planrec_engine.symbols.sweep import strongest
-from planrec_engine.symbols.template import HALO_WIDTH, TEXT, ZONE_RADIUS, Floats, Template, decompose, template_of
+from planrec_engine.symbols.template import HALO_WIDTH, TEXT, ZONE_RADIUS, Floats, Template, decompose, similarity, template_of
 
 STEPS = np.array([[0.08, 0.1, 0.5], [0.05, 0.03, 0.56], [0.04, 0.02, 0.6], [0.03, 0.02, 0.62]])  # see `fit`
 FIT_EDGELS = 112
+TRAPPED = 0.1  # a fit that misses this much gets a second try
+RESTARTS = [(zoom, x, y) for zoom in (0.94, 1.07) for x, y in ((0, 0), (0.06, 0), (-0.06, 0), (0, 0.06), (0, -0.06))]
 CLOSED = 2.0  # px; a narrower gap between two lines fills with ink
-HOPELESS = 1.4  # the cost beyond which a reading is dropped
 
 # How much of each fault costs 1.
 MISSING = 0.3  # the root mean square, over the parts, of the share of their edges that is absent
@@ -61,7 +62,8 @@ def _judge(edges: Edges, example: Example, pose: Floats, grow: float, method: st
     hidden = (1 - matched) * covered
     absent = 1 - matched - 0.85 * hidden
     parts = np.bincount(template.parts, absent) / np.maximum(np.bincount(template.parts), 1)
-    cost = math.sqrt(parts @ parts / len(parts)) / MISSING + (hidden.mean() / HIDDEN) ** 2 + (stretch / STRETCH) ** 2
+    missing = math.sqrt(parts @ parts / len(parts))
+    cost = missing / MISSING + (hidden.mean() / HIDDEN) ** 2 + (stretch / STRETCH) ** 2
     if cost > HOPELESS - 0.15:
         return None
     # Chance makes a plain shape out of passing lines and neighbours far more often than an intricate one.
@@ -77,33 +79,46 @@ def _judge(edges: Edges, example: Example, pose: Floats, grow: float, method: st
     cost += (inside / STRAY + halo * (0.2 + plain)) / length
     explained = explained * (1 - 0.5 * layout) - 0.7 * length * absent.mean()
     terms = dict(missing=math.sqrt(parts @ parts / len(parts)), hidden=hidden.mean(), inside=inside / length, halo=halo / length, leaving=leaving / radius, borrowed=lent, stretch=stretch, layout=layout, grow=grow/radius, thick=(example.stroke_width*scale+2*grow))
-    return Reading(example=example, pose=pose, cost=cost, explained=explained, method=method, terms=terms) if cost < HOPELESS else None
+    return Reading(example=example, pose=pose, cost=cost, explained=explained, method=method, missing=missing, terms=terms) if cost < HOPELESS else None
 
 
-def verify(edges: Edges, stroke_width: float, proposals: list[Proposal]) -> list[Reading]:
-    """The proposals that hold up, each with its fitted pose and its cost."""
-    groups: dict[Example, list[Proposal]] = {}
-    for proposal in proposals:
-        groups.setdefault(proposal.example, []).append(proposal)
-    readings = []
-    for example, group in groups.items():
-        template = template_of(example)
-        poses = np.array([proposal.matrix for proposal in group], float)
-        poses[:, :, 2] += poses[:, :, :2] @ template.centre
-        poses = template.with_twins(poses)
-        scales = np.sqrt(abs(np.linalg.det(poses[:, :, :2])))
-        grows = first_grow(example, scales, stroke_width)
-        support = fit(edges.facing, edges.shift, template.edgels[:FIT_EDGELS], template.radius, poses, grows, STEPS)
-        upright = (poses[:, 0, 0] + 1.1 * poses[:, 1, 1]) / (2 * scales)
-        support *= 1 + upright * (0.01 if template.lettering is None else 0.1)
-        best = np.argsort(-support)[: np.count_nonzero(support)]
-        sites = poses[best, :, 2], scales[best] * template.radius, np.zeros_like(best), 0.3
-        first, others = strongest(*sites, 1), strongest(*sites, 3)
-        held: set[int] = set()
-        for i, is_first in zip(best[others], first[others], strict=True):
-            origin = i // len(template.twins)
-            # A runner-up at the same place is worth judging only where something has held.
-            if (is_first or origin in held) and (reading := _judge(edges, example, poses[i], grows[i], group[origin].method)):
-                readings.append(reading)
-                held.update([origin] if reading.cost < 1.1 else [])
-    return readings
+def _fitted(edges: Edges, stroke_width: float, example: Example, poses: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each pose and its twins after fitting: the poses, how far the ink spreads, and their ranks."""
+    template = template_of(example)
+    poses = template.with_twins(poses)
+    scales = np.sqrt(abs(np.linalg.det(poses[:, :, :2])))
+    grows = first_grow(example, scales, stroke_width)
+    support = fit(edges.facing, edges.shift, template.edgels[:FIT_EDGELS], template.radius, poses, grows, STEPS)
+    upright = (poses[:, 0, 0] + 1.1 * poses[:, 1, 1]) / (2 * scales)
+    return poses, grows, support * (1 + upright * (0.01 if template.lettering is None else 0.1))
+
+
+def _second_try(edges: Edges, stroke_width: float, reading: Reading) -> Reading | None:
+    """Close parallel lines can trap a fit, so a middling one starts again from round about."""
+    angle, scale, mirrored = reading.similarity
+    linear = similarity(math.radians(angle), scale, mirrored)
+    starts = [np.c_[linear * zoom, reading.pose[:, 2] + linear @ nudge * template_of(reading.example).radius] for zoom, *nudge in RESTARTS]
+    poses, grows, ranks = _fitted(edges, stroke_width, reading.example, np.array(starts))
+    best = ranks.argmax()
+    return _judge(edges, reading.example, poses[best], grows[best], reading.method) if ranks[best] else None
+
+
+def verify(edges: Edges, stroke_width: float, example: Example, proposals: list[Proposal]) -> list[Reading]:
+    """The proposals of one example that hold up, each with its fitted pose and its cost."""
+    template = template_of(example)
+    poses = np.array([proposal.matrix for proposal in proposals], float)
+    poses[:, :, 2] += poses[:, :, :2] @ template.centre
+    poses, grows, ranks = _fitted(edges, stroke_width, example, poses)
+    best = np.argsort(-ranks)[: np.count_nonzero(ranks)]
+    radii = np.sqrt(abs(np.linalg.det(poses[best, :, :2]))) * template.radius
+    first, others = (strongest(poses[best, :, 2], radii, np.zeros_like(best), 0.3, most) for most in (1, 3))
+    readings, held = [], set()
+    for i, is_first in zip(best[others], first[others], strict=True):
+        origin = i // len(template.twins)
+        # A runner-up at the same place is worth judging only where something has held.
+        if (is_first or origin in held) and (reading := _judge(edges, example, poses[i], grows[i], proposals[origin].method)):
+            readings.append(reading)
+            held |= {origin} if reading.cost < 1.1 else set()
+    trapped = sorted((r for r in readings if r.missing > TRAPPED), key=lambda reading: reading.cost)
+    again = (_second_try(edges, stroke_width, reading) for reading in trapped[: 10 + len(proposals) // 20])
+    return readings + [reading for reading in again if reading]

@@ -1,0 +1,81 @@
+"""The close calls among the symbols, as questions."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from planrec_engine.features import Ambiguity
+from planrec_engine.symbols.model import Symbol
+from planrec_engine.symbols.reading import Reading
+from planrec_engine.symbols.settle import Site, merit
+from planrec_engine.symbols.template import similarity
+
+SHAKY, NEAR_MISS = 0.22, 0.25  # how far from 1 the cost of a kept reading, and of a dropped one, is in doubt
+CLOSE_RIVAL = 0.06  # of the merit
+FEWEST, SHARE = 3, 0.1  # the questions allowed on any sheet, and for each symbol found
+
+
+def _label(reading: Reading) -> str | None:
+    return None if reading.example.counter else reading.example.label
+
+
+def _doubt(site: Site) -> tuple[float, list[Reading | None]]:
+    """The margin, 1 or more for none, and the readings to choose from with the kept one first."""
+    best = site.best
+    if best.cost >= 1:
+        return (1 if best.example.counter else (best.cost - 1) / NEAR_MISS), [None, best]
+    margin, other = (1 if best.example.counter else (1 - best.cost) / SHAKY), None
+    for rival in site.rivals:
+        if _label(rival) == _label(best) or rival.cost > 1 + NEAR_MISS:
+            continue
+        # A near miss counts as a rival only if it would have won.
+        lead = 1 - merit(rival) / max(merit(best), 1e-6)
+        lead = lead / CLOSE_RIVAL if rival.cost < 1 else (rival.cost - 1) / NEAR_MISS + (lead > 0)
+        if lead < min(1, margin + 0.5 * (other is None)):
+            margin, other = min(margin, max(lead, 0)), rival
+    readings = [r if r and _label(r) else None for r in (best, other)]
+    return margin, readings + [None] * all(readings)
+
+
+def close_calls(sites: list[Site]) -> list[tuple[float, list[Reading | None]]]:
+    """The few sites that most deserve a question, closest first."""
+    most = max(FEWEST, round(SHARE * sum(site.holds for site in sites)))
+    return sorted((doubt for doubt in map(_doubt, sites) if doubt[0] < 1), key=lambda doubt: doubt[0])[:most]
+
+
+def pose_line(symbol: Symbol) -> shapely.LineString:
+    """From the middle of the box's right side, through its centre, to the middle of its top side."""
+    axes = similarity(math.radians(symbol.angle), 1, symbol.mirrored)
+    arms = np.array([[symbol.width / 2, 0], [0, 0], [0, -symbol.height / 2]])
+    return shapely.LineString(arms @ axes.T + shapely.get_coordinates(symbol.geometry))
+
+
+def symbol_of(line: shapely.LineString, reading: dict[str, Any], *, y_up: bool = False) -> Symbol:
+    """The symbol that one of a question's `poses` and `readings` stand for. Map coordinates are `y_up`."""
+    right, centre, top = shapely.get_coordinates(line)
+    (ax, ay), (bx, by) = (np.array([right, top]) - centre) * [1, 1 if y_up else -1]
+    return Symbol(
+        geometry=shapely.Point(centre),
+        angle=math.degrees(math.atan2(-bx, by)) % 360,
+        mirrored=bool(ax * by < ay * bx),
+        width=2 * math.hypot(ax, ay),
+        height=2 * math.hypot(bx, by),
+        **reading,
+    )
+
+
+def question(margin: float, place: shapely.Geometry, choices: list[Symbol | None]) -> Ambiguity:
+    symbols = [symbol for symbol in choices if symbol]
+    stored = ("label", "scale", "score", "method", "block")
+    return Ambiguity(
+        geometry=place,
+        kind="symbol",
+        question=f"Is this {' or '.join(symbol.label for symbol in symbols)}?",
+        options=json.dumps([symbol and symbol.label for symbol in choices], ensure_ascii=False),
+        margin=float(margin),
+        poses=shapely.MultiLineString([pose_line(symbol) for symbol in symbols]),
+        readings=json.dumps([{name: getattr(symbol, name) for name in stored} for symbol in symbols]),
+    )

@@ -1,0 +1,116 @@
+"""The verifier's way with small marks: their tones are compared, on the same scale of cost as edges."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planrec_engine.symbols.model import Proposal
+from planrec_engine.symbols.poses import allowed
+from planrec_engine.symbols.reading import HOPELESS, Reading
+from planrec_engine.symbols.sweep import strongest
+from planrec_engine.symbols.template import Floats, decompose, template_of
+from planrec_engine.symbols.tones import HUE_SLACK, WRONG_HUE, Mark, align, patches
+
+LEAST_CORRELATION = 0.6
+UNLIKE = (0.17, 0.32)  # the loss of likeness that costs 1: for a plain ring or dot, and for a star
+SURE = 0.7  # the cost under which an instance teaches what the mark looks like on this sheet
+TEACHERS = 60
+TURNED = 0.04  # of the correlation; what a turned or mirrored pose must gain over the upright one
+DETAIL = 1.4  # px; the finer pattern is compared apart, as it tells look-alikes from each other
+ONWARD = 3.0  # px; ink at the mark's fringe that is also this much further out is a passing line
+
+
+def _centred(values: Floats, trust: Floats, near: Floats | None) -> Floats:
+    """Each row less its weighted mean: over all points, or over those `near` each."""
+    if near is None:
+        return values - (values * trust).sum(1, keepdims=True) / trust.sum(1, keepdims=True)
+    return values - (values * trust) @ near / (trust @ near)
+
+
+def _correlation(a: Floats, b: Floats, trust: Floats) -> Floats:
+    return (trust * a * b).sum(1) / np.sqrt((trust * a * a).sum(1) * (trust * b * b).sum(1) + 1e-9)
+
+
+def _hues(density: NDArray[np.uint8], mark: Mark, poses: Floats, weights: Floats) -> Floats:
+    channels = [(patches(density, mark.points, axis, mark.strength, poses)[0] * weights).sum(1) for axis in np.eye(3)]
+    colours = np.column_stack(channels)
+    return colours / (np.linalg.norm(colours, axis=1, keepdims=True) + 1e-9)
+
+
+def _costs(density: NDArray[np.uint8], mark: Mark, poses: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """For each pose the cost, the tones seen, the trust in each, and the ink's colour."""
+    seen, trust = patches(density, mark.points, mark.ink, mark.strength, poses).astype(np.float32)
+    trust += 1e-4
+    tones, inked = mark.tones.astype(np.float32), mark.tones.clip(0.2) - 0.2
+    visible = trust @ inked / max(inked.sum(), 1e-6)
+    distance = np.maximum(np.hypot(*mark.points.T), 0.1)
+    beyond = patches(density, mark.points * (1 + ONWARD / distance)[:, None], mark.ink, mark.strength, poses)[0]
+    strength = seen @ inked / max(tones @ inked, 1e-6) + 1
+    passing = (np.minimum(seen, beyond) / strength[:, None]).clip(0, 0.7) / 0.7 * mark.fringe
+    trust *= 1 - 0.9 * passing
+
+    squares = ((mark.points[:, None] - mark.points) ** 2).sum(2)
+    close, ring = np.exp(-squares / (2 * DETAIL**2)), np.exp(-((distance[:, None] - distance) ** 2) / 0.5)
+    whole, fine, angular = (
+        _correlation(_centred(seen, trust, near), _centred(tones[None], trust, near), trust)
+        for near in (None, close.astype(np.float32), ring.astype(np.float32))
+    )
+    # What varies round a circle is what tells a mark from any ring or dot of its size.
+    spokes = np.clip((np.var(tones - tones @ ring / ring.sum(0)) / (np.var(tones) + 1e-9) - 0.08) / 0.17, 0, 1)
+    likeness = (whole + fine + spokes * angular) / (2 + spokes) - 0.15 * (1 - visible) - 0.3 * passing.mean(1)
+    costs = (1 - likeness) / np.interp(spokes, (0, 1), UNLIKE)
+    if mark.has_leads:
+        costs += 0.5 * (1 - spokes) * (1 - passing.max(1))
+    hues = np.zeros((len(poses), 3))
+    if mark.ink.any():
+        hues = _hues(density, mark, poses, _centred(tones[None], trust, None) * trust)
+        costs += (np.degrees(np.arccos((hues @ mark.ink).clip(-1, 1))) - HUE_SLACK).clip(0) / WRONG_HUE
+    return costs, seen / strength[:, None], trust, hues
+
+
+def _distinct(poses: Floats, ranks: Floats, radius: float) -> NDArray[np.int64]:
+    """The best poses, one for each place."""
+    order = np.argsort(ranks)
+    return order[strongest(poses[order, :, 2], np.full(len(order), radius), np.zeros_like(order), 0.6, 1)]
+
+
+def verify_marks(density: NDArray[np.uint8], mark: Mark, proposals: list[Proposal], zoom: float) -> list[Reading]:
+    """The proposals that hold up. One example is noisy, so the sure instances are averaged with it.
+
+    `density` and the proposals are of the sheet shrunk by `zoom`, and the readings of the sheet itself.
+    """
+    template = template_of(mark.example)
+    if not proposals or min(density.shape[:2]) < 3:
+        return []
+    poses, methods = np.array([p.matrix for p in proposals], float), np.array([p.method for p in proposals])
+    poses[:, :, 2] += poses[:, :, :2] @ template.centre
+    size = -np.log(zoom)
+    for teaching in (True, False):
+        likeness = align(density, mark.points, mark.tones, mark.ink, mark.strength, poses, LEAST_CORRELATION)
+        turned = poses[:, 0, 0] + poses[:, 1, 1] < 1.9 * np.sqrt(abs(np.linalg.det(poses[:, :, :2])))
+        kept = _distinct(poses, TURNED * turned - likeness, template.radius)
+        kept = kept[likeness[kept] > LEAST_CORRELATION]
+        poses, methods = poses[kept], methods[kept]
+        costs, seen, trust, hues = _costs(density, mark, poses)
+        sizes = np.log(abs(np.linalg.det(poses[:, :, :2]))) / 2
+        sure = np.argsort(costs)[: min(TEACHERS, np.sum(costs < SURE))]
+        if not teaching:
+            break
+        # Marks are mostly printed upright, and a symmetric one was found at any of its angles.
+        upright = poses.copy()
+        upright[:, :, :2] = np.exp(sizes)[:, None, None] * np.eye(2)
+        poses, methods = np.r_[poses, upright], np.r_[methods, methods]
+        if len(sure) < 3:
+            continue
+        size, ink = np.median(sizes[sure]) if zoom == 1 else size, hues[sure].sum(0)
+        tones = ((seen * trust)[sure].sum(0) + 2 * mark.tones) / (trust[sure].sum(0) + 2)
+        mark = replace(mark, tones=tones, ink=ink / max(np.linalg.norm(ink), 1e-9))
+    # A map prints a mark at one size.
+    costs += (1.3 * (abs(sizes - size) - 0.06)).clip(0, 0.35) * (len(sure) >= 3 or not mark.example.artwork)
+    poses *= zoom
+    return [
+        Reading(example=mark.example, pose=pose, cost=cost, explained=template.length * zoom * np.exp(grown) * (1 - 0.55 * cost), method=str(method))
+        for pose, cost, grown, method in zip(poses, costs.tolist(), sizes, methods, strict=True)
+        if cost < HOPELESS and allowed(mark.example, *decompose(pose))
+    ]

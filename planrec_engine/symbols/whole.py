@@ -1,0 +1,30 @@
+"""Laying one picture of a symbol over another that fills its own picture."""
+
+import numpy as np
+
+from planrec_engine.symbols.appearance import ROUGH, ROUGH_EDGELS, first_grow
+from planrec_engine.symbols.edges import Edges
+from planrec_engine.symbols.fit import fit
+from planrec_engine.symbols.model import Example, Proposal
+from planrec_engine.symbols.template import Floats, similarity, template_of
+
+TURNS = np.array([similarity(a, 1, m) for m in (False, True) for a in np.arange(40) * np.pi / 20])
+UPRIGHT = 0.015  # of the support; among equal fits, the one that turns least
+
+
+def _moments(example: Example) -> tuple[Floats, float]:
+    places = template_of(example).edgels[:, :2]
+    return places.mean(0), max(1.0, float(np.sqrt(places.var(0).sum())))
+
+
+def overlay(example: Example, other: Example, edges: Edges, margin: int) -> Proposal:
+    """The example's best pose on `other`, whose `edges` have `margin` px of paper all round."""
+    template, (centre, size), (place, other_size) = template_of(example), _moments(example), _moments(other)
+    linear = TURNS * (other_size / size)
+    poses = np.dstack([linear, place + template_of(other).centre + margin - linear @ centre])
+    grows = first_grow(example, np.full(len(poses), other_size / size), other.stroke_width) * 2
+    support = fit(edges.facing, edges.shift, template.edgels[: 2 * ROUGH_EDGELS], template.radius, poses, grows, ROUGH)
+    best = np.argmax(support + UPRIGHT * (TURNS[:, 0, 0] + TURNS[:, 1, 1]))
+    matrix = poses[best].copy()
+    matrix[:, 2] -= matrix[:, :2] @ template.centre
+    return Proposal(example=example, matrix=matrix, score=support[best], method="appearance")
