@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planrec_engine.symbols.edges import TURN, Edges
-from planrec_engine.symbols.fit import fit
+from planrec_engine.symbols.refine import ROUGH, ROUGH_EDGELS, first_grows, refine
 from planrec_engine.symbols.model import Example, Proposal
-from planrec_engine.symbols.poses import orientations, scale_range
+from planrec_engine.symbols.poses import SMALL, orientations, scale_range
 from planrec_engine.symbols.sweep import ORIENTATIONS, gather_edges, normalise, pack, strongest, sweep
-from planrec_engine.symbols.template import Floats, similarity, spread, template_of
+from planrec_engine.symbols.template import scales_of, squared_gaps, Floats, similarity, spread, template_of
 
 CELLS = (9.0, 15.0)  # an example's radius in cells: a compact one, and the most for a slender one
 LEVEL_STEP = 1.16  # between the sizes of cells
@@ -24,8 +24,6 @@ FAINT = 22.0  # in those units; keeps the fringe of an edge weaker than its midd
 PRESENT = 50  # of 255; an orientation this strong in a cell sets its bit
 LEAST_SCORE = 0.68
 FITTED = 20_000  # for each megapixel of the sheet, the best hits that are fitted
-ROUGH = np.array([[0.11, 0.1, 0.5], [0.08, 0.05, 0.56], [0.06, 0.03, 0.6], [0.045, 0.03, 0.62]])  # see `fit`
-ROUGH_EDGELS = 64
 
 _off_axis = (np.arange(TURN)[:, None] * (2 * ORIENTATIONS / TURN) - np.arange(ORIENTATIONS) + 4) % 8 - 4
 SHARES = EDGE_UNIT * np.cos(np.minimum(abs(_off_axis) / 1.7, 1) * np.pi / 2)
@@ -45,10 +43,11 @@ def _probes(example: Example) -> tuple[float, Floats, NDArray[np.int64], NDArray
     template = template_of(example)
     slender = template.radius / max(min(cv2.minAreaRect(template.hull.astype(np.float32))[1]), 1)
     cells = float(np.clip(CELLS[0] * (slender / 0.7) ** 0.4, *CELLS))
+    cells *= 0.85 if template.radius < SMALL else 1
     places = template.edgels[:, :2] * (cells / template.radius)
     doubled = np.ascontiguousarray(template.edgels[:, 2:]).view(complex) ** 2
     # What the example's own grid would hold at each edgel is all that can be asked of the sheet there.
-    near = np.exp(-((places[:, None] - places) ** 2).sum(2) / 1.6)
+    near = np.exp(squared_gaps(places, places) / -1.6)
     facing = (np.angle(doubled[:, 0]) * (TURN / 4 / np.pi)).astype(int) % TURN
     own = near @ SHARES[facing]
     purity = own[np.arange(len(own)), SHARES[facing].argmax(1)] / np.linalg.norm(own, axis=1)
@@ -56,8 +55,9 @@ def _probes(example: Example) -> tuple[float, Floats, NDArray[np.int64], NDArray
     chosen = usable[np.resize(spread(np.c_[places, 0.3 * cells * doubled.view(float)][usable], PROBES)[0], PROBES)]
     steps = 8 * round(cells * 2 * np.pi / 1.5 / 8)
     turned = np.array([similarity(angle, 1, mirrored) for angle, mirrored in orientations(example, steps)])
-    stretched = [turned @ np.diag([ratio**0.5, ratio**-0.5]) for ratio in (1, STRETCH, 1 / STRETCH)]
-    turned = np.concatenate(stretched)
+    # Symbols are stretched to fit a place on the sheet's own grid, so only square to it.
+    square = turned[abs(turned[:, 0]).max(1) > 0.98]
+    turned = np.concatenate([turned, *(square @ np.diag([ratio**0.5, ratio**-0.5]) for ratio in (STRETCH, 1 / STRETCH))])
     offsets = np.rint(np.einsum("pij,kj->pki", turned, places[chosen]))
     normals = np.einsum("pji,kj->pki", np.linalg.inv(turned), template.edgels[chosen, 2:])
     planes = np.rint(np.arctan2(normals[..., 1], normals[..., 0]) * (ORIENTATIONS / np.pi)) % ORIENTATIONS
@@ -73,7 +73,7 @@ def _hits(edges: Edges, examples: list[Example]) -> tuple[NDArray[np.int64], Flo
     ranges = np.array([scale_range(example, shape) for example in examples]) / units[:, None]
     owner = np.repeat(np.arange(len(examples)), [len(t) for t in turned])
     all_turned, all_probes, all_gains = map(np.concatenate, (turned, probes, gains))
-    plain = np.concatenate([np.arange(len(t)) < len(t) // 3 for t in turned])
+    plain = np.isclose((all_turned**2).sum((1, 2)), 2)
     levels = np.rint(np.log(ranges) / np.log(LEVEL_STEP)).astype(int)
     found = [(np.empty(0, np.int64), np.empty((0, 2, 3)), np.empty(0))]
     for level in range(max(levels.min(), -2), levels.max() + 1):
@@ -91,18 +91,12 @@ def _hits(edges: Edges, examples: list[Example]) -> tuple[NDArray[np.int64], Flo
     return owners, poses, scores
 
 
-def first_grow(example: Example, scales: Floats, stroke_width: float) -> Floats:
-    """A first guess at how far the ink spreads: halfway between a scaled pen and the sheet's commonest."""
-    return (stroke_width - example.stroke_width * scales) / 4
-
-
-def propose(edges: Edges, stroke_width: float, examples: list[Example]) -> list[Proposal]:
+def propose(edges: Edges, examples: list[Example]) -> list[Proposal]:
     """Where the edges of the examples lie on the sheet."""
     if not examples:
         return []
     owners, poses, scores = _hits(edges, examples)
-    scales = np.sqrt(abs(np.linalg.det(poses[:, :, :2])))
-    radii = scales * np.array([template_of(example).radius for example in examples])[owners]
+    radii = scales_of(poses) * np.array([template_of(example).radius for example in examples])[owners]
     order = np.argsort(-scores)
     order = order[strongest(poses[order, :, 2], radii[order], owners[order], 0.5, 3)]
     order = order[: int(FITTED * (1 + edges.facing.size / 1e6))]
@@ -112,8 +106,7 @@ def propose(edges: Edges, stroke_width: float, examples: list[Example]) -> list[
         fitted = poses[own]
         if not template.exact:
             fitted, own = template.with_twins(fitted), np.repeat(own, len(template.twins))
-        grows = first_grow(example, scales[own], stroke_width)
-        support = fit(edges.facing, edges.shift, template.edgels[:ROUGH_EDGELS], template.radius, fitted, grows, ROUGH)
+        support = refine(edges, example, fitted, first_grows(edges, example, fitted), ROUGH, ROUGH_EDGELS)
         best = np.argsort(-support)[: np.count_nonzero(support)]
         best = best[strongest(fitted[best, :, 2], radii[own][best], owners[own], 0.5, 1)]
         fitted[:, :, 2] -= fitted[:, :, :2] @ template.centre

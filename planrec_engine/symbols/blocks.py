@@ -68,7 +68,7 @@ class Blocks:
             self._frames[example] = np.eye(2) * (template_of(example).radius / template_of(first).radius)
             # Marks are too small to be laid over each other, and are printed upright.
             if example is not first and not (template_of(example).is_mark or template_of(first).is_mark):
-                edges = find_edges(np.pad(example.darkness, MARGIN), np.pad(example.mask, MARGIN))
+                edges = find_edges(np.pad(example.darkness, MARGIN), np.pad(example.mask, MARGIN), example.stroke_width)
                 if (laid := overlay(first, example, edges, MARGIN)).score:
                     angle, scale, mirrored = decompose(laid.matrix)
                     self._frames[example] = similarity(np.radians(angle), scale, mirrored)

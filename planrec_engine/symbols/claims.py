@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from planrec_engine.strokes.model import Linework, Stroke
 from planrec_engine.symbols.reading import Reading
@@ -11,8 +12,8 @@ OWNED = 0.8  # of a stroke's length must lie on symbols
 SAMPLES = 24  # points along a stroke
 
 
-def _owners(strokes: list[Stroke], readings: list[Reading], pen: float) -> dict[int, list[Reading]]:
-    """For each stroke that lies mostly on symbols' own ink, those symbols."""
+def _owned(strokes: list[Stroke], readings: list[Reading], pen: float) -> NDArray[np.int64]:
+    """The strokes that lie mostly on symbols' own ink."""
     from scipy.spatial import KDTree
 
     lines = np.array([stroke.geometry for stroke in strokes], object)
@@ -28,17 +29,14 @@ def _owners(strokes: list[Stroke], readings: list[Reading], pen: float) -> dict[
         edgels = template.edgels[:, :2] @ reading.pose[:, :2].T + reading.pose[:, 2]
         reach = pen + 1 + 0.07 * reading.radius
         on_ink[own] |= KDTree(edgels).query(points[own], distance_upper_bound=reach)[0] < reach
-    owners: dict[int, list[Reading]] = {}
-    for index, stroke in pairs.T[on_ink.mean(1)[rows] >= OWNED]:
-        owners.setdefault(stroke, []).append(readings[index])
-    return owners
+    return touched[on_ink.mean(1) >= OWNED]
 
 
 def claim(linework: Linework, readings: list[Reading], pen: float) -> None:
     """Free strokes that follow a symbol's own lines become part of it. Lines that cross it stay free."""
     free = [stroke for stroke in linework.strokes if stroke.part_of is None]
     if free and readings:
-        for index in _owners(free, readings, pen):
+        for index in _owned(free, readings, pen):
             free[index].part_of = "symbol"
 
 

@@ -13,9 +13,10 @@ from planrec_engine.symbols.reading import Reading
 from planrec_engine.symbols.settle import Site, merit
 from planrec_engine.symbols.template import similarity
 
-SHAKY, NEAR_MISS = 0.22, 0.25  # how far from 1 the cost of a kept reading, and of a dropped one, is in doubt
+SHAKY, NEAR_MISS = 0.15, 0.28  # how far from 1 the cost of a kept reading, and of a dropped one, is in doubt
+AMPLE = (150, 600), (1, 2)  # px of explained edge, and how much further the doubt reaches for them
 CLOSE_RIVAL = 0.06  # of the merit
-FEWEST, SHARE = 3, 0.1  # the questions allowed on any sheet, and for each symbol found
+FEWEST, SHARE = 3, 0.15  # the questions allowed on any sheet, and for each symbol found
 
 
 def _label(reading: Reading) -> str | None:
@@ -25,15 +26,18 @@ def _label(reading: Reading) -> str | None:
 def _doubt(site: Site) -> tuple[float, list[Reading | None]]:
     """The margin, 1 or more for none, and the readings to choose from with the kept one first."""
     best = site.best
+    # Chance seldom comes close to a symbol with much ink, so its doubt reaches further.
+    reach = float(np.interp(best.explained, *AMPLE))
+    near_miss, shaky = NEAR_MISS * reach, SHAKY * reach
     if best.cost >= 1:
-        return (1 if best.example.counter else (best.cost - 1) / NEAR_MISS), [None, best]
-    margin, other = (1 if best.example.counter else (1 - best.cost) / SHAKY), None
+        return (1 if best.example.counter else (best.cost - 1) / near_miss), [None, best]
+    margin, other = (1 if best.example.counter else (1 - best.cost) / shaky), None
     for rival in site.rivals:
-        if _label(rival) == _label(best) or rival.cost > 1 + NEAR_MISS:
+        if _label(rival) == _label(best) or rival.cost > 1 + near_miss:
             continue
         # A near miss counts as a rival only if it would have won.
         lead = 1 - merit(rival) / max(merit(best), 1e-6)
-        lead = lead / CLOSE_RIVAL if rival.cost < 1 else (rival.cost - 1) / NEAR_MISS + (lead > 0)
+        lead = lead / CLOSE_RIVAL if rival.cost < 1 else (rival.cost - 1) / near_miss + (lead > 0)
         if lead < min(1, margin + 0.5 * (other is None)):
             margin, other = min(margin, max(lead, 0)), rival
     readings = [r if r and _label(r) else None for r in (best, other)]

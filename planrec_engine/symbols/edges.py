@@ -19,6 +19,7 @@ DIRECTIONS = np.exp(2j * np.pi * np.arange(TURN) / TURN).view(np.float64).reshap
 @dataclass(kw_only=True, eq=False)
 class Edges:
     darkness: NDArray[np.uint8]
+    stroke_width: float  # px
     facing: NDArray[np.uint8]  # toward the ink, an index into DIRECTIONS; 0 away from any edge
     shift: NDArray[np.int8]  # from the pixel's centre to the edge, along `facing`
 
@@ -62,11 +63,11 @@ def _locate(gx: NDArray, gy: NDArray, near: NDArray, facing: NDArray, shift: NDA
                 shift[y, x] = round(offset * SHIFT_UNIT * 0.999)
 
 
-def find_edges(darkness: NDArray[np.uint8], mask: NDArray[np.bool_]) -> Edges:
+def find_edges(darkness: NDArray[np.uint8], mask: NDArray[np.bool_], stroke_width: float) -> Edges:
     """The edges of `darkness` that lie by the ink in `mask`."""
     near = cv2.dilate(np.ascontiguousarray(mask).view(np.uint8), np.ones((3, 3), np.uint8))
     smooth = cv2.GaussianBlur(darkness, (3, 3), 0.5)
     gx, gy = cv2.Sobel(smooth, cv2.CV_16S, 1, 0), cv2.Sobel(smooth, cv2.CV_16S, 0, 1)
     facing, shift = np.zeros(mask.shape, np.uint8), np.zeros(mask.shape, np.int8)
     _locate(gx, gy, near, facing, shift)
-    return Edges(darkness=np.ascontiguousarray(darkness), facing=facing, shift=shift)
+    return Edges(darkness=np.ascontiguousarray(darkness), stroke_width=stroke_width, facing=facing, shift=shift)

@@ -11,12 +11,19 @@ from planrec_engine.symbols.template import FAR, HALO, INSIDE, TEXT
 
 INKED = 110  # darkness
 SAMPLES = 600  # of the sheet's edgels that are looked at round one symbol
+FOLLOWED = 3  # one unexplained edgel in this many is followed along its line
+CLEAR = 12  # px; a shorter run proves no line
 STRAIGHT = 0.93  # the cosine within which a passing line keeps its way
 
 
 @inlined
+def _inside(image: NDArray, x: float, y: float) -> bool:
+    return 0 <= y < image.shape[0] and 0 <= x < image.shape[1]
+
+
+@inlined
 def _inked(darkness: NDArray, x: float, y: float) -> bool:
-    return 0 <= y < darkness.shape[0] and 0 <= x < darkness.shape[1] and darkness[int(y), int(x)] > INKED
+    return _inside(darkness, x, y) and darkness[int(y), int(x)] > INKED
 
 
 @inlined
@@ -34,13 +41,14 @@ def _exits(sheet: tuple, zones: NDArray, to_zones: NDArray, edgel: tuple, radius
     for side in (-stride, stride):
         x, y, nx, ny = edgel
         lost = hidden = 0.0
-        for _ in range(120):
+        for step in range(120):
             x, y = x - side * ny, y + side * nx
-            if _zone(zones, to_zones, x, y) == FAR:
+            if step * stride > CLEAR and _zone(zones, to_zones, x, y) == FAR:
                 exits += hidden < 4 + 2 * stride
                 break
             gap = seek(facing, shift, x, y, nx, ny, 1.0 + stride / 8)
-            way = facing[int(y + gap * ny), int(x + gap * nx)] if _inked(darkness, x + (gap + 0.8) * nx, y + (gap + 0.8) * ny) and _inside(facing, x + gap * nx, y + gap * ny) else 0
+            u, v = x + gap * nx, y + gap * ny
+            way = facing[int(v), int(u)] if _inside(facing, u, v) and _inked(darkness, u + 0.8 * nx, v + 0.8 * ny) else 0
             if way and DIRECTIONS[way, 0] * edgel[2] + DIRECTIONS[way, 1] * edgel[3] > STRAIGHT:
                 x, y, lost, hidden = x + 0.7 * gap * nx, y + 0.7 * gap * ny, 0.0, 0.0
                 nx, ny = 0.85 * nx + 0.15 * DIRECTIONS[way, 0], 0.85 * ny + 0.15 * DIRECTIONS[way, 1]
@@ -51,11 +59,6 @@ def _exits(sheet: tuple, zones: NDArray, to_zones: NDArray, edgel: tuple, radius
             if lost > 2 * stride or hidden > 8 + 0.4 * radius:
                 break
     return exits
-
-
-@inlined
-def _inside(image: NDArray, x: float, y: float) -> bool:
-    return 0 <= y < image.shape[0] and 0 <= x < image.shape[1]
 
 
 @kernel
@@ -85,11 +88,11 @@ def _explains(own: NDArray, x: float, y: float, nx: float, ny: float, along: flo
 @kernel
 def surroundings(
     sheet: tuple, placed: NDArray, zones: NDArray, to_zones: NDArray, box: NDArray, radius: float, slack: float
-) -> tuple[float, float, float, float]:
+) -> tuple[float, float, float]:
     """Lengths of the sheet's edges round a symbol, in px.
 
-    They are those that it explains, the unexplained inside it and in its halo, and the lines that leave it.
-    A line that passes through is not unexplained.
+    They are those that it explains, the unexplained inside it, and the unexplained in its halo.
+    A line that passes through, or leaves by the halo, is in none.
     """
     _, facing, shift = sheet
     left, top = max(0, box[0]), max(0, box[1])
@@ -97,7 +100,7 @@ def surroundings(
     found = np.empty((10 * SAMPLES, 2), np.int64)
     count, stride = 0, max(1, int(radius / 30))
     for row in range(top, bottom):
-        for column in range(left + row * 5 % stride if stride % 5 else left + row % stride, right, stride):
+        for column in range(left + int(row * 0.618034 % 1 * stride), right, stride):
             if facing[row, column] and -SHIFT_UNIT < 2 * shift[row, column] <= SHIFT_UNIT and count < len(found):
                 found[count, 0], found[count, 1] = column, row
                 count += _zone(zones, to_zones, column + 0.5, row + 0.5) != FAR
@@ -105,7 +108,7 @@ def surroundings(
     weight = stride * count / max(samples, 1)
     along = max(1.5, 0.09 * radius)
     own, strays = np.ascontiguousarray(placed.T).astype(np.float32), 0
-    explained = inside = halo = leaving = 0.0
+    explained = inside = halo = 0.0
     for k in range(samples):
         pick = int((k + k * 0.618034 % 1) * count / samples)
         column, row = found[pick, 0], found[pick, 1]
@@ -119,15 +122,14 @@ def surroundings(
             explained += weight
             continue
         strays += 1
-        if strays % 3:
+        if strays % FOLLOWED:
             continue
         exits = _exits(sheet, zones, to_zones, (x, y, nx, ny), radius)
         if zone == HALO:
-            leaving += 3 * weight * (exits > 0)
-            halo += 3 * weight * (exits == 0)
+            halo += FOLLOWED * weight * (exits == 0)
         elif exits < 2:
-            inside += 3 * weight * (zone == INSIDE) * (0.5 if exits else 1.0)
-    return explained, inside, halo, leaving
+            inside += FOLLOWED * weight * (zone == INSIDE) * (0.5 if exits else 1.0)
+    return explained, inside, halo
 
 
 @kernel

@@ -3,8 +3,10 @@
 import cv2
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import binary_fill_holes
 
 from planrec_engine.errors import PlanrecError
+from planrec_engine.strokes.skeleton import Skeleton
 from planrec_engine.symbols.model import Example
 
 Mask = NDArray[np.bool_]
@@ -16,6 +18,7 @@ SPECKLED = 20  # lone pixels; a picture with more is cleaned
 SCRAP_DEPTH = 0.16  # of the box; a neighbour's scrap reaches no further in
 LEAD_SHARE = 0.45  # of the ink; if more leaves the box, the box was tight and that ink is the symbol
 LETTER_HEIGHTS = (0.1, 0.36)  # of the symbol's height
+MOST_CHAINS = 400  # a picture with more is a piece of map or noise
 RUNWAY = 12  # px that a lead is continued beyond the box, so that even a stub has a skeleton
 
 
@@ -63,19 +66,27 @@ def _without_scraps(mask: Mask) -> Mask:
     rows, columns = mask.shape
     _, parts, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
     x, y, width, height, area = stats.T
-    scrap = ((x == 0) | (x + width == columns)) & (width <= SCRAP_DEPTH * columns)
-    scrap |= ((y == 0) | (y + height == rows)) & (height <= SCRAP_DEPTH * rows)
-    scrap |= ((x == 0) | (x + width == columns)) & ((y == 0) | (y + height == rows)) & (area < 0.1 * mask.sum())
+    at_side, at_end = (x == 0) | (x + width == columns), (y == 0) | (y + height == rows)
+    scrap = (at_side & (width <= SCRAP_DEPTH * columns)) | (at_end & (height <= SCRAP_DEPTH * rows))
     scrap &= area < 0.15 * mask.sum()
+    middle = np.bincount(parts[rows // 4 : -(rows // 4) or None, columns // 4 : -(columns // 4) or None].ravel(), minlength=len(x))
+    main = 1 + middle[1:].argmax()
+    if middle[main] and not (at_side[main] and at_end[main]):
+        # The box has paper round its symbol, so what crosses a corner or runs right through is a neighbour.
+        through = (at_side & at_end) | (width == columns) | (height == rows)
+        scrap |= through & (middle == 0) & (area < area[main])
     scrap |= area <= 0.002 * mask.sum()
     scrap[0] = True
     return mask if scrap.all() else ~scrap[parts]
 
 
+def _distance(mask: Mask) -> NDArray[np.float32]:
+    """From each pixel to the nearest of `mask`."""
+    return cv2.distanceTransform((~mask).view(np.uint8), cv2.DIST_L2, 5)
+
+
 def _stroke_width(mask: Mask) -> float:
     """Ink area over half its outline, without the solid parts."""
-    from planrec_engine.strokes.skeleton import Skeleton
-
     depth = cv2.distanceTransform(np.pad(mask, 1).view(np.uint8), cv2.DIST_L2, 5)[1:-1, 1:-1]
     spine = Skeleton(mask).mask
     by_area = mask.sum() / max(1.1 * spine.sum(), 1)
@@ -84,34 +95,46 @@ def _stroke_width(mask: Mask) -> float:
 
 def _leads(mask: Mask, width: float) -> Mask:
     """The lines that run from the border of the box to the first junction or solid."""
-    from planrec_engine.strokes.skeleton import Skeleton
-
     padded = np.pad(mask, RUNWAY)
     for turn in range(4):
         side, border = np.rot90(padded, turn), np.rot90(mask, turn)[0]
         runs = np.flatnonzero(np.diff(np.r_[False, border, False])).reshape(-1, 2)
-        for start, stop in runs[runs[:, 1] - runs[:, 0] <= min(3 * width + 1, 0.35 * len(border))]:
-            side[:RUNWAY, RUNWAY + start : RUNWAY + stop] = True
+        for start, stop in runs[runs[:, 1] - runs[:, 0] <= min(3 * width + 1, 0.45 * len(border))]:
+            # A line that leaves by a corner is continued once, on the slant.
+            if start > 0 or not np.rot90(mask, turn)[1, 0]:
+                slant = int(stop == len(border))
+                for step in range(1, RUNWAY + 1):
+                    side[RUNWAY - step, RUNWAY + start + slant * step : RUNWAY + stop + slant * step] = True
     if padded.sum() == mask.sum():
         return np.zeros_like(mask)
     depth = cv2.distanceTransform(np.pad(padded, 1).view(np.uint8), cv2.DIST_L2, 5)[1:-1, 1:-1]
     skeleton = Skeleton(padded)
     points, starts = skeleton.chains()
+    if len(starts) > MOST_CHAINS:
+        return np.zeros_like(mask)
     inside = np.pad(np.ones_like(mask), RUNWAY)
-    lead_spine = np.zeros_like(padded)
+    lead_spine, stubs = np.zeros_like(padded), np.zeros_like(padded)
+    filled = _distance(~binary_fill_holes(padded))
     for chain in np.split(points, starts[1:-1]):
         for x, y in (chain.T, chain[::-1].T):
             if inside[y[0], x[0]] or not inside[y, x].any():
                 continue
             own = np.median(depth[y, x][: RUNWAY // 2])
             stop = np.argmax(np.r_[depth[y, x] > 1.5 * own + 0.6, True])
+            # On a closed or solid body, the lead is all that a disc somewhat wider than it cannot reach.
+            bulk = _distance(filled > own + 2) <= own + 2
+            end = min(stop, len(x) - 1)
+            if _distance(bulk)[y[end], x[end]] <= own + 1:
+                course = np.zeros_like(padded)
+                course[y[: stop + 1], x[: stop + 1]] = True
+                stubs |= ~bulk & (_distance(course) <= own + 2)
             if stop == len(x) and inside[y[-1], x[-1]]:
                 stop -= round(depth[y[-1], x[-1]] + 0.3)
             lead_spine[y[: max(stop, 0)], x[: max(stop, 0)]] = True
     rest = skeleton.mask & ~lead_spine
-    to_lead, to_rest = (cv2.distanceTransform((~m).view(np.uint8), cv2.DIST_L2, 5) for m in (lead_spine, rest))
+    to_lead, to_rest = _distance(lead_spine), _distance(rest)
     thin = to_lead <= depth[lead_spine].max(initial=0) + 0.5
-    leads = (thin & (to_lead < to_rest))[RUNWAY:-RUNWAY, RUNWAY:-RUNWAY] & mask
+    leads = (stubs | thin & (to_lead < to_rest))[RUNWAY:-RUNWAY, RUNWAY:-RUNWAY] & mask
     body = mask & ~leads
     closed = cv2.connectedComponents(np.pad(~body, 1, constant_values=True).view(np.uint8), connectivity=4)[0] > 2
     return leads if leads.sum() <= (0.6 if closed else LEAD_SHARE) * mask.sum() else np.zeros_like(mask)
@@ -133,13 +156,14 @@ def _lettering(mask: Mask, width: float) -> Mask:
     size = cv2.boundingRect(hull)[3]
     letter = (h >= max(5, LETTER_HEIGHTS[0] * size)) & (h <= LETTER_HEIGHTS[1] * size) & (w <= 3.2 * h)
     x, y, w, h, area = (value[letter] for value in (x, y, w, h, area))
+    sides = [cv2.minAreaRect(cv2.findNonZero((parts == k + 1).view(np.uint8)))[1] for k in np.flatnonzero(letter)]
+    bar = np.array([min(side) < 0.3 * max(side) for side in sides], bool)
     level = (abs(y - y[:, None]) <= 0.25 * h) & (abs(h - h[:, None]) <= 0.25 * h)
     beside = level & (abs(x + w / 2 - (x + w / 2)[:, None]) - (w + w[:, None]) / 2 <= 1.1 * h)
     for row in beside:
         # A row of bars is a grille, and a row of one shape a pattern.
-        if row.sum() >= 2 and (area[row] > 1.5 * width * np.hypot(w, h)[row]).any() and np.ptp(area[row]) > 0.04 * area[row].max():
+        if row.sum() >= 2 and not bar[row].all() and np.ptp(area[row]) > 0.04 * area[row].max():
             lettering[y[row].min() : (y + h)[row].max()] = True
-    _, parts, stats, _ = cv2.connectedComponentsWithStats((mask & ~rim).view(np.uint8))
     in_rows = np.bincount(parts[lettering], minlength=len(stats)) >= 0.7 * stats[:, 4]
     in_rows[0] = False
     return in_rows[parts]

@@ -95,9 +95,10 @@ def fit(
     radius: float,
     poses: NDArray,
     grows: NDArray,
+    visible: NDArray,
     steps: NDArray,
 ) -> NDArray:
-    """Refine `poses` and `grows` in place, and return the share of the edgels that each has found.
+    """Refine `poses` and `grows` in place, and return how much each has found of its `visible` share of the edgels.
 
     Each row of `steps` is a reach in radii, a stiffness against stretching, and the support needed to go on.
     """
@@ -109,6 +110,7 @@ def fit(
             placed = place(edgels, pose, grows[i])
             change, supports[i] = _step(facing, shift, placed, pose, size, 0.7 + steps[k, 0] * size, steps[k, 1])
             grows[i] += change
+            supports[i] = min(1.0, supports[i] / visible[i])
             if supports[i] < steps[k, 2]:
                 supports[i] = 0
                 break

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from planrec_engine.strokes.skeleton import Skeleton
 from planrec_engine.symbols.model import Example
-from planrec_engine.symbols.template import Floats, similarity
+from planrec_engine.symbols.template import Floats, similarity, squared_gaps
 
 LARGEST = 128  # px; a larger picture is shrunk before it is thinned
 MOST_POINTS = 320
@@ -49,15 +49,11 @@ def _sketch(example: Example) -> _Sketch:
     weights = 1 / abs(tangents).max(1)
     # A lone straight tail, as the lead of a component, may have any length, so it weighs little.
     reach = 0.22 * np.sqrt(points.var(0).sum()) + 1e-3
-    near = np.exp(-_squares(points, points) / (2 * reach**2))
+    near = np.exp(-squared_gaps(points, points) / (2 * reach**2))
     variety = (near * (1 - (tangents @ tangents.T) ** 2).clip(0)) @ weights + 1e-6
     weights *= variety / (variety + 0.25 * variety.mean())
     points -= np.average(points, 0, weights)
     return _Sketch(points / (np.sqrt(np.average((points**2).sum(1), weights=weights)) + 1e-3), tangents, weights)
-
-
-def _squares(a: NDArray, b: NDArray) -> NDArray:
-    return ((a * a).sum(1)[:, None] + (b * b).sum(1) - 2 * a @ b.T).clip(0)
 
 
 def _warped(sketch: _Sketch, random: np.random.Generator) -> _Sketch:
@@ -117,20 +113,20 @@ class Likeness:
         self._stretches = np.concatenate([_stretches(sketch) for sketch in sketches])
         copies = int(np.clip(MOST_COPIES // len(sketches), 1, COPIES))
         self._copies = np.array([_maps(_warped(sketch, random)) for sketch in sketches for _ in range(copies)])
-        squares = _squares(self._copies, self._copies).astype(float)
+        squares = squared_gaps(self._copies, self._copies).astype(float)
         self._width = squares.mean() + 1e-6
         targets = np.repeat(self._members.T, copies, axis=0) - 1 / len(self.labels)
         self._weights = np.linalg.solve(np.exp(-squares / self._width) + 0.1 * np.eye(len(squares)), targets)
 
     def _distances(self, sketch: _Sketch, maps: NDArray) -> Floats:
-        squares = _squares(_stretches(sketch), self._stretches).reshape(STRETCHES, -1, STRETCHES)
+        squares = squared_gaps(_stretches(sketch), self._stretches).reshape(STRETCHES, -1, STRETCHES)
         forward = squares.min(2)
         both = forward.mean(0) + squares.min(0).mean(1)
         distances = []
         for members in self._members:
             nearest = np.sort(both[members])[:2]
             distances.append(forward[:, members].min(1).mean() + 0.35 * nearest[0] + 0.15 * nearest[-1])
-        votes = np.exp(-_squares(maps[None], self._copies)[0] / self._width) @ self._weights
+        votes = np.exp(-squared_gaps(maps[None], self._copies)[0] / self._width) @ self._weights
         return np.log(np.array(distances) + 0.02) - VOTE * votes
 
     def best(self, drawing: Example) -> tuple[str | None, float]:
@@ -138,7 +134,7 @@ class Likeness:
         sketch = _sketch(drawing)
         turned = [replace(sketch, points=sketch.points @ turn.T, tangents=sketch.tangents @ turn.T) for turn in TURNS]
         maps = np.array([_maps(each) for each in turned])
-        tried = {0, *np.argsort(_squares(maps, self._plain).min(1))[:3].tolist()}
+        tried = {0, *np.argsort(squared_gaps(maps, self._plain).min(1))[:3].tolist()}
         distances = np.min([self._distances(turned[k], maps[k]) + TURNED * (k > 0) for k in tried], axis=0)
         belief = np.exp(-6 * (distances - distances.min()))
         return self.labels[int(distances.argmin())], float(1 / belief.sum())

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from planrec_engine.symbols.model import Proposal
 from planrec_engine.symbols.poses import MARK_SCALES, orientations
 from planrec_engine.symbols.sweep import pack, strongest, sweep
-from planrec_engine.symbols.template import Floats, similarity, spread, template_of
+from planrec_engine.symbols.template import Floats, similarity, spread, squared_gaps, template_of
 from planrec_engine.symbols.tones import FOREIGN, GREY, Mark
 
 PROBES = 48
@@ -37,7 +37,7 @@ def _grid(density: NDArray[np.uint8], ink: Floats, strength: float) -> NDArray[n
 def _probes(mark: Mark, zoom: float) -> tuple[Floats, NDArray[np.int64]]:
     """For each pose, its matrix and its probes: the surest ink and the surest paper, in turn."""
     radius = template_of(mark.example).radius
-    squares = ((mark.points[:, None] - mark.points) ** 2).sum(2)
+    squares = squared_gaps(mark.points, mark.points)
     near, wide = (np.exp(-squares / (2 * sigma**2)) for sigma in (0.6, 2.2))
     relief = near @ mark.tones / near.sum(1) - np.maximum(wide @ mark.tones / wide.sum(1), FAINTEST)
     chosen = []
@@ -56,7 +56,7 @@ def _probes(mark: Mark, zoom: float) -> tuple[Floats, NDArray[np.int64]]:
 
 
 def propose(density: NDArray[np.uint8], marks: list[Mark], zoom: float) -> list[Proposal]:
-    """Where the marks' patterns of ink and paper lie on a sheet that was shrunk by `zoom`."""
+    """Where the marks' patterns of ink and paper lie on a sheet, whose `density` is shrunk by `zoom`."""
     proposals = []
     while marks:
         ink = marks[0].ink
@@ -81,6 +81,6 @@ def propose(density: NDArray[np.uint8], marks: list[Mark], zoom: float) -> list[
             shifts = hits[own, :2] - reach + 0.5 - linear[poses[own]] @ (template.centre + mark.points[0] % 1)
             proposals += [
                 Proposal(example=mark.example, matrix=matrix, score=score, method="appearance")
-                for matrix, score in zip(np.dstack([linear[poses[own]], shifts]), hits[own, 3], strict=True)
+                for matrix, score in zip(np.dstack([linear[poses[own]], shifts]) * zoom, hits[own, 3], strict=True)
             ]
     return proposals

@@ -6,7 +6,8 @@ from planrec_engine.symbols.model import Example
 from planrec_engine.symbols.template import template_of
 
 SCALES = (0.25, 4.0)  # of a picture; a vector drawing has no size of its own
-SMALLEST_RADIUS = 12.0  # px; edges tell nothing smaller
+SMALL = 14.0  # px of radius
+SMALLEST_RADII = (8.5, 12.0)  # px; of an instance of a small or a vector example, and of any other
 MARK_SCALES = (0.75, 1.35)  # of a small mark that is matched by its tones
 ANGLE_SLACK = 12.0  # degrees; a sheet may lie askew
 SCALE_SLACK = 1.05
@@ -16,7 +17,8 @@ def scale_range(example: Example, shape: tuple[int, ...]) -> tuple[float, float]
     """The least and the greatest scale at which to look for the example's edges on a sheet."""
     radius = template_of(example).radius
     low, high = example.poses.scale or ((0, math.inf) if example.artwork else SCALES)
-    return max(low, min(SMALLEST_RADIUS / radius, 0.85)), min(high, 0.7 * max(shape) / radius)
+    smallest = SMALLEST_RADII[0] if radius < SMALL or example.artwork else SMALLEST_RADII[1]
+    return max(low, smallest / radius), min(high, 0.7 * max(shape) / radius)
 
 
 def orientations(example: Example, steps: int, *, by_symmetry: bool = True) -> list[tuple[float, bool]]:

@@ -1,9 +1,8 @@
 """A verified proposal."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import shapely
 
 from planrec_engine.symbols.model import Example
@@ -21,8 +20,8 @@ class Reading:
     cost: float  # 0 is a perfect match; at 1 the symbol is as likely absent as present
     explained: float  # px of the sheet's edges that it accounts for
     method: str
+    plain: float  # 1 for a shape as common as a ring, 0 for one that chance does not draw
     missing: float = 0.0  # the share of its own edges that the sheet lacks
-    terms: dict = field(default_factory=dict)
 
     @property
     def score(self) -> float:
@@ -37,7 +36,11 @@ class Reading:
     def radius(self) -> float:
         return self.similarity[1] * template_of(self.example).radius
 
+    @property
+    def outline(self) -> Floats:
+        """The corners of its convex hull on the sheet."""
+        return template_of(self.example).hull @ self.pose[:, :2].T + self.pose[:, 2]
+
     @cached_property
     def hull(self) -> shapely.Geometry:
-        points = template_of(self.example).hull @ self.pose[:, :2].T + self.pose[:, 2]
-        return shapely.convex_hull(shapely.multipoints(np.r_[points, points + 0.01]))
+        return shapely.Polygon(self.outline)

@@ -11,11 +11,12 @@ from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.light import even_light
 from planrec_engine.raster.scan import Scan
 from planrec_engine.symbols import appearance, marks
+from planrec_engine.symbols.company import letter_cost
 from planrec_engine.symbols.edges import Edges, find_edges
 from planrec_engine.symbols.model import Example, Proposal
 from planrec_engine.symbols.poses import MARK_SCALES, SCALES
 from planrec_engine.symbols.reading import Reading
-from planrec_engine.symbols.template import decompose, template_of
+from planrec_engine.symbols.template import scales_of, template_of
 from planrec_engine.symbols.tones import density_of, hue_cost, mark_of
 from planrec_engine.symbols.verify import verify
 from planrec_engine.symbols.verify_marks import verify_marks
@@ -33,7 +34,7 @@ class Sheet:
 
     @cached_property
     def edges(self) -> Edges:
-        return find_edges(self.ink.darkness, self.ink.mask)
+        return find_edges(self.ink.darkness, self.ink.mask, self.ink.stroke_width)
 
     @cached_property
     def pixels(self) -> NDArray[np.uint8]:
@@ -46,10 +47,9 @@ class Sheet:
 
     def _density(self, octave: int) -> NDArray[np.uint8]:
         if octave not in self._densities:
-            pixels, zoom = self.pixels, OCTAVE**-octave
-            if octave:
-                pixels = np.pad(pixels, [(0, max(0, 12 - side)) for side in pixels.shape[:2]] + [(0, 0)] * (pixels.ndim - 2), "edge")
-                pixels = cv2.resize(pixels, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
+            pixels = self.pixels
+            for _ in range(octave * (min(pixels.shape[:2]) > OCTAVE**OCTAVES)):
+                pixels = cv2.resize(pixels, None, fx=1 / OCTAVE, fy=1 / OCTAVE)
             self._densities[octave] = density_of(pixels)
         return self._densities[octave]
 
@@ -57,34 +57,32 @@ class Sheet:
         """The appearance matcher."""
         small = [mark_of(example, self.in_colour) for example in examples if template_of(example).is_mark]
         large = [example for example in examples if not template_of(example).is_mark]
-        proposals = appearance.propose(self.edges, self.ink.stroke_width, large) if large else []
+        proposals = appearance.propose(self.edges, large) if large else []
         for octave in range(OCTAVES):
             zoom = OCTAVE**octave
             wanted = [m for m in small if (m.example.poses.scale or SCALES)[1] >= zoom * MARK_SCALES[0] or not octave]
             if wanted:
-                found = marks.propose(self._density(octave), wanted, zoom)
-                proposals += [replace(proposal, matrix=proposal.matrix * zoom) for proposal in found]
+                proposals += marks.propose(self._density(octave), wanted, zoom)
         return proposals
 
     def verify(self, proposals: list[Proposal]) -> list[Reading]:
         """The verifier: the proposals of any matcher that hold up, fitted and with comparable costs."""
         groups: dict[tuple[Example, int], list[Proposal]] = {}
-        for proposal in proposals:
-            scale = decompose(proposal.matrix)[1]
-            if 0.01 < scale < 1000 and np.isfinite(proposal.matrix).all():
-                octave = max(0, round(np.log(scale) / np.log(OCTAVE))) * template_of(proposal.example).is_mark
-                groups.setdefault((proposal.example, min(octave, OCTAVES - 1)), []).append(proposal)
+        scales = scales_of(np.array([proposal.matrix for proposal in proposals]).reshape(-1, 2, 3))
+        octaves = np.rint(np.log(np.maximum(scales, 1)) / np.log(OCTAVE)).clip(0, OCTAVES - 1).astype(int)
+        for proposal, octave in zip(proposals, octaves.tolist(), strict=True):
+            groups.setdefault((proposal.example, octave * template_of(proposal.example).is_mark), []).append(proposal)
         readings = []
         for (example, octave), group in groups.items():
             if template_of(example).is_mark:
-                zoom = OCTAVE**octave
-                group = [replace(proposal, matrix=proposal.matrix / zoom) for proposal in group]
-                readings += verify_marks(self._density(octave), mark_of(example, self.in_colour), group, zoom)
+                readings += verify_marks(self._density(octave), mark_of(example, self.in_colour), group, OCTAVE**octave)
                 continue
-            found = verify(self.edges, self.ink.stroke_width, example, group)
+            found = verify(self.edges, example, group)
             if found and example.pixels.ndim == 3 and self.in_colour:
                 poses = np.array([reading.pose for reading in found])
                 for reading, cost in zip(found, hue_cost(self.pixels, example, poses).tolist(), strict=True):
                     reading.cost += cost
             readings += found
+        for reading in readings:
+            reading.cost += letter_cost(self.ink, reading)
         return readings

@@ -1,11 +1,13 @@
 """An example prepared for matching: its edges about its centre, and the ground that it covers."""
 
+import math
 import weakref
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import binary_fill_holes
 
 from planrec_engine.symbols.edges import DIRECTIONS, SHIFT_UNIT, find_edges
 from planrec_engine.symbols.model import Example
@@ -48,14 +50,14 @@ class Template:
         twins = np.repeat(poses[:, None], len(self.twins), 1)
         twins[..., :2] = twins[..., :2] @ self.twins
         if self.turns == 8:  # round, so as likely upright as at any angle
-            twins[:, -1, :, :2] = np.sqrt(abs(np.linalg.det(poses[:, :, :2])))[:, None, None] * np.eye(2)
+            twins[:, -1, :, :2] = scales_of(poses)[:, None, None] * np.eye(2)
         return twins.reshape(-1, 2, 3)
 
 
 def similarity(angle: float, scale: float, mirrored: bool) -> Floats:
     """The 2 by 2 matrix, in pixel axes, that mirrors left to right, scales and turns by `angle` radians."""
-    cos, sin = scale * np.cos(angle), scale * np.sin(angle)
-    return np.array([[cos, sin], [-sin, cos]]) * [-1 if mirrored else 1, 1]
+    cos, sin, flip = scale * math.cos(angle), scale * math.sin(angle), -1 if mirrored else 1
+    return np.array([[flip * cos, sin], [-flip * sin, cos]])
 
 
 def decompose(linear: Floats) -> tuple[float, float, bool]:
@@ -63,15 +65,26 @@ def decompose(linear: Floats) -> tuple[float, float, bool]:
     (a, b), (c, d) = linear[:2, :2].tolist()
     mirrored = a * d < b * c
     a, c = (-a, -c) if mirrored else (a, c)
-    return float(np.degrees(np.arctan2(b - c, a + d)) % 360), abs(a * d - b * c) ** 0.5, mirrored
+    return math.degrees(math.atan2(b - c, a + d)) % 360, abs(a * d - b * c) ** 0.5, mirrored
+
+
+def squared_gaps(a: NDArray, b: NDArray) -> NDArray[np.float32]:
+    """The squared distance from each row of `a` to each of `b`."""
+    a, b = a.astype(np.float32), b.astype(np.float32)
+    gaps = -2 * a @ b.T
+    gaps += (a * a).sum(1)[:, None]
+    gaps += (b * b).sum(1)
+    return np.maximum(gaps, 0, out=gaps)
+
+
+def scales_of(poses: Floats) -> Floats:
+    return np.sqrt(abs(poses[:, 0, 0] * poses[:, 1, 1] - poses[:, 0, 1] * poses[:, 1, 0]))
 
 
 def spread(features: Floats, count: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Rows that are each the furthest from those before, and for every row the nearest of them."""
-    features = features.astype(np.float32)
-    squares = (features**2).sum(1)
-    gaps = squares + squares[:, None] - 2 * features @ features.T
-    chosen = [int(np.argmax(squares))]
+    gaps = squared_gaps(features, features)
+    chosen = [int(np.argmax((features**2).sum(1)))]
     distance = gaps[chosen[0]].copy()
     for _ in range(min(count, len(features)) - 1):
         chosen.append(int(distance.argmax()))
@@ -84,8 +97,6 @@ def _thinned(edgels: Floats, most: int) -> Floats:
 
 
 def _zones(example: Example, centre: Floats, radius: float) -> tuple[NDArray[np.uint8], NDArray[np.uint8] | None]:
-    from scipy.ndimage import binary_fill_holes
-
     zoom, half = ZONE_RADIUS / radius, round(ZONE_RADIUS * (1.1 + HALO_WIDTH))
 
     def cells(mask: NDArray[np.bool_]) -> NDArray[np.uint8]:
@@ -114,8 +125,7 @@ def _symmetry(edgels: Floats, radius: float) -> tuple[int, bool, Floats, bool]:
     own = features(edgels, np.eye(2))
 
     def gaps(linear: Floats) -> NDArray:
-        moved = features(edgels[:80], linear)
-        return (moved**2).sum(1) + ((own**2).sum(1) - 2 * moved @ own.T).min(1)
+        return squared_gaps(features(edgels[:80], linear), own).min(1)
 
     def same(degrees: float, mirrored: bool) -> bool:
         return bool(np.mean(gaps(similarity(np.radians(degrees), 1, mirrored)) > 0.09**2) <= 0.06)
@@ -140,7 +150,7 @@ def _build(example: Example) -> Template:
     body = example.body
     x, y, width, height = cv2.boundingRect(body.view(np.uint8))
     centre = np.array([x + width / 2, y + height / 2])
-    edges = find_edges(np.pad(example.darkness, MARGIN), np.pad(example.mask, MARGIN))
+    edges = find_edges(np.pad(example.darkness, MARGIN), np.pad(example.mask, MARGIN), example.stroke_width)
     rows, columns, facing = edges.edgels()
     normals = DIRECTIONS[facing]
     places = np.c_[columns, rows] + 0.5 - MARGIN + normals * edges.shift[rows, columns, None] / SHIFT_UNIT
@@ -149,8 +159,8 @@ def _build(example: Example) -> Template:
         for part in (body, example.mask & ~body)
     )
     everything = np.c_[places - centre, normals]
-    hull = cv2.convexHull(cv2.findNonZero(body.view(np.uint8))).reshape(-1, 2) + 0.5 - centre
-    hull += 0.5 * np.sign(hull)
+    corners = cv2.convexHull(cv2.findNonZero(body.view(np.uint8))).reshape(-1, 1, 2) + np.argwhere(np.ones((2, 2)))
+    hull = cv2.convexHull(corners.reshape(-1, 2).astype(np.int32)).reshape(-1, 2) - centre
     radius = max(2.0, float(np.hypot(*hull.T).max()))
     own = to_body < to_rest
     edgels = _thinned(everything[own], MOST_EDGELS) if own.any() else np.array([[0.0, 0, 1, 0]])

@@ -23,6 +23,7 @@ SMOOTHING = 0.55  # px
 FRINGE = 2.3  # px of paper round a mark that belong to its look
 FOREIGN = 0.4  # of the mark's own strength; a pixel with this much foreign ink counts half
 HUE_SLACK, WRONG_HUE = 9.0, 25.0  # degrees between colours in density: free, and costing 1 beyond that
+SATURATED = 1.4  # of the mark's strength; a road beside it must not outweigh it
 GREY = np.full(3, 3**-0.5)
 
 
@@ -36,7 +37,6 @@ class Mark:
     ink: Floats  # the unit vector of its colour in density; zero if any colour will do
     strength: float  # the density of its ink
     fringe: NDArray[np.bool_]  # the points that are paper outside it
-    has_leads: bool
 
 
 def density_of(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
@@ -67,7 +67,6 @@ def mark_of(example: Example, in_colour: bool) -> Mark:
         ink=colour * (in_colour and pixels.ndim == 3),
         strength=strength,
         fringe=hull[rows, columns] == 0,
-        has_leads=bool(example.leads is not None and example.leads.sum() > 0.1 * body.sum()),
     )
 
 
@@ -102,9 +101,9 @@ def _sample(density: NDArray, x: float, y: float, ink: NDArray, strength: float)
         amount += value * ink[c]
         square += value * value
     if ink[0] + ink[1] + ink[2] == 0:
-        return math.sqrt(square), 1.0
+        return min(math.sqrt(square), SATURATED * strength), 1.0
     foreign = (square - amount * amount) / (FOREIGN * strength) ** 2
-    return amount, 1 / (1 + foreign * foreign)
+    return min(amount, SATURATED * strength), 1 / (1 + foreign * foreign)
 
 
 @kernel

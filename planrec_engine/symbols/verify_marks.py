@@ -9,12 +9,13 @@ from planrec_engine.symbols.model import Proposal
 from planrec_engine.symbols.poses import allowed
 from planrec_engine.symbols.reading import HOPELESS, Reading
 from planrec_engine.symbols.sweep import strongest
-from planrec_engine.symbols.template import Floats, decompose, template_of
+from planrec_engine.symbols.template import scales_of, squared_gaps, Floats, decompose, template_of
 from planrec_engine.symbols.tones import HUE_SLACK, WRONG_HUE, Mark, align, patches
 
-LEAST_CORRELATION = 0.6
-UNLIKE = (0.17, 0.32)  # the loss of likeness that costs 1: for a plain ring or dot, and for a star
+LEAST_CORRELATION = 0.56
+UNLIKE = (0.17, 0.33)  # the loss of likeness that costs 1: for a plain ring or dot, and for a star
 SURE = 0.7  # the cost under which an instance teaches what the mark looks like on this sheet
+UNCLIPPED = 255.0  # a strength at which no density saturates
 TEACHERS = 60
 TURNED = 0.04  # of the correlation; what a turned or mirrored pose must gain over the upright one
 DETAIL = 1.4  # px; the finer pattern is compared apart, as it tells look-alikes from each other
@@ -33,9 +34,22 @@ def _correlation(a: Floats, b: Floats, trust: Floats) -> Floats:
 
 
 def _hues(density: NDArray[np.uint8], mark: Mark, poses: Floats, weights: Floats) -> Floats:
-    channels = [(patches(density, mark.points, axis, mark.strength, poses)[0] * weights).sum(1) for axis in np.eye(3)]
+    channels = [(patches(density, mark.points, axis, UNCLIPPED, poses)[0] * weights).sum(1) for axis in np.eye(3)]
     colours = np.column_stack(channels)
     return colours / (np.linalg.norm(colours, axis=1, keepdims=True) + 1e-9)
+
+
+def _rings(mark: Mark) -> Floats:
+    """For each two points, how nearly they lie on one circle about the centre."""
+    distance = np.hypot(*mark.points.T)
+    return np.exp(-((distance[:, None] - distance) ** 2) / 0.5)
+
+
+def _spokes(mark: Mark) -> float:
+    """How much the mark varies round its centre, 0 to 1. That is what tells it from any ring or dot."""
+    ring = _rings(mark)
+    share = np.var(mark.tones - mark.tones @ ring / ring.sum(0)) / (np.var(mark.tones) + 1e-9)
+    return float(np.clip((share - 0.08) / 0.17, 0, 1))
 
 
 def _costs(density: NDArray[np.uint8], mark: Mark, poses: Floats) -> tuple[Floats, Floats, Floats, Floats]:
@@ -50,18 +64,15 @@ def _costs(density: NDArray[np.uint8], mark: Mark, poses: Floats) -> tuple[Float
     passing = (np.minimum(seen, beyond) / strength[:, None]).clip(0, 0.7) / 0.7 * mark.fringe
     trust *= 1 - 0.9 * passing
 
-    squares = ((mark.points[:, None] - mark.points) ** 2).sum(2)
-    close, ring = np.exp(-squares / (2 * DETAIL**2)), np.exp(-((distance[:, None] - distance) ** 2) / 0.5)
+    squares = squared_gaps(mark.points, mark.points)
+    close, ring = np.exp(-squares / (2 * DETAIL**2)), _rings(mark)
     whole, fine, angular = (
         _correlation(_centred(seen, trust, near), _centred(tones[None], trust, near), trust)
         for near in (None, close.astype(np.float32), ring.astype(np.float32))
     )
-    # What varies round a circle is what tells a mark from any ring or dot of its size.
-    spokes = np.clip((np.var(tones - tones @ ring / ring.sum(0)) / (np.var(tones) + 1e-9) - 0.08) / 0.17, 0, 1)
+    spokes = _spokes(mark)
     likeness = (whole + fine + spokes * angular) / (2 + spokes) - 0.15 * (1 - visible) - 0.3 * passing.mean(1)
     costs = (1 - likeness) / np.interp(spokes, (0, 1), UNLIKE)
-    if mark.has_leads:
-        costs += 0.5 * (1 - spokes) * (1 - passing.max(1))
     hues = np.zeros((len(poses), 3))
     if mark.ink.any():
         hues = _hues(density, mark, poses, _centred(tones[None], trust, None) * trust)
@@ -78,22 +89,22 @@ def _distinct(poses: Floats, ranks: Floats, radius: float) -> NDArray[np.int64]:
 def verify_marks(density: NDArray[np.uint8], mark: Mark, proposals: list[Proposal], zoom: float) -> list[Reading]:
     """The proposals that hold up. One example is noisy, so the sure instances are averaged with it.
 
-    `density` and the proposals are of the sheet shrunk by `zoom`, and the readings of the sheet itself.
+    `density` is of the sheet shrunk by `zoom`.
     """
     template = template_of(mark.example)
     if not proposals or min(density.shape[:2]) < 3:
         return []
-    poses, methods = np.array([p.matrix for p in proposals], float), np.array([p.method for p in proposals])
+    poses, methods = np.array([p.matrix for p in proposals]) / zoom, np.array([p.method for p in proposals])
     poses[:, :, 2] += poses[:, :, :2] @ template.centre
     size = -np.log(zoom)
     for teaching in (True, False):
         likeness = align(density, mark.points, mark.tones, mark.ink, mark.strength, poses, LEAST_CORRELATION)
-        turned = poses[:, 0, 0] + poses[:, 1, 1] < 1.9 * np.sqrt(abs(np.linalg.det(poses[:, :, :2])))
+        turned = poses[:, 0, 0] + poses[:, 1, 1] < 1.9 * scales_of(poses)
         kept = _distinct(poses, TURNED * turned - likeness, template.radius)
         kept = kept[likeness[kept] > LEAST_CORRELATION]
         poses, methods = poses[kept], methods[kept]
         costs, seen, trust, hues = _costs(density, mark, poses)
-        sizes = np.log(abs(np.linalg.det(poses[:, :, :2]))) / 2
+        sizes = np.log(scales_of(poses))
         sure = np.argsort(costs)[: min(TEACHERS, np.sum(costs < SURE))]
         if not teaching:
             break
@@ -108,9 +119,9 @@ def verify_marks(density: NDArray[np.uint8], mark: Mark, proposals: list[Proposa
         mark = replace(mark, tones=tones, ink=ink / max(np.linalg.norm(ink), 1e-9))
     # A map prints a mark at one size.
     costs += (1.3 * (abs(sizes - size) - 0.06)).clip(0, 0.35) * (len(sure) >= 3 or not mark.example.artwork)
-    poses *= zoom
+    poses, plain = poses * zoom, 1 - _spokes(mark)
     return [
-        Reading(example=mark.example, pose=pose, cost=cost, explained=template.length * zoom * np.exp(grown) * (1 - 0.55 * cost), method=str(method))
+        Reading(example=mark.example, pose=pose, cost=cost, explained=template.length * zoom * np.exp(grown) * (1 - 0.55 * cost), method=str(method), plain=plain)
         for pose, cost, grown, method in zip(poses, costs.tolist(), sizes, methods, strict=True)
         if cost < HOPELESS and allowed(mark.example, *decompose(pose))
     ]

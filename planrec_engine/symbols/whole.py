@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from planrec_engine.symbols.appearance import ROUGH, ROUGH_EDGELS, first_grow
 from planrec_engine.symbols.edges import Edges
-from planrec_engine.symbols.fit import fit
+from planrec_engine.symbols.refine import FINE_EDGELS, ROUGH, first_grows, refine
 from planrec_engine.symbols.model import Example, Proposal
 from planrec_engine.symbols.template import Floats, similarity, template_of
 
@@ -22,8 +21,7 @@ def overlay(example: Example, other: Example, edges: Edges, margin: int) -> Prop
     template, (centre, size), (place, other_size) = template_of(example), _moments(example), _moments(other)
     linear = TURNS * (other_size / size)
     poses = np.dstack([linear, place + template_of(other).centre + margin - linear @ centre])
-    grows = first_grow(example, np.full(len(poses), other_size / size), other.stroke_width) * 2
-    support = fit(edges.facing, edges.shift, template.edgels[: 2 * ROUGH_EDGELS], template.radius, poses, grows, ROUGH)
+    support = refine(edges, example, poses, 2 * first_grows(edges, example, poses), ROUGH, FINE_EDGELS)
     best = np.argmax(support + UPRIGHT * (TURNS[:, 0, 0] + TURNS[:, 1, 1]))
     matrix = poses[best].copy()
     matrix[:, 2] -= matrix[:, :2] @ template.centre
