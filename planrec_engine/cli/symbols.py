@@ -71,12 +71,20 @@ def classify(
 def add(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The library. It is made if need be.")],
     label: Annotated[str, typer.Argument(metavar="LABEL", help="What the symbol is called.")],
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Images, SVG or DXF files, or a scan.")],
-    box: Annotated[str | None, _option("LEFT,TOP,RIGHT,BOTTOM", "Cut this box, in pixels, out of a scan.")] = None,
-    counter: Annotated[bool, typer.Option("--not", help="These are look-alikes that are not the label.")] = False,
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Images, SVG or DXF files, or a scan.")
+    ],
+    box: Annotated[
+        str | None, _option("LEFT,TOP,RIGHT,BOTTOM", "Cut this box, in pixels, out of a scan.")
+    ] = None,
+    counter: Annotated[
+        bool, typer.Option("--not", help="These are look-alikes that are not the label.")
+    ] = False,
     angles: Annotated[str | None, _option("A,B,...", "The only angles that the label may have.")] = None,
     scale: Annotated[str | None, _option("LEAST,MOST", "The only scales that it may have.")] = None,
-    mirror: Annotated[bool | None, typer.Option(help="Whether it may be mirrored.", show_default=False)] = None,
+    mirror: Annotated[
+        bool | None, typer.Option(help="Whether it may be mirrored.", show_default=False)
+    ] = None,
 ) -> None:
     """Keep examples of a symbol in a library."""
     from planrec_engine.options import Options

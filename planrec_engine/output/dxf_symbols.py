@@ -54,7 +54,9 @@ def _add_fill(block: Any, polygon: shapely.Polygon, r12: bool) -> None:
 def _define(drawing: Drawing, name: str, figure: shapely.Geometry, width: float) -> None:
     """Its entities lie on layer 0, so that each takes the layer of its INSERT."""
     block = drawing.document.blocks.new(name)
-    for part in shapely.get_parts(shapely.get_parts(shapely.transform(figure, lambda points: points * width))):
+    for part in shapely.get_parts(
+        shapely.get_parts(shapely.transform(figure, lambda points: points * width))
+    ):
         if part.geom_type == "Polygon":
             _add_fill(block, part, drawing.r12)
         elif part.length > 0:
@@ -75,7 +77,11 @@ def draw(drawing: Drawing) -> None:
             # CAD programs cannot explode or edit a block that is scaled unevenly, so a stretch is left out.
             scale, angle = _positive(symbol.get("scale"), 1), symbol.get("angle") or 0
             placing = {"layer": layer, "rotation": angle if math.isfinite(angle) else 0}
-            placing |= {"xscale": -scale if symbol.get("mirrored") else scale, "yscale": scale, "zscale": scale}
+            placing |= {
+                "xscale": -scale if symbol.get("mirrored") else scale,
+                "yscale": scale,
+                "zscale": scale,
+            }
             centre = symbol["geometry"].centroid
             insert = drawing.modelspace.add_blockref(name, (centre.x, centre.y), dxfattribs=placing)
             hidden = {"layer": layer, "height": LABEL_HEIGHT * width * scale, "flags": 1}

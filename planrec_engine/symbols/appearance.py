@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planrec_engine.symbols.edges import TURN, Edges
-from planrec_engine.symbols.refine import ROUGH, ROUGH_EDGELS, first_grows, refine
 from planrec_engine.symbols.model import Example, Proposal
 from planrec_engine.symbols.poses import SMALL, orientations, scale_range
+from planrec_engine.symbols.refine import ROUGH, ROUGH_EDGELS, first_grows, refine
 from planrec_engine.symbols.sweep import ORIENTATIONS, gather_edges, normalise, pack, strongest, sweep
-from planrec_engine.symbols.template import scales_of, squared_gaps, Floats, similarity, spread, template_of
+from planrec_engine.symbols.template import Floats, scales_of, similarity, spread, squared_gaps, template_of
 
 CELLS = (9.0, 15.0)  # an example's radius in cells: a compact one, and the most for a slender one
 LEVEL_STEP = 1.16  # between the sizes of cells
@@ -52,12 +52,16 @@ def _probes(example: Example) -> tuple[float, Floats, NDArray[np.int64], NDArray
     own = near @ SHARES[facing]
     purity = own[np.arange(len(own)), SHARES[facing].argmax(1)] / np.linalg.norm(own, axis=1)
     usable = np.flatnonzero(purity >= min(0.45, np.median(purity)))
-    chosen = usable[np.resize(spread(np.c_[places, 0.3 * cells * doubled.view(float)][usable], PROBES)[0], PROBES)]
+    chosen = usable[
+        np.resize(spread(np.c_[places, 0.3 * cells * doubled.view(float)][usable], PROBES)[0], PROBES)
+    ]
     steps = 8 * round(cells * 2 * np.pi / 1.5 / 8)
     turned = np.array([similarity(angle, 1, mirrored) for angle, mirrored in orientations(example, steps)])
     # Symbols are stretched to fit a place on the sheet's own grid, so only square to it.
     square = turned[abs(turned[:, 0]).max(1) > 0.98]
-    turned = np.concatenate([turned, *(square @ np.diag([ratio**0.5, ratio**-0.5]) for ratio in (STRETCH, 1 / STRETCH))])
+    turned = np.concatenate(
+        [turned, *(square @ np.diag([ratio**0.5, ratio**-0.5]) for ratio in (STRETCH, 1 / STRETCH))]
+    )
     offsets = np.rint(np.einsum("pij,kj->pki", turned, places[chosen]))
     normals = np.einsum("pji,kj->pki", np.linalg.inv(turned), template.edgels[chosen, 2:])
     planes = np.rint(np.arctan2(normals[..., 1], normals[..., 0]) * (ORIENTATIONS / np.pi)) % ORIENTATIONS
@@ -78,12 +82,22 @@ def _hits(edges: Edges, examples: list[Example]) -> tuple[NDArray[np.int64], Flo
     found = [(np.empty(0, np.int64), np.empty((0, 2, 3)), np.empty(0))]
     for level in range(max(levels.min(), -2), levels.max() + 1):
         near_own_size = abs(np.log(LEVEL_STEP**level * units)) < 0.3
-        active = np.flatnonzero(((levels[:, 0] <= level) & (level <= levels[:, 1]))[owner] & (plain | near_own_size[owner]))
+        active = np.flatnonzero(
+            ((levels[:, 0] <= level) & (level <= levels[:, 1]))[owner] & (plain | near_own_size[owner])
+        )
         if not len(active):
             continue
         cell, reach = LEVEL_STEP**level, int(abs(all_probes[active, :, :2]).max()) + 1
         grid = _grid(edgels, shape, cell, reach)
-        hits = sweep(grid, pack(grid, PRESENT), reach, all_probes[active], all_gains[active], owner[active], LEAST_SCORE)
+        hits = sweep(
+            grid,
+            pack(grid, PRESENT),
+            reach,
+            all_probes[active],
+            all_gains[active],
+            owner[active],
+            LEAST_SCORE,
+        )
         pose = active[hits[:, 2].astype(int)]
         linear = all_turned[pose] * (cell * units[owner[pose]])[:, None, None]
         found.append((owner[pose], np.dstack([linear, (hits[:, :2] - reach + 0.5) * cell]), hits[:, 3]))
@@ -110,5 +124,7 @@ def propose(edges: Edges, examples: list[Example]) -> list[Proposal]:
         best = np.argsort(-support)[: np.count_nonzero(support)]
         best = best[strongest(fitted[best, :, 2], radii[own][best], owners[own], 0.5, 1)]
         fitted[:, :, 2] -= fitted[:, :, :2] @ template.centre
-        proposals += [Proposal(example=example, matrix=fitted[i], score=support[i], method="appearance") for i in best]
+        proposals += [
+            Proposal(example=example, matrix=fitted[i], score=support[i], method="appearance") for i in best
+        ]
     return proposals

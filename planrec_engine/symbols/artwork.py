@@ -20,12 +20,16 @@ OVERSAMPLING = 4
 MOST_VERTICES = 200_000
 
 
-def example_of_artwork(label: str, artwork: shapely.Geometry, source: str, side: float = SIDE, pen: float = PEN) -> Example:
+def example_of_artwork(
+    label: str, artwork: shapely.Geometry, source: str, side: float = SIDE, pen: float = PEN
+) -> Example:
     """`artwork` is a collection of lines and filled polygons, in any unit, with y down."""
     left, top, right, bottom = artwork.bounds
     extent = max(right - left, bottom - top)
     if not (np.isfinite(shapely.get_coordinates(artwork)).all() and 1e-12 < extent < 1e15):
-        raise PlanrecError(f"{source} is blank. Draw the symbol with lines and shapes; text and images are not read.")
+        raise PlanrecError(
+            f"{source} is blank. Draw the symbol with lines and shapes; text and images are not read."
+        )
     zoom = side / extent
     artwork = affine_transform(artwork, [zoom, 0, 0, zoom, MARGIN - left * zoom, MARGIN - top * zoom])
     columns, rows = (int(np.ceil(length * zoom)) + 2 * MARGIN for length in (right - left, bottom - top))
@@ -49,7 +53,11 @@ def as_marks(examples: list[Example]) -> list[Example]:
     marks = []
     for example in examples:
         zoom, scale = MARK_SIDE / SIDE, example.poses.scale
-        if example.artwork is None or example.artwork.length > MARK_LENGTH * SIDE or (scale and scale[0] > 1.3 * zoom):
+        if (
+            example.artwork is None
+            or example.artwork.length > MARK_LENGTH * SIDE
+            or (scale and scale[0] > 1.3 * zoom)
+        ):
             continue
         small = example_of_artwork(example.label, example.artwork, example.source, MARK_SIDE, MARK_PEN)
         # Larger instances have edges, and the full rendering finds them.

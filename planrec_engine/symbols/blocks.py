@@ -20,7 +20,13 @@ SIMPLIFIED = 0.002  # of the symbol's width
 
 def _outline(example: Example) -> shapely.Geometry:
     near = cv2.dilate(example.body.view(np.uint8), np.ones((3, 3), np.uint8)) > (example.mask & ~example.body)
-    large = cv2.resize(np.pad(example.darkness * near, 1), None, fx=OUTLINE_ZOOM, fy=OUTLINE_ZOOM, interpolation=cv2.INTER_CUBIC)
+    large = cv2.resize(
+        np.pad(example.darkness * near, 1),
+        None,
+        fx=OUTLINE_ZOOM,
+        fy=OUTLINE_ZOOM,
+        interpolation=cv2.INTER_CUBIC,
+    )
     contours, _ = cv2.findContours((large > 110).view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
     rings = [shapely.Polygon((c[:, 0] + 0.5) / OUTLINE_ZOOM - 1).buffer(0) for c in contours if len(c) > 2]
     outline = shapely.Polygon()
@@ -34,7 +40,9 @@ def _traced(example: Example) -> shapely.Geometry:
 
     mask = np.pad(example.body, MARGIN)
     darkness = np.pad(example.darkness, MARGIN) * cv2.dilate(mask.view(np.uint8), np.ones((3, 3), np.uint8))
-    linework = trace(Scan(pixels=255 - darkness), Ink(darkness=darkness, mask=mask, stroke_width=example.stroke_width))
+    linework = trace(
+        Scan(pixels=255 - darkness), Ink(darkness=darkness, mask=mask, stroke_width=example.stroke_width)
+    )
     parts = [feature.geometry for feature in (*linework.strokes, *linework.fills)]
     return affine_transform(shapely.GeometryCollection(parts), [1, 0, 0, 1, -MARGIN, -MARGIN])
 
@@ -68,11 +76,20 @@ class Blocks:
             self._frames[example] = np.eye(2) * (template_of(example).radius / template_of(first).radius)
             # Marks are too small to be laid over each other, and are printed upright.
             if example is not first and not (template_of(example).is_mark or template_of(first).is_mark):
-                edges = find_edges(np.pad(example.darkness, MARGIN), np.pad(example.mask, MARGIN), example.stroke_width)
+                edges = find_edges(
+                    np.pad(example.darkness, MARGIN), np.pad(example.mask, MARGIN), example.stroke_width
+                )
                 if (laid := overlay(first, example, edges, MARGIN)).score:
                     angle, scale, mirrored = decompose(laid.matrix)
                     self._frames[example] = similarity(np.radians(angle), scale, mirrored)
         return self._frames[example]
+
+    def upright(self, label: str) -> Symbol:
+        """The label at the origin, as its first example shows it."""
+        pose = np.eye(2, 3)
+        return self.symbol(
+            Reading(example=self._first[label], pose=pose, cost=0, explained=0, method="review")
+        )
 
     def symbol(self, reading: Reading) -> Symbol:
         label = reading.example.label

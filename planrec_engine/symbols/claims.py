@@ -42,17 +42,25 @@ def claim(linework: Linework, readings: list[Reading], pen: float) -> None:
 
 def outside_textures(linework: Linework, readings: list[Reading], pen: float) -> list[Reading]:
     """The readings that are not a chance piece of a texture."""
-    textured = np.array([stroke.geometry for stroke in linework.strokes if stroke.part_of == "texture"], object)
+    textured = np.array(
+        [stroke.geometry for stroke in linework.strokes if stroke.part_of == "texture"], object
+    )
     if not len(textured) or not readings:
         return readings
     tree, kept = shapely.STRtree(textured), []
     for reading in readings:
         near = textured[tree.query(reading.hull)]
         # A texel that is a whole symbol, as a tree in an orchard, is still one. A hatch runs on beyond it.
-        passing = near[~shapely.within(near, reading.hull.buffer(2 * pen + 0.2 * reading.radius))] if len(near) else near
+        passing = (
+            near[~shapely.within(near, reading.hull.buffer(2 * pen + 0.2 * reading.radius))]
+            if len(near)
+            else near
+        )
         if len(passing):
             edgels = template_of(reading.example).edgels[:48, :2] @ reading.pose[:, :2].T + reading.pose[:, 2]
-            on_texture = shapely.dwithin(shapely.multilinestrings(passing), shapely.points(edgels), pen / 2 + 1)
+            on_texture = shapely.dwithin(
+                shapely.multilinestrings(passing), shapely.points(edgels), pen / 2 + 1
+            )
             if on_texture.mean() > 0.7:
                 continue
         kept.append(reading)

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from planrec_engine.errors import PlanrecError
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.model import Linework
@@ -14,11 +15,12 @@ from planrec_engine.symbols.model import Example
 from planrec_engine.symbols.reading import Reading
 from planrec_engine.symbols.settle import merit
 from planrec_engine.symbols.sheet import Sheet
-from planrec_engine.symbols.template import template_of
+from planrec_engine.symbols.template import decompose, template_of
 from planrec_engine.symbols.whole import overlay
 
 MARGIN = 16  # px of paper put round a cut-out
 WHOLE = 0.8  # of the cut-out's edges must be explained by a printed symbol
+SPANNING = 0.65  # of the cut-out's radius
 PRINTED = 0.6  # the cost under which a cut-out is a print of an example, and no freehand version
 LARGEST_MARK = 48  # px; a larger cut-out is not searched for marks
 
@@ -37,19 +39,25 @@ def _answer(reading: Reading) -> tuple[str | None, float]:
 
 class Classifier:
     def __init__(self, examples: list[Example], method: str = "auto") -> None:
+        if all(example.counter for example in examples):
+            raise PlanrecError("The library has no example of any label. Add one with planrec library add.")
         self.examples, self.method = examples, method
 
     @cached_property
     def _likeness(self) -> Likeness:
         return Likeness(self.examples)
 
-    def _by_matcher(self, sheet: Sheet, length: float) -> tuple[str | None, float]:
+    def _by_matcher(self, sheet: Sheet, cut_out: Example) -> tuple[str | None, float]:
         from planrec_engine.strokes.trace import trace
 
         linework = trace(sheet.scan, sheet.ink) if self.method == "rag" else Linework()
+        length = template_of(cut_out).length
         proposals = propose(self.method, sheet, linework, self.examples)
         if whole := [r for r in sheet.verify(proposals) if r.cost < 1 and r.explained > WHOLE * length]:
             return _answer(max(whole, key=merit))
+        # A matcher's own score says nothing of the rest of the cut-out, so a part must not stand for it.
+        least = SPANNING * template_of(cut_out).radius
+        proposals = [p for p in proposals if decompose(p.matrix)[1] * template_of(p.example).radius > least]
         best = max(proposals, key=lambda proposal: proposal.score, default=None)
         return (best.example.label, float(best.score)) if best and not best.example.counter else (None, 0.0)
 
@@ -57,14 +65,18 @@ class Classifier:
         """The label and a score from 0 to 1. The label is None where a counter-example fits best."""
         sheet, length = _sheet(cut_out), template_of(cut_out).length
         if self.method not in ("auto", "appearance"):
-            return self._by_matcher(sheet, length)
+            return self._by_matcher(sheet, cut_out)
         marks = [example for example in self.examples if template_of(example).is_mark]
         if max(cut_out.mask.shape) <= LARGEST_MARK:
             middle = np.array(sheet.scan.shape[::-1]) / 2
             readings = sheet.verify(sheet.propose(marks))
             if held := [r for r in readings if r.cost < 1 and np.hypot(*(r.pose[:, 2] - middle)) < r.radius]:
                 return _answer(max(held, key=merit))
-        laid = [overlay(example, cut_out, sheet.edges, MARGIN) for example in self.examples if example not in marks]
+        laid = [
+            overlay(example, cut_out, sheet.edges, MARGIN)
+            for example in self.examples
+            if example not in marks
+        ]
         readings = sheet.verify(sorted((p for p in laid if p.score), key=lambda p: -p.score)[:6])
         if whole := [r for r in readings if r.cost < PRINTED and r.explained > WHOLE * length]:
             return _answer(max(whole, key=merit))

@@ -13,7 +13,7 @@ IN_A_WORD, WITH_A_TAIL, OFF_ITS_LINE = 0.65, 0.4, 0.4  # costs, for the plainest
 
 
 def letter_cost(ink: Ink, reading: Reading) -> float:
-    """What it costs that the symbol's ink is a glyph beside others, has a tail, or lacks the example's leads."""
+    """What it costs that the ink is a glyph beside others, has a tail, or lacks the example's leads."""
     radius = reading.radius
     if reading.cost > 1.5 or reading.plain < PLAIN or radius > LARGEST_LETTER * ink.stroke_width:
         return 0.0
@@ -23,7 +23,9 @@ def letter_cost(ink: Ink, reading: Reading) -> float:
     if not window.any():
         return 0.0
     count, parts, stats, _ = cv2.connectedComponentsWithStats(np.ascontiguousarray(window).view(np.uint8))
-    hull = cv2.fillConvexPoly(np.zeros(window.shape, np.uint8), (reading.outline - corner).astype(np.int32), 1)
+    hull = cv2.fillConvexPoly(
+        np.zeros(window.shape, np.uint8), (reading.outline - corner).astype(np.int32), 1
+    )
     within = np.bincount(parts[cv2.dilate(hull, np.ones((3, 3), np.uint8)) > 0], minlength=count)
     own = within > 0.08 * within[1:].sum()
     own[0] = False

@@ -19,10 +19,6 @@ CLOSE_RIVAL = 0.06  # of the merit
 FEWEST, SHARE = 3, 0.15  # the questions allowed on any sheet, and for each symbol found
 
 
-def _label(reading: Reading) -> str | None:
-    return None if reading.example.counter else reading.example.label
-
-
 def _doubt(site: Site) -> tuple[float, list[Reading | None]]:
     """The margin, 1 or more for none, and the readings to choose from with the kept one first."""
     best = site.best
@@ -30,18 +26,17 @@ def _doubt(site: Site) -> tuple[float, list[Reading | None]]:
     reach = float(np.interp(best.explained, *AMPLE))
     near_miss, shaky = NEAR_MISS * reach, SHAKY * reach
     if best.cost >= 1:
-        return (1 if best.example.counter else (best.cost - 1) / near_miss), [None, best]
-    margin, other = (1 if best.example.counter else (1 - best.cost) / shaky), None
+        return (best.cost - 1) / near_miss, [None, best]
+    margin, other = (1 - best.cost) / shaky, None
     for rival in site.rivals:
-        if _label(rival) == _label(best) or rival.cost > 1 + near_miss:
+        if rival.example.label == best.example.label or rival.cost > 1 + near_miss:
             continue
         # A near miss counts as a rival only if it would have won.
         lead = 1 - merit(rival) / max(merit(best), 1e-6)
         lead = lead / CLOSE_RIVAL if rival.cost < 1 else (rival.cost - 1) / near_miss + (lead > 0)
         if lead < min(1, margin + 0.5 * (other is None)):
             margin, other = min(margin, max(lead, 0)), rival
-    readings = [r if r and _label(r) else None for r in (best, other)]
-    return margin, readings + [None] * all(readings)
+    return margin, [best, other, None] if other else [best, None]
 
 
 def close_calls(sites: list[Site]) -> list[tuple[float, list[Reading | None]]]:

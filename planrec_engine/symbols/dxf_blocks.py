@@ -26,19 +26,27 @@ def _points(curve: paths.Path) -> list[tuple[float, float]]:
 
 def _artwork(entities: Iterable[Any], path: Path) -> shapely.Geometry:
     shapes = []
-    decomposed = list(islice(disassemble.recursive_decompose(entities), MOST_ENTITIES + 1))
+    decomposed: list[Any] = list(islice(disassemble.recursive_decompose(entities), MOST_ENTITIES + 1))
     if len(decomposed) > MOST_ENTITIES:
-        raise PlanrecError(f"{path} is too intricate for a symbol. Keep only the symbol, or its blocks, in it.")
+        raise PlanrecError(
+            f"{path} is too intricate for a symbol. Keep only the symbol, or its blocks, in it."
+        )
     for entity in decomposed:
         kind = entity.dxftype()
         if kind in FILLED or (kind == "HATCH" and entity.dxf.solid_fill):
             area = shapely.Polygon()
             for ring in map(_points, paths.make_path(entity).sub_paths()):
                 if len(ring) > 2:
-                    area ^= shapely.make_valid(shapely.Polygon(ring), method="structure", keep_collapsed=False)
+                    area ^= shapely.make_valid(
+                        shapely.Polygon(ring), method="structure", keep_collapsed=False
+                    )
             shapes += [area] * (not area.is_empty)
-        elif kind in STROKED and not (kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh)):
-            shapes += [shapely.LineString(line) for line in [_points(paths.make_path(entity))] if len(line) > 1]
+        elif kind in STROKED and not (
+            kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh)
+        ):
+            shapes += [
+                shapely.LineString(line) for line in [_points(paths.make_path(entity))] if len(line) > 1
+            ]
     return shapely.GeometryCollection(shapes)
 
 
@@ -60,7 +68,17 @@ def read_dxf(path: Path) -> dict[str | None, shapely.Geometry]:
         drawn = {block.name: _artwork(block, path) for block in named if block.name not in parts}
         drawn = {name: artwork for name, artwork in drawn.items() if not artwork.is_empty}
         if len(drawn) > 1:
-            return dict(drawn)
+            return dict(drawn.items())
         return {None: next(iter(drawn.values())) if drawn else _artwork(document.modelspace(), path)}
-    except (ezdxf.DXFError, OSError, ValueError, TypeError, LookupError, ArithmeticError, RecursionError, StopIteration, shapely.errors.ShapelyError):
+    except (
+        ezdxf.DXFError,
+        OSError,
+        ValueError,
+        TypeError,
+        LookupError,
+        ArithmeticError,
+        RecursionError,
+        StopIteration,
+        shapely.errors.ShapelyError,
+    ):
         raise PlanrecError(f"{path} cannot be read as DXF. Save it again from a CAD program.") from None

@@ -70,4 +70,6 @@ def find_edges(darkness: NDArray[np.uint8], mask: NDArray[np.bool_], stroke_widt
     gx, gy = cv2.Sobel(smooth, cv2.CV_16S, 1, 0), cv2.Sobel(smooth, cv2.CV_16S, 0, 1)
     facing, shift = np.zeros(mask.shape, np.uint8), np.zeros(mask.shape, np.int8)
     _locate(gx, gy, near, facing, shift)
-    return Edges(darkness=np.ascontiguousarray(darkness), stroke_width=stroke_width, facing=facing, shift=shift)
+    return Edges(
+        darkness=np.ascontiguousarray(darkness), stroke_width=stroke_width, facing=facing, shift=shift
+    )

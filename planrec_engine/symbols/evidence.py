@@ -3,10 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from planrec_engine.symbols.kernel import inlined, kernel
-
 from planrec_engine.symbols.edges import DIRECTIONS, SHIFT_UNIT
 from planrec_engine.symbols.fit import NOWHERE, seek
+from planrec_engine.symbols.kernel import inlined, kernel
 from planrec_engine.symbols.template import FAR, HALO, INSIDE, TEXT
 
 INKED = 110  # darkness
@@ -48,7 +47,11 @@ def _exits(sheet: tuple, zones: NDArray, to_zones: NDArray, edgel: tuple, radius
                 break
             gap = seek(facing, shift, x, y, nx, ny, 1.0 + stride / 8)
             u, v = x + gap * nx, y + gap * ny
-            way = facing[int(v), int(u)] if _inside(facing, u, v) and _inked(darkness, u + 0.8 * nx, v + 0.8 * ny) else 0
+            way = (
+                facing[int(v), int(u)]
+                if _inside(facing, u, v) and _inked(darkness, u + 0.8 * nx, v + 0.8 * ny)
+                else 0
+            )
             if way and DIRECTIONS[way, 0] * edgel[2] + DIRECTIONS[way, 1] * edgel[3] > STRAIGHT:
                 x, y, lost, hidden = x + 0.7 * gap * nx, y + 0.7 * gap * ny, 0.0, 0.0
                 nx, ny = 0.85 * nx + 0.15 * DIRECTIONS[way, 0], 0.85 * ny + 0.15 * DIRECTIONS[way, 1]
@@ -70,7 +73,9 @@ def presence(sheet: tuple, placed: NDArray, slack: float) -> NDArray:
         x, y, nx, ny = placed[i, 0], placed[i, 1], placed[i, 2], placed[i, 3]
         gap = seek(facing, shift, x, y, nx, ny, 1.7 * slack)
         found[i, 0] = 1 / (1 + (gap / slack) ** 4)
-        found[i, 1] = _inked(darkness, x + 0.7 * nx, y + 0.7 * ny) and _inked(darkness, x - 0.7 * nx, y - 0.7 * ny)
+        found[i, 1] = _inked(darkness, x + 0.7 * nx, y + 0.7 * ny) and _inked(
+            darkness, x - 0.7 * nx, y - 0.7 * ny
+        )
     return found
 
 
@@ -81,13 +86,21 @@ def _explains(own: NDArray, x: float, y: float, nx: float, ny: float, along: flo
     for i in range(own.shape[1]):
         dx, dy = own[0, i] - px, own[1, i] - py
         alike = own[2, i] * u + own[3, i] * v > np.float32(0.7)
-        count += alike & (abs(dx * v - dy * u) < np.float32(along)) & (abs(dx * u + dy * v) < np.float32(across))
+        count += (
+            alike & (abs(dx * v - dy * u) < np.float32(along)) & (abs(dx * u + dy * v) < np.float32(across))
+        )
     return count > 0
 
 
 @kernel
 def surroundings(
-    sheet: tuple, placed: NDArray, zones: NDArray, to_zones: NDArray, box: NDArray, radius: float, slack: float
+    sheet: tuple,
+    placed: NDArray,
+    zones: NDArray,
+    to_zones: NDArray,
+    box: NDArray,
+    radius: float,
+    slack: float,
 ) -> tuple[float, float, float]:
     """Lengths of the sheet's edges round a symbol, in px.
 
@@ -101,7 +114,11 @@ def surroundings(
     count, stride = 0, max(1, int(radius / 30))
     for row in range(top, bottom):
         for column in range(left + int(row * 0.618034 % 1 * stride), right, stride):
-            if facing[row, column] and -SHIFT_UNIT < 2 * shift[row, column] <= SHIFT_UNIT and count < len(found):
+            if (
+                facing[row, column]
+                and -SHIFT_UNIT < 2 * shift[row, column] <= SHIFT_UNIT
+                and count < len(found)
+            ):
                 found[count, 0], found[count, 1] = column, row
                 count += _zone(zones, to_zones, column + 0.5, row + 0.5) != FAR
     samples = min(count, SAMPLES)
@@ -137,5 +154,7 @@ def borrowed(sheet: tuple, placed: NDArray, zones: NDArray, to_zones: NDArray, r
     """The share of a symbol's edges that belong to longer lines."""
     exits = 0
     for i in range(len(placed)):
-        exits += _exits(sheet, zones, to_zones, (placed[i, 0], placed[i, 1], placed[i, 2], placed[i, 3]), radius)
+        exits += _exits(
+            sheet, zones, to_zones, (placed[i, 0], placed[i, 1], placed[i, 2], placed[i, 3]), radius
+        )
     return exits / (2 * len(placed))

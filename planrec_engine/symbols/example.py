@@ -69,7 +69,10 @@ def _without_scraps(mask: Mask) -> Mask:
     at_side, at_end = (x == 0) | (x + width == columns), (y == 0) | (y + height == rows)
     scrap = (at_side & (width <= SCRAP_DEPTH * columns)) | (at_end & (height <= SCRAP_DEPTH * rows))
     scrap &= area < 0.15 * mask.sum()
-    middle = np.bincount(parts[rows // 4 : -(rows // 4) or None, columns // 4 : -(columns // 4) or None].ravel(), minlength=len(x))
+    middle = np.bincount(
+        parts[rows // 4 : -(rows // 4) or None, columns // 4 : -(columns // 4) or None].ravel(),
+        minlength=len(x),
+    )
     main = 1 + middle[1:].argmax()
     if middle[main] and not (at_side[main] and at_end[main]):
         # The box has paper round its symbol, so what crosses a corner or runs right through is a neighbour.
@@ -136,7 +139,9 @@ def _leads(mask: Mask, width: float) -> Mask:
     thin = to_lead <= depth[lead_spine].max(initial=0) + 0.5
     leads = (stubs | thin & (to_lead < to_rest))[RUNWAY:-RUNWAY, RUNWAY:-RUNWAY] & mask
     body = mask & ~leads
-    closed = cv2.connectedComponents(np.pad(~body, 1, constant_values=True).view(np.uint8), connectivity=4)[0] > 2
+    closed = (
+        cv2.connectedComponents(np.pad(~body, 1, constant_values=True).view(np.uint8), connectivity=4)[0] > 2
+    )
     return leads if leads.sum() <= (0.6 if closed else LEAD_SHARE) * mask.sum() else np.zeros_like(mask)
 
 
@@ -156,7 +161,9 @@ def _lettering(mask: Mask, width: float) -> Mask:
     size = cv2.boundingRect(hull)[3]
     letter = (h >= max(5, LETTER_HEIGHTS[0] * size)) & (h <= LETTER_HEIGHTS[1] * size) & (w <= 3.2 * h)
     x, y, w, h, area = (value[letter] for value in (x, y, w, h, area))
-    sides = [cv2.minAreaRect(cv2.findNonZero((parts == k + 1).view(np.uint8)))[1] for k in np.flatnonzero(letter)]
+    sides = [
+        cv2.minAreaRect(cv2.findNonZero((parts == k + 1).view(np.uint8)))[1] for k in np.flatnonzero(letter)
+    ]
     bar = np.array([min(side) < 0.3 * max(side) for side in sides], bool)
     level = (abs(y - y[:, None]) <= 0.25 * h) & (abs(h - h[:, None]) <= 0.25 * h)
     beside = level & (abs(x + w / 2 - (x + w / 2)[:, None]) - (w + w[:, None]) / 2 <= 1.1 * h)

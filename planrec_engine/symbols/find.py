@@ -14,7 +14,7 @@ from planrec_engine.symbols.doubts import close_calls, question
 from planrec_engine.symbols.library import load_examples
 from planrec_engine.symbols.model import Example, Proposal, Spotting
 from planrec_engine.symbols.reading import Reading
-from planrec_engine.symbols.settle import Site, settle, weigh_sizes
+from planrec_engine.symbols.settle import Site, settle, weigh_sizes, without_look_alikes
 from planrec_engine.symbols.sheet import Sheet
 
 QUESTION_MARGIN = 2  # px round a doubtful symbol
@@ -25,19 +25,21 @@ def propose(method: str, sheet: Sheet, linework: Linework, examples: list[Exampl
     if method in ("auto", "appearance"):
         return sheet.propose(examples + as_marks(examples))
     matcher = import_module(f"planrec_engine.symbols.{method.replace('-', '_')}")
-    return matcher.propose(sheet.ink, linework, examples)
+    return matcher.propose(sheet.ink, linework, examples) if examples else []
 
 
 def _sites(readings: list[Reading]) -> list[Site]:
     weigh_sizes(readings)
-    return settle(readings)
+    return settle(without_look_alikes(readings))
 
 
 def _spotting(sites: list[Site], blocks: Blocks) -> Spotting:
     spotting = Spotting(symbols=[blocks.symbol(site.best) for site in sites if site.holds])
     for margin, readings in close_calls(sites):
         place = next(filter(None, readings)).hull.buffer(QUESTION_MARGIN, quad_segs=2)
-        spotting.ambiguities.append(question(margin, place, [r and blocks.symbol(r) for r in readings]))
+        spotting.ambiguities.append(
+            question(margin, place, [blocks.symbol(r) if r else None for r in readings])
+        )
     return spotting
 
 

@@ -9,9 +9,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from planrec_engine.symbols.kernel import inlined, kernel
-
 from planrec_engine.symbols.edges import DIRECTIONS, SHIFT_UNIT
+from planrec_engine.symbols.kernel import inlined, kernel
 
 ALIKE = 0.82  # the cosine between two edges that face the same way
 NOWHERE = 1e3  # px; the distance to an edge that was not found
@@ -98,7 +97,7 @@ def fit(
     visible: NDArray,
     steps: NDArray,
 ) -> NDArray:
-    """Refine `poses` and `grows` in place, and return how much each has found of its `visible` share of the edgels.
+    """Refine `poses` and `grows` in place. Returns how much each found of its `visible` share of edgels.
 
     Each row of `steps` is a reach in radii, a stiffness against stretching, and the support needed to go on.
     """
@@ -108,7 +107,9 @@ def fit(
         size = max(2.0, radius * math.sqrt(abs(pose[0, 0] * pose[1, 1] - pose[0, 1] * pose[1, 0])))
         for k in range(len(steps)):
             placed = place(edgels, pose, grows[i])
-            change, supports[i] = _step(facing, shift, placed, pose, size, 0.7 + steps[k, 0] * size, steps[k, 1])
+            change, supports[i] = _step(
+                facing, shift, placed, pose, size, 0.7 + steps[k, 0] * size, steps[k, 1]
+            )
             grows[i] += change
             supports[i] = min(1.0, supports[i] / visible[i])
             if supports[i] < steps[k, 2]:
@@ -118,7 +119,9 @@ def fit(
 
 
 @kernel
-def bend(facing: NDArray, shift: NDArray, placed: NDArray, pose: NDArray, radius: float, reach: float) -> None:
+def bend(
+    facing: NDArray, shift: NDArray, placed: NDArray, pose: NDArray, radius: float, reach: float
+) -> None:
     """Let the placed edgels follow a smooth warp, as of a hand or of creased paper."""
     spacing, count = 2 * radius / (NODES - 1), len(placed)
     # Each edgel hangs on the three by three nodes round it, by a quadratic spline.
@@ -138,7 +141,11 @@ def bend(facing: NDArray, shift: NDArray, placed: NDArray, pose: NDArray, radius
             trust = 0.0 if gap == NOWHERE else 1 / (1 + (gap / reach) ** 2)
             for u in range(3):
                 for v in range(3):
-                    weight, p, q = trust * weights[i, 0, u] * weights[i, 1, v], first[i, 0] + u, first[i, 1] + v
+                    weight, p, q = (
+                        trust * weights[i, 0, u] * weights[i, 1, v],
+                        first[i, 0] + u,
+                        first[i, 1] + v,
+                    )
                     sums[p, q, 0] += weight * nx * nx
                     sums[p, q, 1] += weight * nx * ny
                     sums[p, q, 2] += weight * ny * ny

@@ -104,7 +104,9 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
     try:
         manifest = json.loads(path.read_text(encoding="utf-8-sig"))
         newer = manifest["format"] > FORMAT_VERSION
-        if not newer and not all(isinstance(rule, dict) for rule in manifest.setdefault("labels", {}).values()):
+        if not newer and not all(
+            isinstance(rule, dict) for rule in manifest.setdefault("labels", {}).values()
+        ):
             raise TypeError
     except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise PlanrecError(
@@ -157,25 +159,31 @@ def load_library(name: str | Path) -> Library:
     try:
         files = [found for found in _files(library.folder) if found[0].suffix.lower() in PICTURES + DRAWINGS]
     except OSError as error:
-        raise PlanrecError(f"{error.filename} cannot be read: {error.strerror}. Check its permissions.") from None
+        raise PlanrecError(
+            f"{error.filename} cannot be read: {error.strerror}. Check its permissions."
+        ) from None
     for path, label, counter in files:
         try:
             if not path.resolve().is_relative_to(library.folder.resolve()):
                 raise PlanrecError(f"{path} is a link that leaves the library. Copy the file in instead.")
             for example in read_examples(path, label):
                 own = example.label if path.parent == library.folder else label
-                library.examples.append(replace(example, label=own, poses=poses.get(own, Poses()), counter=counter))
+                library.examples.append(
+                    replace(example, label=own, poses=poses.get(own, Poses()), counter=counter)
+                )
         except PlanrecError as error:
             library.problems.append(str(error))
     return library
 
 
 def load_examples(names: Iterable[str | Path]) -> tuple[list[Example], list[str]]:
-    """The examples of several libraries, and their problems. A library without examples is an error."""
+    """The examples of several libraries, and their problems. A folder with nothing to use is an error."""
     libraries = [load_library(name) for name in dict.fromkeys(names)]
     for library in libraries:
-        if not library.labels:
-            advice = library.problems[0] if library.problems else "Put LABEL.png, .tif, .svg or .dxf files in it."
+        if not library.examples and (library.problems or not (library.folder / MANIFEST).exists()):
+            advice = (
+                library.problems[0] if library.problems else "Put LABEL.png, .tif, .svg or .dxf files in it."
+            )
             raise PlanrecError(f"The library {library.folder} has no usable example. {advice}")
     return [e for lib in libraries for e in lib.examples], [p for lib in libraries for p in lib.problems]
 
@@ -194,7 +202,9 @@ def _write(path: Path, content: bytes) -> None:
 
 def _open_for_writing(folder: Path, label: str) -> dict[str, Any]:
     if not label or len(label.encode(errors="replace")) > 100 or UNUSABLE_LABEL.search(label):
-        raise PlanrecError(f'The label {label!r} cannot name a folder. Use a short one without < > : " / \\ | ? *')
+        raise PlanrecError(
+            f'The label {label!r} cannot name a folder. Use a short one without < > : " / \\ | ? *'
+        )
     if folder.resolve().is_relative_to(resource("libraries").resolve()):
         raise PlanrecError("A built-in library cannot be changed. Add to a folder of your own, and use both.")
     return _read_manifest(folder)
@@ -224,7 +234,7 @@ def add_example(
     if isinstance(example, Path) and example.suffix.lower() in DRAWINGS:
         if len(blocks := read_examples(example, label)) > 1:
             raise PlanrecError(
-                f"{example} holds {len(blocks)} blocks. Copy it into {folder}, and each block becomes a label."
+                f"{example} holds {len(blocks)} blocks. Copy it into {folder} to make each a label."
             )
         content, suffix = example.read_bytes(), example.suffix.lower()
     else:

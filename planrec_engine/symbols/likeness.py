@@ -43,8 +43,15 @@ def _sketch(example: Example) -> _Sketch:
     soft = cv2.GaussianBlur(spine.astype(np.float32), (0, 0), 1.3)
     gx, gy = cv2.Sobel(soft, cv2.CV_32F, 1, 0), cv2.Sobel(soft, cv2.CV_32F, 0, 1)
     cos, sin = (cv2.GaussianBlur(product, (0, 0), 1.3)[spine] for product in (gx * gx - gy * gy, 2 * gx * gy))
-    kept = np.random.default_rng(0).permutation(len(cos))[:MOST_POINTS] if len(cos) > 2 * MOST_POINTS else slice(None)
-    angles, points = (np.arctan2(sin, cos) / 2 + np.pi / 2)[kept], np.argwhere(spine)[kept, ::-1].astype(float)
+    kept = (
+        np.random.default_rng(0).permutation(len(cos))[:MOST_POINTS]
+        if len(cos) > 2 * MOST_POINTS
+        else slice(None)
+    )
+    angles, points = (
+        (np.arctan2(sin, cos) / 2 + np.pi / 2)[kept],
+        np.argwhere(spine)[kept, ::-1].astype(float),
+    )
     tangents = np.c_[np.cos(angles), np.sin(angles)]
     weights = 1 / abs(tangents).max(1)
     # A lone straight tail, as the lead of a component, may have any length, so it weighs little.
@@ -53,14 +60,23 @@ def _sketch(example: Example) -> _Sketch:
     variety = (near * (1 - (tangents @ tangents.T) ** 2).clip(0)) @ weights + 1e-6
     weights *= variety / (variety + 0.25 * variety.mean())
     points -= np.average(points, 0, weights)
-    return _Sketch(points / (np.sqrt(np.average((points**2).sum(1), weights=weights)) + 1e-3), tangents, weights)
+    return _Sketch(
+        points / (np.sqrt(np.average((points**2).sum(1), weights=weights)) + 1e-3), tangents, weights
+    )
 
 
-def _warped(sketch: _Sketch, random: np.random.Generator) -> _Sketch:
-    linear = np.eye(2) + random.normal(0, 0.13, (2, 2))
-    waves, phases, sways = random.normal(0, 1.3, (2, 4)), random.uniform(0, 7, 4), random.normal(0, 0.07, (4, 2))
-    points, ahead = (p @ linear + np.sin(p @ waves + phases) @ sways for p in (sketch.points, sketch.points + 0.02 * sketch.tangents))
-    stress = np.exp(0.3 * np.sin(points @ random.normal(0, 1.5, 2) + random.uniform(0, 7)))
+def _warped(sketch: _Sketch, chance: np.random.Generator) -> _Sketch:
+    linear = np.eye(2) + chance.normal(0, 0.13, (2, 2))
+    waves, phases, sways = (
+        chance.normal(0, 1.3, (2, 4)),
+        chance.uniform(0, 7, 4),
+        chance.normal(0, 0.07, (4, 2)),
+    )
+    points, ahead = (
+        p @ linear + np.sin(p @ waves + phases) @ sways
+        for p in (sketch.points, sketch.points + 0.02 * sketch.tangents)
+    )
+    stress = np.exp(0.3 * np.sin(points @ chance.normal(0, 1.5, 2) + chance.uniform(0, 7)))
     return _Sketch(points, ahead - points, sketch.weights * stress)
 
 
@@ -88,7 +104,9 @@ def _maps(sketch: _Sketch) -> NDArray[np.float32]:
         return (y.T @ (x[:, :, None] * directions[:, None]).reshape(len(x), -1)).reshape(cells, cells, -1)
 
     fine = pooled(9)
-    return np.r_[_unit(fine.ravel()), 0.7 * _unit(fine.sum(1).ravel()), 0.7 * _unit(pooled(4).ravel())].astype(np.float32)
+    return np.r_[
+        _unit(fine.ravel()), 0.7 * _unit(fine.sum(1).ravel()), 0.7 * _unit(pooled(4).ravel())
+    ].astype(np.float32)
 
 
 def _stretches(sketch: _Sketch) -> NDArray[np.float32]:
@@ -97,7 +115,9 @@ def _stretches(sketch: _Sketch) -> NDArray[np.float32]:
     centres = points[np.searchsorted(total, (np.arange(STRETCHES) + 0.5) / STRETCHES * total[-1])]
     offsets = points.T[:, None, :, None] - centres.T[:, :, None, None] - SPAN * np.array([-1, 0, 1])
     x, y = np.exp(-(offsets.astype(np.float32) ** 2) / (2 * (0.55 * SPAN) ** 2))
-    cells = (y[..., None] * x[:, :, None]).reshape(STRETCHES, -1, 9).transpose(0, 2, 1) @ directions.astype(np.float32)
+    cells = (y[..., None] * x[:, :, None]).reshape(STRETCHES, -1, 9).transpose(0, 2, 1) @ directions.astype(
+        np.float32
+    )
     return np.c_[_unit(cells.reshape(STRETCHES, -1)), ANCHORING * centres].astype(np.float32)
 
 
@@ -108,11 +128,13 @@ class Likeness:
         names = [None if example.counter else example.label for example in examples]
         self.labels = list(dict.fromkeys(names))
         self._members = np.array([[name == label for name in names] for label in self.labels])
-        sketches, random = [_sketch(example) for example in examples], np.random.default_rng(0)
+        sketches, chance = [_sketch(example) for example in examples], np.random.default_rng(0)
         self._plain = np.array([_maps(sketch) for sketch in sketches])
         self._stretches = np.concatenate([_stretches(sketch) for sketch in sketches])
         copies = int(np.clip(MOST_COPIES // len(sketches), 1, COPIES))
-        self._copies = np.array([_maps(_warped(sketch, random)) for sketch in sketches for _ in range(copies)])
+        self._copies = np.array(
+            [_maps(_warped(sketch, chance)) for sketch in sketches for _ in range(copies)]
+        )
         squares = squared_gaps(self._copies, self._copies).astype(float)
         self._width = squares.mean() + 1e-6
         targets = np.repeat(self._members.T, copies, axis=0) - 1 / len(self.labels)
@@ -132,7 +154,10 @@ class Likeness:
     def best(self, drawing: Example) -> tuple[str | None, float]:
         """The likeliest label, and its share of the belief."""
         sketch = _sketch(drawing)
-        turned = [replace(sketch, points=sketch.points @ turn.T, tangents=sketch.tangents @ turn.T) for turn in TURNS]
+        turned = [
+            replace(sketch, points=sketch.points @ turn.T, tangents=sketch.tangents @ turn.T)
+            for turn in TURNS
+        ]
         maps = np.array([_maps(each) for each in turned])
         tried = {0, *np.argsort(squared_gaps(maps, self._plain).min(1))[:3].tolist()}
         distances = np.min([self._distances(turned[k], maps[k]) + TURNED * (k > 0) for k in tried], axis=0)

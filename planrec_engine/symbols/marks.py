@@ -20,7 +20,7 @@ MOST = 200  # proposals for each example and megapixel
 
 
 def _grid(density: NDArray[np.uint8], ink: Floats, strength: float) -> NDArray[np.uint8]:
-    """Two planes, ink and paper. Each is over half where a pixel may be that, and near half under foreign ink."""
+    """Two planes, ink and paper, each over half where a pixel is that. Foreign ink passes for paper."""
     amount = cv2.transform(density, (ink if ink.any() else GREY)[None] * (100 / strength))
     level = cv2.max(cv2.blur(amount, (7, 7)), 100 * FAINTEST)
     inked = cv2.addWeighted(amount, 6, level, -6, 128)
@@ -49,10 +49,14 @@ def _probes(mark: Mark, zoom: float) -> tuple[Floats, NDArray[np.int64]]:
     low = max(low, min(1, SMALLEST / radius) if zoom == 1 else MARK_SCALES[0])
     steps = np.trunc(np.log([low, min(high, MARK_SCALES[1])]) / np.log(SCALE_STEP) + [-0.01, 0.01])
     turns = orientations(mark.example, 8 * round(radius / 2 + 0.5), by_symmetry=False)
-    matrices = np.array([similarity(a, SCALE_STEP**k, m) for k in np.arange(steps[0], steps[1] + 1) for a, m in turns])
+    matrices = np.array(
+        [similarity(a, SCALE_STEP**k, m) for k in np.arange(steps[0], steps[1] + 1) for a, m in turns]
+    )
     matrices = matrices.reshape(-1, 2, 2)
     offsets = np.rint(np.einsum("pij,kj->pki", matrices, points - mark.points[0] % 1))
-    return matrices, np.dstack([offsets, np.broadcast_to(np.arange(PROBES) % 2, offsets.shape[:2])]).astype(np.int64)
+    return matrices, np.dstack([offsets, np.broadcast_to(np.arange(PROBES) % 2, offsets.shape[:2])]).astype(
+        np.int64
+    )
 
 
 def propose(density: NDArray[np.uint8], marks: list[Mark], zoom: float) -> list[Proposal]:
@@ -76,11 +80,15 @@ def propose(density: NDArray[np.uint8], marks: list[Mark], zoom: float) -> list[
         poses = hits[:, 2].astype(int)
         for index, mark in enumerate(alike):
             template, own = template_of(mark.example), np.flatnonzero(owners[poses] == index)
-            own = own[strongest(hits[own, :2], np.full(len(own), template.radius), np.zeros_like(own), 0.6, 2)]
+            own = own[
+                strongest(hits[own, :2], np.full(len(own), template.radius), np.zeros_like(own), 0.6, 2)
+            ]
             own = own[: int(MOST * (1 + density.size / 3e6))]
             shifts = hits[own, :2] - reach + 0.5 - linear[poses[own]] @ (template.centre + mark.points[0] % 1)
             proposals += [
                 Proposal(example=mark.example, matrix=matrix, score=score, method="appearance")
-                for matrix, score in zip(np.dstack([linear[poses[own]], shifts]) * zoom, hits[own, 3], strict=True)
+                for matrix, score in zip(
+                    np.dstack([linear[poses[own]], shifts]) * zoom, hits[own, 3], strict=True
+                )
             ]
     return proposals

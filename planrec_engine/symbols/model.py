@@ -57,7 +57,7 @@ class Proposal:
 
 @dataclass(kw_only=True, eq=False)
 class Symbol(Feature):
-    """One instance, at the centre of its box. The example is mirrored left to right, then scaled and turned."""
+    """One instance, at its box's centre. The example is mirrored left to right, then scaled and turned."""
 
     label: str
     angle: Angle

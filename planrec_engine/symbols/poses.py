@@ -38,4 +38,6 @@ def allowed(example: Example, angle: float, scale: float, mirrored: bool) -> boo
         return False
     if poses.scale and not poses.scale[0] / SCALE_SLACK <= scale <= poses.scale[1] * SCALE_SLACK:
         return False
-    return poses.angles is None or any(abs((angle - a + 180) % 360 - 180) <= ANGLE_SLACK for a in poses.angles)
+    return poses.angles is None or any(
+        abs((angle - a + 180) % 360 - 180) <= ANGLE_SLACK for a in poses.angles
+    )

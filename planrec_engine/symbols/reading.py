@@ -20,7 +20,7 @@ class Reading:
     cost: float  # 0 is a perfect match; at 1 the symbol is as likely absent as present
     explained: float  # px of the sheet's edges that it accounts for
     method: str
-    plain: float  # 1 for a shape as common as a ring, 0 for one that chance does not draw
+    plain: float = 0.0  # 1 for a shape as common as a ring, 0 for one that chance does not draw
     missing: float = 0.0  # the share of its own edges that the sheet lacks
 
     @property

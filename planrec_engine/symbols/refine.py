@@ -18,10 +18,14 @@ def first_grows(edges: Edges, example: Example, poses: Floats) -> Floats:
     return (edges.stroke_width - example.stroke_width * scales_of(poses)) / 4
 
 
-def refine(edges: Edges, example: Example, poses: Floats, grows: Floats, steps: Floats, edgels: int) -> Floats:
+def refine(
+    edges: Edges, example: Example, poses: Floats, grows: Floats, steps: Floats, edgels: int
+) -> Floats:
     """Fit `poses` and `grows` in place. Returns the support of each, or 0 where the fit was given up."""
     template, scales = template_of(example), scales_of(poses)
     widest = (CLOSED + np.maximum(edges.stroke_width - example.stroke_width * scales, 0)) / (scales + 1e-9)
     closed = np.searchsorted(np.sort(template.clearance), widest) / len(template.clearance)
     visible = 1 - np.minimum(0.7 * closed, 0.25) * (scales < 0.8)
-    return fit(edges.facing, edges.shift, template.edgels[:edgels], template.radius, poses, grows, visible, steps)
+    return fit(
+        edges.facing, edges.shift, template.edgels[:edgels], template.radius, poses, grows, visible, steps
+    )

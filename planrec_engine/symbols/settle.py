@@ -22,12 +22,29 @@ class Site:
     @property
     def holds(self) -> bool:
         """Whether there is a symbol here."""
-        return self.best.cost < 1 and not self.best.example.counter
+        return self.best.cost < 1
 
 
 def merit(reading: Reading) -> float:
     """The ink that a reading explains, less its faults, so that a whole symbol beats its parts."""
     return reading.explained * (1 - 0.25 * reading.cost)
+
+
+def without_look_alikes(readings: list[Reading]) -> list[Reading]:
+    """The readings of real examples, but for those where a counter-example of their label fits better."""
+    real = [reading for reading in readings if not reading.example.counter]
+    counters = [reading for reading in readings if reading.example.counter and reading.cost < 1]
+    if not counters or not real:
+        return real
+    pairs = shapely.STRtree([reading.hull for reading in real]).query([counter.hull for counter in counters])
+    beaten = {
+        reading
+        for counter, reading in ((counters[i], real[j]) for i, j in pairs.T)
+        if counter.example.label == reading.example.label
+        and merit(counter) >= merit(reading)
+        and counter.hull.intersection(reading.hull).area > OVERLAP * reading.hull.area
+    }
+    return [reading for reading in real if reading not in beaten]
 
 
 def settle(readings: list[Reading]) -> list[Site]:

@@ -1,6 +1,5 @@
 """A scan as the appearance matcher and the verifier see it."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import cv2
@@ -60,7 +59,11 @@ class Sheet:
         proposals = appearance.propose(self.edges, large) if large else []
         for octave in range(OCTAVES):
             zoom = OCTAVE**octave
-            wanted = [m for m in small if (m.example.poses.scale or SCALES)[1] >= zoom * MARK_SCALES[0] or not octave]
+            wanted = [
+                m
+                for m in small
+                if (m.example.poses.scale or SCALES)[1] >= zoom * MARK_SCALES[0] or not octave
+            ]
             if wanted:
                 proposals += marks.propose(self._density(octave), wanted, zoom)
         return proposals
@@ -71,11 +74,15 @@ class Sheet:
         scales = scales_of(np.array([proposal.matrix for proposal in proposals]).reshape(-1, 2, 3))
         octaves = np.rint(np.log(np.maximum(scales, 1)) / np.log(OCTAVE)).clip(0, OCTAVES - 1).astype(int)
         for proposal, octave in zip(proposals, octaves.tolist(), strict=True):
-            groups.setdefault((proposal.example, octave * template_of(proposal.example).is_mark), []).append(proposal)
+            groups.setdefault((proposal.example, octave * template_of(proposal.example).is_mark), []).append(
+                proposal
+            )
         readings = []
         for (example, octave), group in groups.items():
             if template_of(example).is_mark:
-                readings += verify_marks(self._density(octave), mark_of(example, self.in_colour), group, OCTAVE**octave)
+                readings += verify_marks(
+                    self._density(octave), mark_of(example, self.in_colour), group, OCTAVE**octave
+                )
                 continue
             found = verify(self.edges, example, group)
             if found and example.pixels.ndim == 3 and self.in_colour:

@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from xml.parsers import expat  # nosec B407: entities are refused below
+from xml.parsers import expat
 
 import numpy as np
 import shapely
@@ -50,7 +50,9 @@ class _Flattener(BasePen):
     def _curveToOne(self, *controls: tuple) -> None:
         t = np.linspace(0, 1, CURVE_STEPS + 1)[1:, None]
         a, (b, c, d) = np.array(self.lines[-1][-1]), np.array(controls)
-        self.lines[-1] += list((1 - t) ** 3 * a + 3 * t * (1 - t) ** 2 * b + 3 * t * t * (1 - t) * c + t**3 * d)
+        self.lines[-1] += list(
+            (1 - t) ** 3 * a + 3 * t * (1 - t) ** 2 * b + 3 * t * t * (1 - t) * c + t**3 * d
+        )
 
     def _closePath(self) -> None:
         self.lines[-1].append(self.lines[-1][0])
@@ -92,7 +94,11 @@ def _transform(text: str) -> NDArray:
         elif name == "scale":
             step[0, 0], step[1, 1] = values[0], values[-1]
         elif name == "rotate":
-            cos, sin, pivot = math.cos(math.radians(values[0])), math.sin(math.radians(values[0])), values[1:] or [0, 0]
+            cos, sin, pivot = (
+                math.cos(math.radians(values[0])),
+                math.sin(math.radians(values[0])),
+                values[1:] or [0, 0],
+            )
             step[:2, :2] = [[cos, -sin], [sin, cos]]
             step[:2, 2] = pivot - step[:2, :2] @ pivot
         elif name in ("skewX", "skewY"):
@@ -117,7 +123,9 @@ def _path_data(element: _Element) -> str:
         case "rect":
             x, y, width, height, a, b = element.numbers("x", "y", "width", "height", "rx", "ry")
             a, b = min(a or b, width / 2), min(b or a, height / 2)
-            corners = [f"a{a} {b} 0 0 1 {u * a} {v * b}" * (a > 0) for u, v in ((1, 1), (-1, 1), (-1, -1), (1, -1))]
+            corners = [
+                f"a{a} {b} 0 0 1 {u * a} {v * b}" * (a > 0) for u, v in ((1, 1), (-1, 1), (-1, -1), (1, -1))
+            ]
             sides = f"h{width - 2 * a}", f"v{height - 2 * b}", f"h{2 * a - width}", f"v{2 * b - height}"
             return f"M{x + a} {y}" + "".join(map(str.__add__, sides, corners)) + "Z"
     return ""
@@ -150,7 +158,9 @@ class _Painter:
                 self.rules.setdefault(selector.strip(), {}).update(_declarations(declarations))
         self.visits = self.vertices = 0
 
-    def paint(self, element: _Element, matrix: NDArray, inherited: dict[str, str], depth: int, used: bool = False) -> None:
+    def paint(
+        self, element: _Element, matrix: NDArray, inherited: dict[str, str], depth: int, used: bool = False
+    ) -> None:
         self.visits += 1
         if self.visits > MOST_ELEMENTS or depth > DEEPEST or self.vertices > MOST_VERTICES:
             raise PlanrecError(f"{self.path} is too intricate for a symbol. Keep one symbol in the file.")

@@ -79,7 +79,7 @@ def _tally(probes: int, misses: int) -> Callable:
     """A test of LANES rows at once: `test(table, offsets, first, row, places)`.
 
     It sets in `places` the bits where `misses` at most of the probes from `offsets[first]` miss, and tells
-    whether there are any. It is written in LLVM's vectors, as the compiler will not vectorise so many streams.
+    whether there are any. It uses LLVM's vectors, as the compiler will not vectorise so many streams.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -89,7 +89,9 @@ def _tally(probes: int, misses: int) -> Callable:
         table, offsets = builder.gep(table, [arguments[3]]), builder.gep(offsets, [arguments[2]])
         word = ir.IntType(64)
         lanes = ir.VectorType(word, LANES)
-        within = [lanes([-1] * LANES)] * (misses + 1)  # the places with no miss so far, one at most, and so on
+        within = [lanes([-1] * LANES)] * (
+            misses + 1
+        )  # the places with no miss so far, one at most, and so on
         for k in range(probes):
             address = builder.gep(table, [builder.load(builder.gep(offsets, [word(k)]))])
             hit = builder.load(builder.bitcast(address, lanes.as_pointer()), align=8)
@@ -110,7 +112,9 @@ _screen, _confirm = _tally(SCREENED, 3), _tally(TESTED, 5)
 
 
 @kernel
-def sweep(grid: NDArray, bits: NDArray, reach: int, probes: NDArray, gains: NDArray, owners: NDArray, least: float) -> NDArray:
+def sweep(
+    grid: NDArray, bits: NDArray, reach: int, probes: NDArray, gains: NDArray, owners: NDArray, least: float
+) -> NDArray:
     """Rows of x, y, pose and score.
 
     `probes[pose]` holds rows of dx, dy and plane, none further out than `reach`. Where few of the first
@@ -144,7 +148,10 @@ def sweep(grid: NDArray, bits: NDArray, reach: int, probes: NDArray, gains: NDAr
                 if hopeless > 3:
                     continue
                 for first in range(0, BLOCK, LANES):
-                    if not (_screen(table, offsets, pose * TESTED, first, alive) and _confirm(table, offsets, pose * TESTED, first, alive)):
+                    if not (
+                        _screen(table, offsets, pose * TESTED, first, alive)
+                        and _confirm(table, offsets, pose * TESTED, first, alive)
+                    ):
                         continue
                     lane = 0
                     while lane < LANES and top + first + lane < rows - 2 * reach:

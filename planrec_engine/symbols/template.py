@@ -96,7 +96,9 @@ def _thinned(edgels: Floats, most: int) -> Floats:
     return edgels[np.random.default_rng(0).permutation(len(edgels))[:most]]
 
 
-def _zones(example: Example, centre: Floats, radius: float) -> tuple[NDArray[np.uint8], NDArray[np.uint8] | None]:
+def _zones(
+    example: Example, centre: Floats, radius: float
+) -> tuple[NDArray[np.uint8], NDArray[np.uint8] | None]:
     zoom, half = ZONE_RADIUS / radius, round(ZONE_RADIUS * (1.1 + HALO_WIDTH))
 
     def cells(mask: NDArray[np.bool_]) -> NDArray[np.uint8]:
@@ -140,7 +142,11 @@ def _symmetry(edgels: Floats, radius: float) -> tuple[int, bool, Floats, bool]:
 
 def _clearance(mask: NDArray[np.bool_], edgels: Floats, centre: Floats) -> Floats:
     steps = np.arange(1.0, 40.0)
-    x, y = (centre + edgels[:, None, :2] - edgels[:, None, 2:] * steps[:, None] + 1).astype(int).transpose(2, 0, 1)
+    x, y = (
+        (centre + edgels[:, None, :2] - edgels[:, None, 2:] * steps[:, None] + 1)
+        .astype(int)
+        .transpose(2, 0, 1)
+    )
     inked = np.pad(mask, 1)[y.clip(0, mask.shape[0] + 1), x.clip(0, mask.shape[1] + 1)]
     inked[:, 0] = False
     return np.where(inked.any(1), steps[inked.argmax(1)] - 0.5, np.inf)
@@ -159,7 +165,9 @@ def _build(example: Example) -> Template:
         for part in (body, example.mask & ~body)
     )
     everything = np.c_[places - centre, normals]
-    corners = cv2.convexHull(cv2.findNonZero(body.view(np.uint8))).reshape(-1, 1, 2) + np.argwhere(np.ones((2, 2)))
+    corners = cv2.convexHull(cv2.findNonZero(body.view(np.uint8))).reshape(-1, 1, 2) + np.argwhere(
+        np.ones((2, 2))
+    )
     hull = cv2.convexHull(corners.reshape(-1, 2).astype(np.int32)).reshape(-1, 2) - centre
     radius = max(2.0, float(np.hypot(*hull.T).max()))
     own = to_body < to_rest

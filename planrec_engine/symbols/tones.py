@@ -50,14 +50,22 @@ def density_of(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
 def mark_of(example: Example, in_colour: bool) -> Mark:
     """`in_colour` is whether the sheet has colours to compare with."""
     margin, pixels = 4, on_white(example.pixels)
-    density = np.atleast_3d(DENSITY[pixels] - DENSITY[paper_of(pixels).astype(int)].astype(np.float32)) * np.ones(3)
-    density = cv2.GaussianBlur(np.pad(density.clip(0), ((margin,) * 2, (margin,) * 2, (0, 0))), (3, 3), SMOOTHING)
+    density = np.atleast_3d(
+        DENSITY[pixels] - DENSITY[paper_of(pixels).astype(int)].astype(np.float32)
+    ) * np.ones(3)
+    density = cv2.GaussianBlur(
+        np.pad(density.clip(0), ((margin,) * 2, (margin,) * 2, (0, 0))), (3, 3), SMOOTHING
+    )
     body, rest = np.pad(example.body, margin), np.pad(example.mask & ~example.body, margin)
     colour = density[body].mean(0)
     colour /= max(np.linalg.norm(colour), 1e-6)
-    hull = cv2.fillConvexPoly(np.zeros(body.shape, np.uint8), cv2.convexHull(cv2.findNonZero(body.view(np.uint8))), 1)
+    hull = cv2.fillConvexPoly(
+        np.zeros(body.shape, np.uint8), cv2.convexHull(cv2.findNonZero(body.view(np.uint8))), 1
+    )
     near = cv2.distanceTransform(1 - hull, cv2.DIST_L2, 5) <= FRINGE
-    rows, columns = np.nonzero(near & (body | (cv2.dilate(rest.view(np.uint8), np.ones((3, 3), np.uint8)) == 0)))
+    rows, columns = np.nonzero(
+        near & (body | (cv2.dilate(rest.view(np.uint8), np.ones((3, 3), np.uint8)) == 0))
+    )
     amount = density @ colour
     strength = max(float(np.percentile(amount[body], 75)), 1.0)
     return Mark(
@@ -73,11 +81,16 @@ def mark_of(example: Example, in_colour: bool) -> Mark:
 def hue_cost(pixels: NDArray[np.uint8], example: Example, poses: Floats) -> Floats:
     """What it costs a large symbol at each pose that its ink has another colour than the example's."""
     own = on_white(example.pixels)
-    ink = (DENSITY[own[example.body]] - DENSITY[paper_of(own).astype(int)].astype(float)).clip(0).mean(0) + 1e-3
+    ink = (DENSITY[own[example.body]] - DENSITY[paper_of(own).astype(int)].astype(float)).clip(0).mean(
+        0
+    ) + 1e-3
     edgels = template_of(example).edgels[:64]
     inside = edgels[:, :2] + edgels[:, 2:] * min(example.stroke_width / 2, 1.5)
     x, y = (poses[:, :, :2] @ inside.T + poses[:, :, 2:]).astype(int).transpose(1, 0, 2)
-    seen = np.median(DENSITY[pixels[y.clip(0, pixels.shape[0] - 1), x.clip(0, pixels.shape[1] - 1)]], axis=1) + 1e-3
+    seen = (
+        np.median(DENSITY[pixels[y.clip(0, pixels.shape[0] - 1), x.clip(0, pixels.shape[1] - 1)]], axis=1)
+        + 1e-3
+    )
 
     def degrees(a: Floats, b: Floats) -> Floats:
         return np.degrees(np.arccos(np.clip(a @ b / np.linalg.norm(a, axis=-1) / np.linalg.norm(b), -1, 1)))
@@ -97,7 +110,9 @@ def _sample(density: NDArray, x: float, y: float, ink: NDArray, strength: float)
     amount = square = 0.0
     for c in range(3):
         upper = (1 - u) * density[row, column, c] + u * density[row, column + 1, c]
-        value = (1 - v) * upper + v * ((1 - u) * density[row + 1, column, c] + u * density[row + 1, column + 1, c])
+        value = (1 - v) * upper + v * (
+            (1 - u) * density[row + 1, column, c] + u * density[row + 1, column + 1, c]
+        )
         amount += value * ink[c]
         square += value * value
     if ink[0] + ink[1] + ink[2] == 0:
@@ -107,7 +122,9 @@ def _sample(density: NDArray, x: float, y: float, ink: NDArray, strength: float)
 
 
 @kernel
-def _correlation(density: NDArray, points: NDArray, tones: NDArray, ink: NDArray, strength: float, pose: NDArray) -> float:
+def _correlation(
+    density: NDArray, points: NDArray, tones: NDArray, ink: NDArray, strength: float, pose: NDArray
+) -> float:
     total = a = b = aa = ab = bb = 1e-9
     for i in range(len(points)):
         x = pose[0, 0] * points[i, 0] + pose[0, 1] * points[i, 1] + pose[0, 2]
@@ -120,7 +137,15 @@ def _correlation(density: NDArray, points: NDArray, tones: NDArray, ink: NDArray
 
 
 @kernel
-def align(density: NDArray, points: NDArray, tones: NDArray, ink: NDArray, strength: float, poses: NDArray, least: float) -> NDArray:
+def align(
+    density: NDArray,
+    points: NDArray,
+    tones: NDArray,
+    ink: NDArray,
+    strength: float,
+    poses: NDArray,
+    least: float,
+) -> NDArray:
     """Move each pose in place to the best correlation close by, and return those. Hopeless ones stay."""
     radius, trial = np.abs(points).max(), np.empty((2, 3))
     best = np.empty(len(poses))

@@ -5,15 +5,25 @@ import math
 import cv2
 import numpy as np
 
-from planrec_engine.symbols.refine import CLOSED, FINE, FINE_EDGELS, first_grows, refine
 from planrec_engine.symbols.edges import Edges
 from planrec_engine.symbols.evidence import borrowed, presence, surroundings
-from planrec_engine.symbols.fit import bend, fit, place
-from planrec_engine.symbols.model import Example, Proposal
+from planrec_engine.symbols.fit import bend, place
+from planrec_engine.symbols.model import Example, Poses, Proposal
 from planrec_engine.symbols.poses import allowed
 from planrec_engine.symbols.reading import HOPELESS, Reading
+from planrec_engine.symbols.refine import CLOSED, FINE, FINE_EDGELS, first_grows, refine
 from planrec_engine.symbols.sweep import strongest
-from planrec_engine.symbols.template import scales_of, squared_gaps, HALO_WIDTH, TEXT, ZONE_RADIUS, Floats, Template, decompose, similarity, template_of
+from planrec_engine.symbols.template import (
+    HALO_WIDTH,
+    TEXT,
+    ZONE_RADIUS,
+    Floats,
+    Template,
+    decompose,
+    scales_of,
+    similarity,
+    template_of,
+)
 
 BORROW_EDGELS = 24
 LARGE, LARGE_HOPELESS = 42, 1.9  # px of radius, and the cost up to which so large a near miss is kept
@@ -44,7 +54,9 @@ def _layout(edges: Edges, template: Template, to_zones: Floats) -> float:
     zone = template.zones[::4, ::4] == TEXT
     if not zone.any():
         return 0.0
-    return 1 - max(0.0, float(cv2.matchTemplate(found[zone][None], own[zone][None], cv2.TM_CCOEFF_NORMED)[0, 0]))
+    return 1 - max(
+        0.0, float(cv2.matchTemplate(found[zone][None], own[zone][None], cv2.TM_CCOEFF_NORMED)[0, 0])
+    )
 
 
 def _judge(edges: Edges, example: Example, pose: Floats, grow: float, method: str) -> Reading | None:
@@ -87,7 +99,19 @@ def _judge(edges: Edges, example: Example, pose: Floats, grow: float, method: st
     explained, inside, halo = surroundings(sheet, everything, template.zones, to_zones, box, radius, slack)
     cost += (inside / STRAY + halo * (0.2 + plain)) / length
     explained = explained * (1 - 0.5 * layout) - 0.7 * length * absent.mean()
-    return Reading(example=example, pose=pose, cost=float(cost), explained=float(explained), method=method, plain=plain, missing=missing) if cost < hopeless else None
+    return (
+        Reading(
+            example=example,
+            pose=pose,
+            cost=float(cost),
+            explained=float(explained),
+            method=method,
+            plain=plain,
+            missing=missing,
+        )
+        if cost < hopeless
+        else None
+    )
 
 
 def _fitted(edges: Edges, example: Example, poses: Floats) -> tuple[Floats, Floats, Floats]:
@@ -96,10 +120,15 @@ def _fitted(edges: Edges, example: Example, poses: Floats) -> tuple[Floats, Floa
     grows, hopeful, steps = first_grows(edges, example, poses), np.ones(len(poses), bool), FINE
     if template.exact:  # one fit serves all twins
         hopeful, steps = refine(edges, example, poses, grows, FINE[:-1], FINE_EDGELS) > 0, FINE[-1:]
-    poses, grows, hopeful = template.with_twins(poses), *(np.repeat(a, len(template.twins)) for a in (grows, hopeful))
+    poses, grows, hopeful = (
+        template.with_twins(poses),
+        *(np.repeat(a, len(template.twins)) for a in (grows, hopeful)),
+    )
     support, tried, grown = np.zeros(len(poses)), poses[hopeful], grows[hopeful]
     support[hopeful] = refine(edges, example, tried, grown, steps, FINE_EDGELS)
     poses[hopeful], grows[hopeful] = tried, grown
+    if example.poses != Poses():
+        support[support > 0] *= [allowed(example, *decompose(pose)) for pose in poses[support > 0]]
     upright = (poses[:, 0, 0] + 1.1 * poses[:, 1, 1]) / (2 * scales_of(poses) + 1e-9)
     return poses, grows, support * (1 + upright * (0.01 if template.lettering is None else 0.1))
 
@@ -129,7 +158,9 @@ def verify(edges: Edges, example: Example, proposals: list[Proposal]) -> list[Re
     for i, is_first in zip(best[others], first[others], strict=True):
         origin = i // len(template.twins)
         # A runner-up at the same place is worth judging only where something has held.
-        if (is_first or origin in held) and (reading := _judge(edges, example, poses[i], grows[i], proposals[origin].method)):
+        if (is_first or origin in held) and (
+            reading := _judge(edges, example, poses[i], grows[i], proposals[origin].method)
+        ):
             readings.append(reading)
             held |= {origin} if reading.cost < 1.1 else set()
     trapped = sorted((r for r in readings if r.missing > TRAPPED), key=lambda reading: reading.cost)

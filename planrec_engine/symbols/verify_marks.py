@@ -9,7 +9,7 @@ from planrec_engine.symbols.model import Proposal
 from planrec_engine.symbols.poses import allowed
 from planrec_engine.symbols.reading import HOPELESS, Reading
 from planrec_engine.symbols.sweep import strongest
-from planrec_engine.symbols.template import scales_of, squared_gaps, Floats, decompose, template_of
+from planrec_engine.symbols.template import Floats, decompose, scales_of, squared_gaps, template_of
 from planrec_engine.symbols.tones import HUE_SLACK, WRONG_HUE, Mark, align, patches
 
 LEAST_CORRELATION = 0.56
@@ -22,7 +22,7 @@ DETAIL = 1.4  # px; the finer pattern is compared apart, as it tells look-alikes
 ONWARD = 3.0  # px; ink at the mark's fringe that is also this much further out is a passing line
 
 
-def _centred(values: Floats, trust: Floats, near: Floats | None) -> Floats:
+def _centred(values: NDArray, trust: NDArray, near: NDArray | None) -> NDArray:
     """Each row less its weighted mean: over all points, or over those `near` each."""
     if near is None:
         return values - (values * trust).sum(1, keepdims=True) / trust.sum(1, keepdims=True)
@@ -34,7 +34,9 @@ def _correlation(a: Floats, b: Floats, trust: Floats) -> Floats:
 
 
 def _hues(density: NDArray[np.uint8], mark: Mark, poses: Floats, weights: Floats) -> Floats:
-    channels = [(patches(density, mark.points, axis, UNCLIPPED, poses)[0] * weights).sum(1) for axis in np.eye(3)]
+    channels = [
+        (patches(density, mark.points, axis, UNCLIPPED, poses)[0] * weights).sum(1) for axis in np.eye(3)
+    ]
     colours = np.column_stack(channels)
     return colours / (np.linalg.norm(colours, axis=1, keepdims=True) + 1e-9)
 
@@ -59,7 +61,9 @@ def _costs(density: NDArray[np.uint8], mark: Mark, poses: Floats) -> tuple[Float
     tones, inked = mark.tones.astype(np.float32), mark.tones.clip(0.2) - 0.2
     visible = trust @ inked / max(inked.sum(), 1e-6)
     distance = np.maximum(np.hypot(*mark.points.T), 0.1)
-    beyond = patches(density, mark.points * (1 + ONWARD / distance)[:, None], mark.ink, mark.strength, poses)[0]
+    beyond = patches(density, mark.points * (1 + ONWARD / distance)[:, None], mark.ink, mark.strength, poses)[
+        0
+    ]
     strength = seen @ inked / max(tones @ inked, 1e-6) + 1
     passing = (np.minimum(seen, beyond) / strength[:, None]).clip(0, 0.7) / 0.7 * mark.fringe
     trust *= 1 - 0.9 * passing
@@ -86,7 +90,9 @@ def _distinct(poses: Floats, ranks: Floats, radius: float) -> NDArray[np.int64]:
     return order[strongest(poses[order, :, 2], np.full(len(order), radius), np.zeros_like(order), 0.6, 1)]
 
 
-def verify_marks(density: NDArray[np.uint8], mark: Mark, proposals: list[Proposal], zoom: float) -> list[Reading]:
+def verify_marks(
+    density: NDArray[np.uint8], mark: Mark, proposals: list[Proposal], zoom: float
+) -> list[Reading]:
     """The proposals that hold up. One example is noisy, so the sure instances are averaged with it.
 
     `density` is of the sheet shrunk by `zoom`.
@@ -121,7 +127,14 @@ def verify_marks(density: NDArray[np.uint8], mark: Mark, proposals: list[Proposa
     costs += (1.3 * (abs(sizes - size) - 0.06)).clip(0, 0.35) * (len(sure) >= 3 or not mark.example.artwork)
     poses, plain = poses * zoom, 1 - _spokes(mark)
     return [
-        Reading(example=mark.example, pose=pose, cost=cost, explained=template.length * zoom * np.exp(grown) * (1 - 0.55 * cost), method=str(method), plain=plain)
+        Reading(
+            example=mark.example,
+            pose=pose,
+            cost=cost,
+            explained=template.length * zoom * np.exp(grown) * (1 - 0.55 * cost),
+            method=str(method),
+            plain=plain,
+        )
         for pose, cost, grown, method in zip(poses, costs.tolist(), sizes, methods, strict=True)
         if cost < HOPELESS and allowed(mark.example, *decompose(pose))
     ]

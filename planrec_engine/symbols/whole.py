@@ -3,8 +3,8 @@
 import numpy as np
 
 from planrec_engine.symbols.edges import Edges
-from planrec_engine.symbols.refine import FINE_EDGELS, ROUGH, first_grows, refine
 from planrec_engine.symbols.model import Example, Proposal
+from planrec_engine.symbols.refine import FINE_EDGELS, ROUGH, first_grows, refine
 from planrec_engine.symbols.template import Floats, similarity, template_of
 
 TURNS = np.array([similarity(a, 1, m) for m in (False, True) for a in np.arange(40) * np.pi / 20])
