@@ -3,13 +3,16 @@
 import json
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from planrec_engine.cli.terminal import say
 from planrec_engine.errors import PlanrecError
-from planrec_engine.symbols.model import METHODS, Poses
+from planrec_engine.symbols import METHODS
+
+if TYPE_CHECKING:
+    from planrec_engine.symbols.model import Poses
 
 library = typer.Typer(help="Add to, list and check symbol libraries.", no_args_is_help=True)
 
@@ -105,7 +108,7 @@ def add(
         say(f"Added {add_example(folder, label, example, counter=counter, rule=rule)}")
 
 
-def _restrictions(poses: Poses) -> list[str]:
+def _restrictions(poses: "Poses") -> list[str]:
     words = [f"angles {', '.join(f'{angle:g}' for angle in poses.angles)}"] if poses.angles else []
     words += [f"scale {poses.scale[0]:g} to {poses.scale[1]:g}"] if poses.scale else []
     return words + ["not mirrored"] * (not poses.mirror)

@@ -8,8 +8,6 @@ from shapely.geometry.base import BaseGeometry
 
 from planrec_engine.features import Ambiguity, Angle, Feature, Length
 
-METHODS = ("auto", "appearance", "rag", "region-graph", "contour")
-
 
 @dataclass(frozen=True, kw_only=True)
 class Poses:

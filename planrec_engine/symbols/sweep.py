@@ -75,11 +75,12 @@ def _shift_words(bits: NDArray, word: int, top: int, table: NDArray, present: ND
         present[plane] = seen != 0
 
 
-def _tally(probes: int, misses: int) -> Callable:
+def _tally(probes: int, misses: int, *, narrowing: bool = False) -> Callable:
     """A test of LANES rows at once: `test(table, offsets, first, row, places)`.
 
     It sets in `places` the bits where `misses` at most of the probes from `offsets[first]` miss, and tells
-    whether there are any. It uses LLVM's vectors, as the compiler will not vectorise so many streams.
+    whether there are any. A `narrowing` test only clears bits.
+    It uses LLVM's vectors, as the compiler will not vectorise so many streams.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -97,7 +98,10 @@ def _tally(probes: int, misses: int) -> Callable:
             hit = builder.load(builder.bitcast(address, lanes.as_pointer()), align=8)
             kept = [builder.and_(level, hit) for level in within]
             within = kept[:1] + [builder.or_(a, b) for a, b in zip(within, kept[1:], strict=False)]
-        builder.store(within[-1], builder.bitcast(places, lanes.as_pointer()), align=8)
+        places = builder.bitcast(places, lanes.as_pointer())
+        if narrowing:
+            within[-1] = builder.and_(within[-1], builder.load(places, align=8))
+        builder.store(within[-1], places, align=8)
         whole = ir.IntType(64 * LANES)
         return builder.icmp_unsigned("!=", builder.bitcast(within[-1], whole), whole(0))
 
@@ -108,7 +112,7 @@ def _tally(probes: int, misses: int) -> Callable:
     return test
 
 
-_screen, _confirm = _tally(SCREENED, 3), _tally(TESTED, 5)
+_screen, _confirm = _tally(SCREENED, 3), _tally(TESTED, 6, narrowing=True)
 
 
 @kernel
