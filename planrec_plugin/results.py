@@ -16,7 +16,7 @@ from qgis.core import (
 from .messages import Failure, tr
 
 LAYER = "planrec/layer"  # the custom property that holds a result layer's name in its file
-UNTICKED = ("voronoi",)  # a by-product that would hide the drawing
+UNTICKED = ("voronoi", "problems")  # aids that would clutter the drawing
 
 
 def titles() -> dict[str, str]:
@@ -38,7 +38,7 @@ def titles() -> dict[str, str]:
 
 
 def tally(counts: dict[str, int]) -> str:
-    found = [f"{titles().get(name, name)} {count}" for name, count in counts.items() if name not in UNTICKED]
+    found = [f"{titles().get(name, name)} {count}" for name, count in counts.items() if name != "voronoi"]
     return " · ".join(part.replace(" ", "\u00a0") for part in found) or tr("Nothing was found.")
 
 
@@ -101,6 +101,7 @@ def add_group(
         project.addMapLayer(layer, False)
         node = group.addLayer(layer)  # type: ignore[union-attr]
         node.setExpanded(False)
+        node.parent().setExpanded(True)
         node.setItemVisibilityChecked(layer.customProperty(LAYER) not in UNTICKED)
     if group is not None and not group.children():
         group.parent().removeChildNode(group)

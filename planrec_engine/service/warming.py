@@ -18,11 +18,9 @@ WARM_SIDE, WAKE_SIDE = 700, 450  # px of a sample's middle; enough to reach each
 
 def warm(report: Report) -> dict[str, Any]:
     """Compiles the kernels, once after an install. It also proves that the environment works."""
-    from planrec_engine.symbols.library import built_in_libraries
-
     trials: list[tuple[str, dict[str, Any]]] = [
-        ("cadastre.tif", {"profile": "map"}),
-        ("floorplan.png", {"profile": "plan", "ocr": False, "symbols": built_in_libraries()[:1]}),
+        ("cadastre.tif", {"profile": "map", "symbols": ["survey"]}),
+        ("floorplan.png", {"profile": "plan", "ocr": False, "symbols": ["fixtures"]}),
         ("floorplan.png", {"profile": "sketch", "ocr": False}),
     ]
     shares = (0.0, 0.6, 0.9, 1.0)  # the first trial meets most of the kernels

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import QgsCategorizedSymbolRenderer, QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
@@ -33,13 +33,6 @@ def rename(layer: QgsVectorLayer, old: str, new: str) -> None:
     layer.endEditCommand()
     if not editing and not layer.commitChanges():
         raise Failure(tr("The name could not be saved. Is the file in use?"), "\n".join(layer.commitErrors()))
-    renderer = layer.renderer()
-    if isinstance(renderer, QgsCategorizedSymbolRenderer) and renderer.classAttribute() == FIELD:
-        place = renderer.categoryIndexForValue(old)
-        if place >= 0 and renderer.categoryIndexForValue(new) < 0:
-            renderer.updateCategoryValue(place, new)
-            renderer.updateCategoryLabel(place, new)
-            layer.emitStyleChanged()
     layer.triggerRepaint()
 
 

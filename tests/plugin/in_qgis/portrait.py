@@ -12,6 +12,7 @@ def take():
     dock().bench.scan().setOpacity(0.35)
     dock().recognize.output.setFilePath("cadastre_planrec.gpkg")
     wait(lambda: dock().bench.session.idle)
+    recognize()  # which may have to compile
     recognize()
     canvas.zoomToFullExtent()
     iface.messageBar().clearWidgets()

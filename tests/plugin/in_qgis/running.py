@@ -298,7 +298,7 @@ def a_boxed_symbol_is_matched_kept_and_found():
     tab = dock().symbols
     dock().tabs.setCurrentWidget(tab)
     wait(lambda: dock().bench.session.idle)
-    assert bool(tab.gallery.count()) == bool(dock().libraries.all())
+    assert tab.gallery.count() > 3 and not tab.gallery.item(0).icon().isNull()
     look("libraries")
     press(tab.teach.draw)
     drag_map(_site(98, 398), _site(142, 442))
