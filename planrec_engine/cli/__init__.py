@@ -1,5 +1,6 @@
 """The `planrec` command."""
 
+import gc
 import importlib
 import importlib.util
 import sys
@@ -13,6 +14,7 @@ from planrec_engine.cli.terminal import say
 from planrec_engine.errors import PlanrecError
 
 USER_MISTAKE = 2  # the exit status
+COLLECT_AFTER = 100_000  # new objects; at Python's 700, the collector takes a fifteenth of a large run
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 recognize.register(app)
@@ -34,6 +36,7 @@ def planrec(
 
 
 def main() -> None:
+    gc.set_threshold(COLLECT_AFTER)
     try:
         sys.exit(app(prog_name="planrec", standalone_mode=False))
     except PlanrecError as error:
