@@ -9,6 +9,7 @@ from planrec_engine.output.layers import Layer
 
 OWNERS = {"text": "text", "texture": "textures", "symbol": "symbols", "wall": "walls", "opening": "openings"}
 SLACK = 4.0  # px by which the middle of a stroke may lie outside its owner
+WALLED = 0.85  # of a fill's area; walls have straighter edges than their ink
 SWING = 1.5  # of an opening's width: how far a door's leaf and arc reach from the gap
 
 
@@ -31,6 +32,17 @@ def represented(drawing: Drawing) -> NDArray[np.bool_]:
         )
         shown[claimed] = np.isfinite(kept) & (kept <= given_back)
     return shown
+
+
+def walled(drawing: Drawing) -> NDArray[np.bool_]:
+    """For each fill, whether walls stand for it."""
+    fills, walls = (drawing.layers[name].geometry for name in ("fills", "walls"))
+    if not len(walls):
+        return np.zeros(len(fills), bool)
+    fills, walls = shapely.make_valid(fills), shapely.make_valid(walls)
+    fill, wall = shapely.STRtree(walls).query(fills, "intersects")
+    covered = np.bincount(fill, shapely.area(shapely.intersection(fills[fill], walls[wall])), len(fills))
+    return covered > WALLED * shapely.area(fills)
 
 
 def _distance(points: NDArray[np.object_], owners: Layer, pixel: float) -> NDArray[np.float64]:

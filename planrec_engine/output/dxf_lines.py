@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from planrec_engine.output.chains import Link, chains
-from planrec_engine.output.claims import represented
+from planrec_engine.output.claims import represented, walled
 from planrec_engine.output.drawing import Attributes, Drawing
 from planrec_engine.output.layers import Points
 from planrec_engine.output.pens import BROKEN, Pens
@@ -35,8 +35,12 @@ def draw(drawing: Drawing) -> None:
     inks = {ink for name in ("lines", "fills") for ink in drawing.layers[name].values("ink", "")} - {""}
     suffixes = {ink: f"-{ink.upper()}" for ink in inks} if len(inks) > 1 else {}
     # A fill of no ink is a tint, which lies under everything.
-    for fill in sorted(drawing.features("fills"), key=lambda fill: fill["ink"] is not None):
-        layer = drawing.layer("FILLS" + suffixes.get(fill["ink"], "") if fill["ink"] else "TINTS")
+    fills = zip(drawing.features("fills"), walled(drawing), strict=True)
+    for fill, is_wall in sorted(fills, key=lambda pair: pair[0]["ink"] is not None):
+        if is_wall:
+            layer = drawing.layer("TRACED-WALL", color=GREY, off=True)
+        else:
+            layer = drawing.layer("FILLS" + suffixes.get(fill["ink"], "") if fill["ink"] else "TINTS")
         drawing.hatch(fill["geometry"], {"layer": layer, **drawing.color(fill["color"])})
     for region in drawing.features("regions"):
         # Their boundaries lie on the lines, and would cover the gaps of dashed ones.

@@ -9,6 +9,7 @@ import shapely
 from affine import Affine
 from shapely import LineString, Point, box
 
+from planrec_engine.floorplan.model import Wall
 from planrec_engine.job import export_to_file
 from planrec_engine.output.chains import chains
 from planrec_engine.output.drawing import Drawing
@@ -155,6 +156,13 @@ def test_units(export, place, unit, length):
     assert document.units == unit
     assert (line.dxf.end - line.dxf.start).x == pytest.approx(length, rel=1e-4)
     assert ("EPSG:32732" in str(report.warnings)) == (place.get("crs") == "EPSG:4326")
+
+
+@pytest.mark.parametrize(("status", "layer"), [("auto", "TRACED-WALL"), ("rejected", "FILLS")])
+def test_a_wall_stands_for_its_fill(export, status, layer):
+    wall = Wall(geometry=box(0, 0, 100, 10), thickness=10, score=1, status=status)
+    document, _, _ = export(package(fills=[Fill(geometry=box(0, 0, 100, 11))], walls=[wall]))
+    assert document.modelspace()[0].dxf.layer == layer
 
 
 def test_each_ink_has_its_layers(export):
