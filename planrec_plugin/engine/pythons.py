@@ -86,7 +86,7 @@ def check(path: str, watcher: Watcher) -> None:
         )
         raise Failure(message.format(path))
     if python.lacks:
-        some = ", ".join(python.lacks[:3]) + "…" * (len(python.lacks) > 3)
+        some = ", ".join(python.lacks[:3]) + (tr(" and more") if python.lacks[3:] else "")
         message = tr('This Python lacks {0}. Run: "{1}" -m pip install -r "{2}"')
         raise Failure(message.format(some, path, bundle.REQUIREMENTS))
 
