@@ -1,15 +1,13 @@
 """The `planrec` command."""
 
 import gc
-import importlib
-import importlib.util
 import sys
 from typing import Annotated
 
 import typer
 
 from planrec_engine import __version__
-from planrec_engine.cli import recognize
+from planrec_engine.cli import recognize, symbols
 from planrec_engine.cli.terminal import say
 from planrec_engine.errors import PlanrecError
 
@@ -18,8 +16,7 @@ COLLECT_AFTER = 100_000  # new objects; at Python's 700, the collector takes a f
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 recognize.register(app)
-if importlib.util.find_spec("planrec_engine.cli.symbols"):
-    importlib.import_module("planrec_engine.cli.symbols").register(app)
+symbols.register(app)
 
 
 @app.callback(invoke_without_command=True)

@@ -1,7 +1,5 @@
 """Writing the DXF of a GeoPackage."""
 
-import importlib
-import importlib.util
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +8,7 @@ from ezdxf import zoom
 from ezdxf.enums import InsertUnits
 from PIL import Image
 
-from planrec_engine.output import dxf_lines
+from planrec_engine.output import dxf_floorplan, dxf_lines, dxf_symbols, dxf_text, dxf_textures
 from planrec_engine.output.drawing import Drawing
 from planrec_engine.output.dxf_options import DxfOptions
 from planrec_engine.output.frame import choose_frame, sheet_corners, with_local_origin
@@ -39,10 +37,8 @@ def write_dxf(
     corners = frame.move(sheet_corners(package.source))
     if underlay:
         _add_underlay(drawing, corners, package.source.size, underlay[1].name)
-    dxf_lines.draw(drawing)
-    for topic in ("textures", "floorplan", "symbols", "text"):
-        if importlib.util.find_spec(name := f"planrec_engine.output.dxf_{topic}"):
-            importlib.import_module(name).draw(drawing)
+    for topic in (dxf_lines, dxf_textures, dxf_floorplan, dxf_symbols, dxf_text):  # from the bottom up
+        topic.draw(drawing)
     _set_header(drawing)
     _set_view(drawing, corners, whole_sheet=underlay is not None)
     with replacing(target) as draft:
