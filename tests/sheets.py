@@ -3,8 +3,14 @@
 import cv2
 import numpy as np
 import shapely
+from shapely.ops import substring
 
+from planrec_engine import pipeline
+from planrec_engine.options import Options
+from planrec_engine.raster.ink import separate_ink
 from planrec_engine.raster.scan import Scan
+from planrec_engine.report import Report
+from planrec_engine.strokes.trace import trace
 
 OVERSAMPLING = 4  # drawn this much larger and shrunk, for true sub-pixel edges
 SHIFT = 4  # fractional bits in OpenCV's drawing coordinates
@@ -39,8 +45,6 @@ class Sheet:
         shape = shape if isinstance(shape, shapely.Geometry) else shapely.LineString(shape)
         shape = shape.boundary if shape.geom_type == "Polygon" else shape
         if dashes:
-            from shapely.ops import substring
-
             stops = np.r_[0, np.cumsum(np.tile(dashes, int(shape.length / sum(dashes)) + 1))]
             marks = [
                 substring(shape, a, b)
@@ -66,3 +70,12 @@ class Sheet:
 
     def scan(self, worn=False, seed=0):
         return Scan(pixels=self.pixels(worn, seed))
+
+    def traced(self, worn=False, seed=0):
+        scan = self.scan(worn, seed)
+        return trace(scan, separate_ink(scan))
+
+    def recognised(self, worn=False, report=None, **options):
+        """The findings of the line and region stages, unless `only` says otherwise."""
+        options = Options(**{"profile": "map", "only": ("lines", "regions"), **options})
+        return pipeline.run(self.scan(worn), options, report or Report())

@@ -7,11 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from planrec_engine.errors import PlanrecError
-from planrec_engine.raster.palette import NEUTRAL, InkColour, colour_name, tones
+from planrec_engine.raster.palette import NEUTRAL, SAME_HUE, InkColour, colour_name, nearest_ink, tones
 from planrec_engine.report import Report
 
 OFF = "off"
-SAME_INK = NEUTRAL  # the distance in tone within which a picked colour is an ink that was found
 
 
 def parse_choice(choice: str) -> tuple[str, str]:
@@ -27,9 +26,12 @@ def _picked(code: str, inks: list[InkColour]) -> int:
     """The index of the ink of that colour, which is added if there is none."""
     red, green, blue = bytes.fromhex(code[1:])
     tone = tones(255 - np.array([[red, green, blue]]))[0]
-    distance = [np.hypot(*(tone - ink.tone)) for ink in inks]
-    if min(distance) < SAME_INK:
-        return int(np.argmin(distance))
+    nearest = int(nearest_ink(tone[None], inks)[0])
+    known = np.array(inks[nearest].tone)
+    if np.hypot(*(tone - known)) < NEUTRAL or tone @ known > np.cos(SAME_HUE) * np.hypot(*tone) * np.hypot(
+        *known
+    ):
+        return nearest
     name = colour_name((red, green, blue))
     name = code if any(ink.name == name for ink in inks) else name
     inks.append(InkColour(name=name, rgb=(red, green, blue), tone=(float(tone[0]), float(tone[1]))))

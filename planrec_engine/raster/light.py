@@ -16,6 +16,11 @@ SAMPLE_PIXELS = 500_000  # enough for any statistic of a sheet
 Image = NDArray[np.uint8]
 
 
+def channels(image: Image) -> list[Image]:
+    # Several times faster than cv2.split.
+    return [image] if image.ndim == 2 else [cv2.extractChannel(image, index) for index in range(3)]
+
+
 def sample(image: NDArray) -> NDArray:
     """Whole rows spread evenly over the image."""
     return np.ascontiguousarray(image[:: max(1, image.shape[0] * image.shape[1] // SAMPLE_PIXELS)])
@@ -53,10 +58,10 @@ def _paper(channel: Image, valid: NDArray[np.bool_] | None) -> Image:
 
 def even_light(scan: Scan) -> Image:
     """The scan as dark ink on paper that is 255 everywhere, grey or RGB. Nodata is paper."""
-    channels = [scan.pixels] if scan.pixels.ndim == 2 else list(cv2.split(scan.pixels))
-    if _is_negative(channels[len(channels) // 2], scan.valid):
-        channels = [255 - channel for channel in channels]
-    even = [cv2.divide(channel, _paper(channel, scan.valid), scale=255) for channel in channels]
+    seen = channels(scan.pixels)
+    if _is_negative(seen[len(seen) // 2], scan.valid):
+        seen = [255 - channel for channel in seen]
+    even = [cv2.divide(channel, _paper(channel, scan.valid), scale=255) for channel in seen]
     image = even[0] if len(even) == 1 else cv2.merge(even)
     if scan.valid is not None:
         image[~scan.valid] = 255
@@ -67,6 +72,6 @@ def darkness_of(even: Image) -> Image:
     """How much light the ink takes. The darkest channel has a share, or yellow ink would be nearly paper."""
     if even.ndim == 2:
         return 255 - even
-    red, green, blue = cv2.split(even)
+    red, green, blue = channels(even)
     darkest = cv2.min(cv2.min(red, green), blue)
     return 255 - cv2.addWeighted(cv2.cvtColor(even, cv2.COLOR_RGB2GRAY), 0.5, darkest, 0.5, 0)

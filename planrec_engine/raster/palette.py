@@ -121,6 +121,6 @@ def find_inks(taken: NDArray) -> list[InkColour]:
             twins = sum(other.name.split()[0] == ink.name for other in inks)
             if ink.name != BLACK.name and max(ink.rgb) - min(ink.rgb) >= LEAST_CHROMA:
                 inks.append(replace(ink, name=f"{ink.name} {twins + 1}") if twins else ink)
-    # The darkest part of a coloured line is nearly neutral too, but black takes nearly as much from every channel.
+    # The darkest part of a coloured line is nearly neutral too, so black must be well represented.
     neutral = np.count_nonzero(strength < NEUTRAL / 2)
     return [BLACK, *inks] if neutral >= 3 * enough or not inks else inks

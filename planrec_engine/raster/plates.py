@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from planrec_engine.raster.light import Image
+from planrec_engine.raster.components import Components
+from planrec_engine.raster.light import Image, channels
 from planrec_engine.raster.palette import InkColour, nearest_ink, tones
 
 MOST_SAMPLES = 60_000
@@ -15,14 +16,14 @@ FRINGE = 5.0  # square stroke widths; a patch this small, on another ink, is tha
 
 def chroma(image: NDArray[np.uint8]) -> NDArray[np.uint8]:
     """How far from grey each pixel of an RGB image is."""
-    red, green, blue = cv2.split(image)
+    red, green, blue = channels(image)
     return cv2.max(cv2.max(red, green), blue) - cv2.min(cv2.min(red, green), blue)
 
 
 def light_taken(
     even: Image, points: NDArray[np.int64], solid: NDArray[np.bool_], width: float
 ) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
-    """What the ink at the flat indices `points` takes from red, green and blue, and whether a tint is near."""
+    """What the ink at the flat indices `points` takes from each channel, and whether a tint is near."""
     # JPEG and a scanner's misregistered channels both spread a line's colour beside it.
     colour = cv2.blur(even, (3, 3)).reshape(-1, 3).take(points, 0)
     size = max(1, even.shape[1] // 2), max(1, even.shape[0] // 2)
@@ -59,9 +60,9 @@ def _absorb_fringes(plate: Image, points: NDArray[np.int64], count: int, width: 
     patch, first = np.zeros(len(points), np.int64), 0
     own = flat[points]
     for ink in range(1, count + 1):
-        patches, labels = cv2.connectedComponents((plate == ink).view(np.uint8))
-        patch[own == ink] = first + labels.ravel()[points[own == ink]]
-        first += patches
+        patches = Components(plate == ink)
+        patch[own == ink] = first + patches.of_pixels()
+        first += patches.count
     small = (np.bincount(patch, minlength=first) < FRINGE * width**2)[patch]
     points, patch = points[small], patch[small]
     flat[points] = 0

@@ -1,9 +1,10 @@
 """Removing specks and pinholes by the adaptive area rule of Delalandre, Trupin and Ogier (2004), §3.3."""
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
+
+from planrec_engine.raster.components import Components
 
 LARGEST_SPECK = 2.5  # square stroke widths; the rule never takes more, whatever the ratios say
 SMALLEST_DOT = 0.45  # square stroke widths; a pen cannot leave less
@@ -12,16 +13,6 @@ DOT_REACH = 24.0  # stroke widths between the dots of a dotted line or a stipple
 STOP_REACH = 3.0  # stroke widths from a full stop to its letter
 LARGEST_LETTER = 25.0  # stroke widths
 PALE_LINE = 10.0  # stroke widths; a mark this long is a line however pale it is
-
-
-def seeded(mask: NDArray[np.bool_], seeds: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """The components of `mask` that hold a seed."""
-    count, labels = cv2.connectedComponents(mask.view(np.uint8))
-    has_seed = np.zeros(count, bool)
-    has_seed[labels[seeds]] = True
-    kept = mask.copy()
-    kept[mask] = has_seed[labels[mask]]
-    return kept
 
 
 def speck_area(areas: NDArray, largest: float) -> float:
@@ -47,40 +38,32 @@ def _in_company(centres: NDArray, areas: NDArray, width: float) -> NDArray[np.bo
     return (alike.sum(1) >= 3) | ((alike & (distance[:, 1:] < DOT_REACH * width / 2)).sum(1) >= 2)
 
 
-def _beside_letters(centres: NDArray, labels: NDArray, is_letter: NDArray, width: float) -> NDArray[np.bool_]:
+def _beside_letters(
+    centres: NDArray, marks: Components, is_letter: NDArray, shape: tuple[int, ...], width: float
+) -> NDArray[np.bool_]:
     steps = np.linspace(-STOP_REACH * width, STOP_REACH * width, 9)
-    x = (centres[:, 0, None, None] + steps[:, None]).astype(int).clip(0, labels.shape[1] - 1)
-    y = (centres[:, 1, None, None] + steps).astype(int).clip(0, labels.shape[0] - 1)
-    return is_letter[labels[y, x]].any((1, 2))
+    x = (centres[:, 0, None, None] + steps).astype(int).clip(0, shape[1] - 1)
+    y = (centres[:, 1, None, None] + steps[:, None]).astype(int).clip(0, shape[0] - 1)
+    return np.append(is_letter, False)[marks.at(y * shape[1] + x)].any((1, 2))
 
 
-def remove_specks(mask: NDArray[np.uint8], strong: NDArray[np.bool_], width: float) -> NDArray[np.bool_]:
+def remove_specks(mask: NDArray[np.bool_], strong: NDArray[np.bool_], width: float) -> NDArray[np.bool_]:
     """`mask` without specks, and without short marks that hold no `strong` pixel. Stops and dots stay."""
-    count, labels, stats, centres = cv2.connectedComponentsWithStats(mask, connectivity=8)
-    areas, extent = stats[:, cv2.CC_STAT_AREA], stats[:, 2:4].max(1)
-    keep = np.zeros(count, bool)
-    keep[labels[strong]] = True
-    keep |= extent >= PALE_LINE * width
-    keep[0] = False
-    small = areas <= speck_area(areas[1:], LARGEST_SPECK * width**2)
+    marks = Components(mask)
+    areas, extents = marks.areas, marks.extents
+    keep = marks.holding(strong) | (extents >= PALE_LINE * width)
+    small = areas <= speck_area(areas, LARGEST_SPECK * width**2)
     dots = np.flatnonzero(keep & small & (areas >= max(3, SMALLEST_DOT * width**2)))
     keep &= ~small
     if len(dots):
-        is_letter = keep & (extent <= LARGEST_LETTER * width)
-        company = _in_company(centres[dots], areas[dots], width)
-        keep[dots] = company | _beside_letters(centres[dots], labels, is_letter, width)
-    kept = mask.astype(bool)
-    kept[kept] = keep[labels[kept]]
-    return kept
+        centres, is_letter = marks.centres[dots], keep & (extents <= LARGEST_LETTER * width)
+        keep[dots] = _in_company(centres, areas[dots], width)
+        keep[dots] |= _beside_letters(centres, marks, is_letter, mask.shape, width)
+    return marks.mask(keep)
 
 
-def fill_pinholes(mask: NDArray[np.uint8], width: float) -> None:
-    """Fill, in place, the holes that the same rule finds too small to have been drawn."""
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(1 - mask, connectivity=4)
-    areas = stats[:, cv2.CC_STAT_AREA]
-    largest = max(2, LARGEST_PINHOLE * width**2)
-    pinhole = areas <= speck_area(areas[1:], largest)
-    # A pinhole lies within its own size of the ink, so the open paper need not be looked up.
-    reach = int(largest**0.5) + 2 | 1
-    near = np.flatnonzero(cv2.dilate(mask, np.ones((reach, reach), np.uint8)) > mask)
-    mask.ravel()[near[pinhole[labels.ravel()[near]]]] = 1
+def fill_pinholes(mask: NDArray[np.bool_], width: float) -> NDArray[np.bool_]:
+    """`mask` without the holes that the same rule finds too small to have been drawn."""
+    holes = Components(~mask, diagonal=False)
+    areas = holes.areas
+    return mask | holes.mask(areas <= speck_area(areas, max(2, LARGEST_PINHOLE * width**2)))

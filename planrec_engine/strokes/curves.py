@@ -4,10 +4,12 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.strokes.paths import Paths
 from planrec_engine.strokes.pieces import Pieces, angle_between
 from planrec_engine.strokes.ragged import offsets, runs, unite
 
 SMOOTH = 0.3  # radians; pieces that meet at less run into each other without a corner
+ASKEW = 0.17  # radians between pieces that only approximate a curve
 LOOSE = 0.2  # tolerances of mean error; a drawn arc fits better, a piece of a spiral or a contour does not
 RULED = 25.0  # stroke widths; a segment this long was drawn with a ruler
 LEAST_PIECES = 3  # of a free curve
@@ -16,8 +18,14 @@ SMOOTHING_PASSES = 4  # of a three-point filter along the curve
 CHORD_ERROR = 0.4  # px between a free curve and its polyline
 
 
-def _smooth_joints(pieces: Pieces) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The pairs of ends at which a path runs on without a corner."""
+def _turn(paths: Paths, path: NDArray, at: NDArray, reach: NDArray) -> NDArray[np.float64]:
+    steps = reach.round().astype(int)
+    before, after = np.maximum(at - steps, paths.first[path]), np.minimum(at + steps, paths.last[path])
+    return angle_between(paths.xy[at] - paths.xy[before], paths.xy[after] - paths.xy[at])
+
+
+def _smooth_joints(pieces: Pieces) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]:
+    """The pairs of pieces that meet without a corner in the ink, and which of them meet askew."""
     partner = pieces.neighbours()
     a = np.flatnonzero(partner > pieces.ends)
     b = partner[a]
@@ -25,25 +33,30 @@ def _smooth_joints(pieces: Pieces) -> tuple[NDArray[np.int64], NDArray[np.int64]
     # A cut that misses the point of tangency by a few pixels shows as a turn, most on a tight arc.
     radius = np.abs(pieces.radius[np.stack([a, b]) >> 1])
     leeway = 1.5 / np.sqrt(np.where(radius > 0, np.maximum(radius, 9), np.inf).min(0))
-    # So do the pieces of a tight, uneven bend.
-    rough = (pieces.error > LOOSE) & (pieces.length < RULED * pieces.width)
-    smooth = turn < SMOOTH + leeway + SMOOTH * (rough[a >> 1] & rough[b >> 1])
-    return a[smooth], b[smooth]
+    smooth = turn < SMOOTH + leeway
+    # Pieces fitted to a tight, uneven bend meet at an angle that the ink does not have. A corner turns as much
+    # close by as further out; a bend turns in proportion to the distance.
+    path, at = pieces.path[a >> 1], pieces.point[a]
+    close, wide = (_turn(pieces.paths, path, at, reach * (pieces.width[a >> 1] + 1.5)) for reach in (1, 3))
+    bends = (b == a + 1) & (close < 0.47 * wide + 0.04) & (close < 2.5 * SMOOTH)
+    smooth |= bends
+    return a[smooth] >> 1, b[smooth] >> 1, (bends & (turn > ASKEW) & (wide > ASKEW))[smooth]
 
 
 def free_curves(pieces: Pieces) -> NDArray[np.int64]:
     """For each piece, the first piece of the free curve that it is part of, or itself."""
-    a, b = (end >> 1 for end in _smooth_joints(pieces))
+    a, b, askew = _smooth_joints(pieces)
     is_arc = pieces.radius != 0
     loose = pieces.error > LOOSE
     ruled = ~is_arc & (pieces.length > RULED * pieces.width * np.where(loose, 2, 1))
     # Where a loop opens, its curve does too, and so a curve's pieces follow each other.
-    flows = (b == a + 1) & ~ruled[a] & ~ruled[b] & (is_arc[a] | is_arc[b] | (loose[a] & loose[b]))
-    a, b = a[flows], b[flows]
+    flows = (b == a + 1) & ~ruled[a] & ~ruled[b] & (is_arc[a] | is_arc[b] | loose[a] | loose[b] | askew)
+    a, b, askew = a[flows], b[flows], askew[flows]
     run = unite(a, b, len(pieces))
     count = np.bincount(run, minlength=len(pieces))
     loose_length, length = (np.bincount(run, w * pieces.length, len(pieces)) for w in (loose, 1))
-    bends = np.bincount(run[a], is_arc[a] & is_arc[b], len(pieces))
+    # Drawn segments and arcs mostly take turns, and meet at a tangent.
+    bends = np.bincount(run[a], (is_arc[a] & is_arc[b]) | askew, len(pieces))
     # A draughtsman draws an oval with the compass, in a few arcs.
     turning = np.divide(pieces.length, pieces.radius, out=np.zeros(len(pieces)), where=is_arc)
     net, total = (
@@ -51,7 +64,11 @@ def free_curves(pieces: Pieces) -> NDArray[np.int64]:
         np.bincount(run, np.abs(turning), len(pieces)),
     )
     oval = (count <= OVAL_ARCS) & (net > 0.99 * total) & (np.abs(net - 2 * np.pi) < 1.3)
-    free = ~oval & (count >= LEAST_PIECES) & ((loose_length > 0.5 * length) | (bends >= 3))
+    free = (
+        ~oval
+        & (count >= LEAST_PIECES)
+        & ((loose_length > 0.5 * length) | (bends >= np.maximum(3, 0.4 * count)))
+    )
     return np.where(free[run], run, np.arange(len(pieces)))
 
 

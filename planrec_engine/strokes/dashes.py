@@ -95,7 +95,11 @@ def bridge(pieces: Pieces, darkness: NDArray[np.uint8], pen: float) -> tuple[Pie
     regular = np.where(odd | odd[facing], -1, facing)
     rows = _Rows(pieces, regular)
     overprinted = mean_by(rows.row[rows.ends >> 1], inked[rows.ends] > OVERPRINT, rows.count) >= 0.5
-    linetype, dash, gap = (_linetypes(pieces, rows, dots) * ~overprinted)[rows.row], rows.dash[rows.row], rows.gap[rows.row]
+    linetype, dash, gap = (
+        (_linetypes(pieces, rows, dots) * ~overprinted)[rows.row],
+        rows.dash[rows.row],
+        rows.gap[rows.row],
+    )
     broken = linetype[piece] > 0
 
     partner = pieces.neighbours()

@@ -1,6 +1,7 @@
 """Rounded corners too small for the fit to tell from bevels."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planrec_engine.strokes.pieces import Pieces, cross, dot, norm, unit
 
@@ -9,8 +10,11 @@ TURNS = (1.0, 2.2)  # radians that a rounded corner turns by
 LEAST_RADIUS = 1.0  # stroke widths; blur alone rounds a corner this much
 
 
-def round_bevels(pieces: Pieces) -> None:
-    """Turn each tiny segment that cuts the corner of two longer ones into the arc that touches both."""
+def round_bevels(pieces: Pieces) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """Turn each tiny segment that cuts the corner of two longer ones into the arc that touches both.
+
+    Returns the segments that are only the blur of a sharp corner, and those corners.
+    """
     beside = pieces.neighbours().reshape(-1, 2)
     plain = (pieces.degree[pieces.vertex] == 2).reshape(-1, 2).all(1) & (beside >= 0).all(1)
     bevel = np.flatnonzero(plain & (pieces.radius == 0) & (pieces.length < LONGEST * pieces.width))
@@ -33,3 +37,5 @@ def round_bevels(pieces: Pieces) -> None:
     room = np.minimum(pieces.length[before], pieces.length[after])
     good = (radius > LEAST_RADIUS * pieces.width[bevel]) & (norm(centre - corner) < room)
     pieces.origin[bevel[good]], pieces.radius[bevel[good]] = centre[good], np.copysign(radius, turn)[good]
+    blur = (radius <= LEAST_RADIUS * pieces.width[bevel]) & (pieces.length[bevel] < 2 * pieces.width[bevel])
+    return bevel[blur], corner[blur]

@@ -5,7 +5,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.raster.specks import seeded
+from planrec_engine.raster.components import Components, seeded
+from planrec_engine.raster.measures import square
 
 WIDEST_STROKE = 3.6  # times the sheet's commonest stroke width
 NARROWEST_FILL = 9.0  # px; on a sheet of hairlines, a line is still a line up to this
@@ -17,30 +18,20 @@ OUTLINE_ERROR = 0.9  # px; just over the steps of the pixel grid
 def solid_ink(mask: NDArray[np.bool_], distance: NDArray[np.float32], pen: float) -> NDArray[np.bool_] | None:
     """The part of `mask` that is too wide to be a stroke, or None."""
     radius = max(WIDEST_STROKE * pen, NARROWEST_FILL) / 2
-    core = (distance > radius + 0.5).view(np.uint8)
-    if not core.any():
-        return None
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(core)
+    cores = Components(distance > radius + 0.5)
     # Where thick lines cross, the ink is wide at one point only.
-    wide = stats[:, 2:4].max(1) > 1.2 * radius
-    inside = core.view(np.bool_)
-    core[inside] = wide[labels[inside]]
-    if not core.any():
+    wide = cores.extents > 1.2 * radius
+    if not wide.any():
         return None
+    core = cores.mask(wide)
     # A fill tapers well below the width that marks it as one.
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (int(TAPER * 2 * radius) | 1,) * 2)
-    near = cv2.dilate(core, np.ones((2 * int(2.5 * radius) + 1,) * 2, np.uint8))
-    solid = seeded(
-        (cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_OPEN, disc) & near).view(np.bool_), inside
-    )
+    near = cv2.dilate(core.view(np.uint8), square(5 * radius))
+    solid = seeded((cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_OPEN, disc) & near).view(np.bool_), core)
     # The disc has left its corners behind.
-    _, labels, stats, _ = cv2.connectedComponentsWithStats((mask & ~solid).view(np.uint8))
-    beside = np.zeros(len(stats), bool)
-    beside[labels[cv2.dilate(solid.view(np.uint8), np.ones((3, 3), np.uint8)).view(np.bool_)]] = True
-    beside[0] = False
-    corner = beside & (stats[:, 2:4].max(1) < 1.5 * radius)
-    solid[mask] |= corner[labels[mask]]
-    return solid
+    rest = Components(mask & ~solid)
+    beside = rest.holding(cv2.dilate(solid.view(np.uint8), square(3)).view(np.bool_))
+    return solid | rest.mask(beside & (rest.extents < 1.5 * radius))
 
 
 def under_other_inks(solid: NDArray[np.bool_], inked: NDArray[np.bool_], pen: float) -> NDArray[np.bool_]:

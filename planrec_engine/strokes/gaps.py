@@ -81,7 +81,10 @@ def facing_ends(pieces: Pieces, dots: NDArray[np.bool_], pen: float) -> NDArray[
 def inked_gaps(pieces: Pieces, facing: NDArray[np.int64], darkness: NDArray[np.uint8]) -> NDArray[np.uint8]:
     """For each end, the darkness that its gap has nearly throughout."""
     a = np.flatnonzero(facing >= 0)
-    way = pieces.xy[a, None] + (pieces.xy[facing[a]] - pieces.xy[a])[:, None] * np.linspace(0.2, 0.8, 7)[:, None]
+    way = (
+        pieces.xy[a, None]
+        + (pieces.xy[facing[a]] - pieces.xy[a])[:, None] * np.linspace(0.2, 0.8, 7)[:, None]
+    )
     inked = np.zeros(len(facing), np.uint8)
     inked[a] = np.sort(pixel_values(darkness, way), 1)[:, 1]
     return inked

@@ -51,7 +51,7 @@ def contract(paths: Paths, bridges: NDArray[np.bool_]) -> Paths:
 def centre_lines(
     mask: NDArray[np.bool_], darkness: NDArray[np.uint8], distance: NDArray[np.float32]
 ) -> Paths:
-    """The centre lines of `mask`, which holds some ink. `distance` is each pixel's distance from the paper."""
+    """The centre lines of `mask`, which holds some ink. `distance` is from the paper."""
     skeleton = Skeleton(mask)
     _prune(skeleton, distance)
     pixels, starts = skeleton.chains()

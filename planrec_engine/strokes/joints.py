@@ -112,6 +112,12 @@ def _settle(pieces: Pieces, joints: Joints, darkness: NDArray[np.uint8]) -> NDAr
         good = (norm(move) < NEAR * width + 1) | (inked & (norm(move) < FAR * width))
         shortens = -dot(move[joints.of_end], heading) > 0.45 * pieces.length[pieces.ends >> 1] + 0.3
         good[joints.of_end[shortens]] = False
+        # A line and a circle that do not meet have no best point.
+        was, now = (
+            np.bincount(joint, norm(pieces.nearest(piece, at[joint])[0] - at[joint]), count)
+            for at in (start, met)
+        )
+        good &= now < was + 0.3
         xy = np.where(good[:, None], met, xy)
     return xy
 
@@ -143,14 +149,14 @@ def _part(pieces: Pieces, joints: Joints, met: NDArray[np.float64]) -> None:
     joint[apart] = len(met) + np.arange(len(apart))
 
 
-def _tie(pieces: Pieces, joints: Joints) -> None:
+def _tie(pieces: Pieces, joints: Joints, in_curve: NDArray[np.bool_]) -> None:
     """Where a joint would pull a piece off its ink, the piece stops beside it and a short tie leads there."""
     piece, at = pieces.ends >> 1, joints.xy[joints.of_end]
     foot = pieces.nearest(piece, at)[0]
     width, length = pieces.width[piece], pieces.length[piece]
     # A short piece may lean further: it has little ink to leave, and its own direction is unsure.
     allowed = np.maximum(LEAST_TIE, ASIDE * width) * np.where(length < SHORT * width, 1.7, 1.0)
-    tied = np.flatnonzero((norm(foot - at) > allowed) & (length > 2 * width))
+    tied = np.flatnonzero((norm(foot - at) > allowed) & (length > 2 * width) & ~in_curve[piece])
     feet = len(joints.xy) + np.arange(len(tied))
     joints.ties, joints.tied = np.column_stack([feet, joints.of_end[tied]]), piece[tied]
     joints.xy, joints.host = np.r_[joints.xy, foot[tied]], np.r_[joints.host, np.full(len(tied), -1)]
@@ -173,5 +179,5 @@ def place_joints(pieces: Pieces, in_curve: NDArray[np.bool_], darkness: NDArray[
     _move_to_tangents(pieces, joints, in_curve)
     free = np.flatnonzero(pieces.degree[pieces.vertex] == 1)
     joints.xy[joints.of_end[free]] = _tips(pieces, free, darkness)
-    _tie(pieces, joints)
+    _tie(pieces, joints, in_curve)
     return joints

@@ -179,7 +179,7 @@ def segment_paths(
     reaches: NDArray,
     shapes: NDArray,
 ) -> None:
-    """For the piece that starts at point `i`, write its last point to `reaches[i]` and its shape to `shapes[i]`."""
+    """For a piece that starts at point `i`, write its last point and shape to `reaches[i]`, `shapes[i]`."""
     line, circle = np.zeros(SHAPE_COLUMNS), np.zeros(SHAPE_COLUMNS)
     for path in range(first, stop):
         start, end = starts[path], starts[path + 1]

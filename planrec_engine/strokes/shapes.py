@@ -113,7 +113,7 @@ def _dots_get_length(pieces: Pieces, joints: Joints) -> None:
 
 
 def _straighten_strays(pieces: Pieces, joints: Joints, shapes: Shapes, darkness: NDArray[np.uint8]) -> None:
-    """In a tangle an arc can fit the centre points, yet swing off the ink between its joints. Its chord serves."""
+    """In a tangle an arc can fit the centre points, yet swing off the ink. Then its chord serves."""
     _build(pieces, joints, shapes, shapes.kind == ARC)
     arcs, shares = np.flatnonzero(shapes.kind == ARC), np.linspace(0.1, 0.9, 7)
     on_arc = shapely.line_interpolate_point(shapes.geometry[arcs, None], shares, normalized=True)
@@ -153,11 +153,12 @@ def _end_on_hosts(pieces: Pieces, joints: Joints, shapes: Shapes, host: NDArray[
 
 def make_shapes(pieces: Pieces, ink: Ink) -> Shapes:
     """A segment, arc or circle for each piece, but one polyline for the pieces of a free curve."""
-    round_bevels(pieces)
+    blurs, corners = round_bevels(pieces)
     ring, curve = whole_circles(pieces, ink.mask), free_curves(pieces)
     index = np.arange(len(pieces))
     on_ring = np.isin(curve, curve[ring >= 0])
     joints = place_joints(pieces, (np.bincount(curve)[curve] > 1) & ~on_ring, ink.darkness)
+    joints.xy[joints.of_end.reshape(-1, 2)[blurs]] = corners[:, None]
     _dots_get_length(pieces, joints)
     first, of_piece = np.unique(
         np.where(ring >= 0, ring, np.where(on_ring, index, curve)), return_inverse=True
@@ -169,7 +170,7 @@ def make_shapes(pieces: Pieces, ink: Ink) -> Shapes:
     )
     between = np.column_stack([joints.of_end[2 * first], joints.of_end[2 * last + 1]])
     host = np.where(joints.host >= 0, of_piece[joints.host], -1)
-    # A circle is whole: it starts on itself, and what met its arcs ends on it. So with a curve's inner joints.
+    # A circle is whole: it starts on itself, and what met its arcs ends on it. Likewise within a curve.
     inner = np.flatnonzero(((ring >= 0) | (index != first[of_piece]))[pieces.ends >> 1])
     host[joints.of_end[inner]] = of_piece[inner >> 1]
     circles = np.flatnonzero(kind == CIRCLE)

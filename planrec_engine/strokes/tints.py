@@ -1,7 +1,7 @@
 """Flat colours under the lines: woods, lakes, buildings.
 
-With the lines closed over, the sheet falls into even areas parted by steps. A stain or a shadow fades into the
-paper without a step, so it stays part of the paper's area.
+With the lines closed over, the sheet falls into even areas parted by steps. A stain or a shadow fades into
+the paper without a step, so it stays part of the paper's area.
 """
 
 from collections import defaultdict

@@ -5,6 +5,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.cores import side_by_side
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.palette import BLACK, InkColour
 from planrec_engine.raster.scan import Scan
@@ -29,7 +30,9 @@ SHORTEST = 1e-3  # px; a piece squeezed to less between its joints is gone
 def _distance(mask: NDArray[np.bool_]) -> NDArray[np.float32]:
     distance = cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, 3)
     # A sheet that is all ink has no paper to measure from.
-    return np.minimum(distance, max(mask.shape), out=distance) if distance[0, 0] > sum(mask.shape) else distance
+    return (
+        np.minimum(distance, max(mask.shape), out=distance) if distance[0, 0] > sum(mask.shape) else distance
+    )
 
 
 def _strokes(
@@ -45,6 +48,7 @@ def _strokes(
         like
     ]
     grey = (colour.tone == BLACK.tone) & (darkness < GREY * 255) & (width > max(GREY_WIDTH, ink.stroke_width))
+    codes = np.where(grey, GREY_CODE, colour.code).tolist()
     linetype, dash, gap = np.zeros(count, int), np.full(count, np.nan), np.full(count, np.nan)
     if patterns:
         linetype = patterns.linetype[path] * (like == np.arange(count))
@@ -73,7 +77,7 @@ def _strokes(
             width=row[3],
             dash=row[4],
             gap=row[5],
-            color=GREY_CODE if grey[i] else colour.code,
+            color=codes[like[i]],
             ink=colour.name,
         )
         for i, row in zip(kept.tolist(), rows, strict=True)
@@ -99,10 +103,9 @@ def _trace_plate(colour: InkColour, ink: Ink, sheet: Ink, lettering: bool) -> Li
 
 
 def trace(scan: Scan, ink: Ink, *, lettering: bool = False) -> Linework:
-    """The strokes and fills of each ink. With `lettering`, breaks stay open and there are no dashes or fills."""
+    """The strokes and fills of each ink. `lettering` has no fills or dashes, and its gaps stay open."""
     linework = Linework()
-    for colour, plate in ink.plates():
-        traced = _trace_plate(colour, plate, ink, lettering)
+    for traced in side_by_side(lambda plate: _trace_plate(*plate, ink, lettering), ink.plates()):
         linework.strokes += traced.strokes
         linework.fills += traced.fills
     return linework

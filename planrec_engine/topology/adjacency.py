@@ -16,7 +16,7 @@ def adjacent_pairs(polygons: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.f
     The polygons must be a coverage, as faces and Voronoi cells are: neighbours have the same vertices along
     what they share. Meeting at a point is not adjacency.
     """
-    pairs, pair_of_side, sides = shared_sides(polygons)
+    pairs, pair_of_side, sides = _shared_sides(polygons)
     return pairs, np.bincount(pair_of_side, np.hypot(*(sides[:, 1] - sides[:, 0]).T), len(pairs)).astype(
         float
     )
@@ -36,7 +36,7 @@ def region_graph(polygons: ArrayLike, *, tolerance: float = 1.0) -> "networkx.Gr
     graph = networkx.Graph()
     for node, string in enumerate(boundary_strings(polygons, tolerance=tolerance)):
         graph.add_node(node, polygon=polygons[node], area=polygons[node].area, string=string)
-    pairs, pair_of_side, sides = shared_sides(polygons)
+    pairs, pair_of_side, sides = _shared_sides(polygons)
     if len(pairs):
         order = np.argsort(pair_of_side, kind="stable")
         lines = shapely.multilinestrings(shapely.linestrings(sides[order]), indices=pair_of_side[order])
@@ -45,7 +45,7 @@ def region_graph(polygons: ArrayLike, *, tolerance: float = 1.0) -> "networkx.Gr
     return graph
 
 
-def shared_sides(polygons: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
+def _shared_sides(polygons: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
     """The adjacent pairs; then, for each side that two polygons have, its pair and its two ends."""
     polygons = np.asarray(polygons, object)
     rings, polygon_of_ring = shapely.get_rings(polygons, return_index=True)

@@ -8,6 +8,7 @@ from planrec_engine.raster.ink import Ink
 from planrec_engine.strokes.paths import pixel_values
 from planrec_engine.strokes.pieces import norm, unit
 from planrec_engine.strokes.undershoots import line_ends
+from planrec_engine.topology.loose_ends import TOUCH
 
 FIRM_LENGTH = 6.0  # stroke widths; a shorter stroke may be part of a letter, a tree or a stipple
 LEAST_SHORT = 0.25  # the firmness of the shortest strokes
@@ -43,7 +44,14 @@ def firmness(lines: NDArray, ink: Ink) -> NDArray[np.float64]:
     length = shapely.length(lines) / ink.stroke_width
     firm = np.clip(length / FIRM_LENGTH, LEAST_SHORT, 1)
     ends = line_ends(lines)[0].reshape(-1, 2, 2)
-    straight = np.flatnonzero((length > 2) & (norm(ends[:, 1] - ends[:, 0]) > STRAIGHT * shapely.length(lines)))
+    # A short side between two long ones is as much a boundary as they are.
+    short = np.flatnonzero(firm < 1)
+    long = shapely.STRtree(lines[length > 2 * FIRM_LENGTH])
+    held = np.unique(long.query(shapely.points(ends[short].reshape(-1, 2)), "dwithin", TOUCH)[0])
+    firm[short[np.bincount(held >> 1, minlength=len(short)) == 2]] = 1
+    straight = np.flatnonzero(
+        (length > 2) & (norm(ends[:, 1] - ends[:, 0]) > STRAIGHT * shapely.length(lines))
+    )
     parallels = _parallels(ends[straight].astype(np.float32), ink)
     firm[straight] *= np.select(
         [parallels.min(1) > 0, parallels.max(1) > 1], [AMID_HATCHING, BESIDE_BUNDLE], 1

@@ -7,77 +7,109 @@ line keeps its two sides apart, while the same letter in the open divides nothin
 import heapq
 from dataclasses import dataclass
 
+import numba
 import numpy as np
-import shapely
 from numpy.typing import NDArray
+
+from planrec_engine.strokes.pieces import norm
+from planrec_engine.topology.arrangement import Arrangement
 
 FIRM = 0.75  # the mean firmness from which a boundary stays
 CONTRAST = 1.0  # firmness gained for each unit of difference between the two sides' shares of ink
 BROAD = 3.0  # sliver widths; a narrower area's share of ink is that of its own outline
+NECK = 2.0  # sliver widths; two regions that touch along less merely share a corner
+OPEN_PAPER = 1e15  # px²; stands for the infinite face
+NEVER = 1e9  # the cost of two regions that stay apart
+
+AREA, OUTLINE, INK, NEIGHBOURS = range(4)  # the columns of a face
+LENGTH, FIRM_LENGTH = range(2)  # the columns of a border
 
 
 @dataclass(kw_only=True)
 class Limits:
     narrowest: float  # px; twice the area over the perimeter, which is the width of a strip
     smallest: float  # px²
+    pen: float  # px; the width that lines count with in a face's share of ink
 
 
-class _Graph:
-    def __init__(self, faces: NDArray, inked: NDArray, limits: Limits) -> None:
-        self.area, self.outline = shapely.area(faces).tolist(), shapely.length(faces).tolist()
-        self.ink, self.limits = (inked * self.area).tolist(), limits
-        # For each neighbour: the length of the shared boundary, and that length weighted by firmness.
-        self.beside: list[dict[int, list[float]]] = [{} for _ in faces]
-
-    def cost(self, a: int, b: int) -> float:
-        """Under FIRM if the two are one region; else above 1 if one is too small to stand alone; else infinite."""
-        area, limits = self.area, self.limits
-        length, firm = self.beside[a][b]
-        breadth = 2 * min(area[a] / self.outline[a], area[b] / self.outline[b]) / limits.narrowest
-        contrast = abs(self.ink[a] / area[a] - self.ink[b] / area[b])
-        cost = firm / length + CONTRAST * contrast * min(1, max(0, (breadth - 1) / (BROAD - 1)))
-        if cost < FIRM:
-            return cost
-        if breadth < 1 or min(area[a], area[b]) < limits.smallest:
-            return 2 + cost - length / min(self.outline[a], self.outline[b])
-        return np.inf
-
-    def absorb(self, a: int, b: int) -> list[int]:
-        """Merge `b` into `a`. Returns the neighbours whose boundary with `a` has changed."""
-        mine, theirs = self.beside[a], self.beside[b]
-        self.outline[a] += self.outline[b] - 2 * mine.pop(b)[0]
-        self.area[a] += self.area[b]
-        self.ink[a] += self.ink[b]
-        del theirs[a]
-        for other, (length, firm) in theirs.items():
-            del self.beside[other][b]
-            shared = self.beside[other][a] = mine.setdefault(other, [0.0, 0.0])
-            shared[0] += length
-            shared[1] += firm
-        self.beside[b] = {}
-        return list(theirs)
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _cost(a: NDArray, b: NDArray, border: NDArray, narrowest: float, smallest: float) -> float:
+    """Under FIRM if the two are one region; above 1 if one is too small to stand alone; else NEVER."""
+    breadth = 2 * min(a[AREA] / a[OUTLINE], b[AREA] / b[OUTLINE]) / narrowest
+    contrast = abs(a[INK] / a[AREA] - b[INK] / b[AREA]) * min(1.0, max(0.0, (breadth - 1) / (BROAD - 1)))
+    cost = border[FIRM_LENGTH] / border[LENGTH] + CONTRAST * contrast
+    small = breadth < 1 or min(a[AREA], b[AREA]) < smallest
+    if cost < FIRM and (small or border[LENGTH] > NECK * narrowest):
+        return cost
+    if small:
+        return 2 + cost - border[LENGTH] / min(a[OUTLINE], b[OUTLINE])
+    return NEVER
 
 
-def merge_faces(
-    faces: NDArray, inked: NDArray, pairs: NDArray, length: NDArray, firm: NDArray, limits: Limits
-) -> NDArray[np.int64]:
-    """The region of each face. `pairs` of faces share `length` px of boundary, `firm` px of it firm."""
-    graph, region = _Graph(faces, inked, limits), np.arange(len(faces))
-    for (a, b), *shared in zip(pairs.tolist(), length.tolist(), firm.tolist(), strict=True):
-        graph.beside[a][b] = graph.beside[b][a] = shared
-    queue = [(cost, a, b) for a, b in pairs.tolist() if (cost := graph.cost(a, b)) < np.inf]
-    heapq.heapify(queue)
-    while queue:
-        queued, a, b = heapq.heappop(queue)
-        if b not in graph.beside[a]:
+@numba.njit(cache=True, nogil=True)
+def _merge(
+    faces: NDArray, sides: NDArray, borders: NDArray, narrowest: float, smallest: float, into: NDArray
+) -> None:
+    """Border `k` parts the faces `sides[2k]` and `sides[2k + 1]`. Writes each face's leader to `into`."""
+    count = len(faces)
+    # The sides of each face's borders, as a linked list.
+    first, following = np.full(count, -1), np.empty(len(sides), np.int64)
+    border_of, queue = {-1: -1}, [(NEVER, -1)]
+    for side in range(len(sides)):
+        a, b, k = sides[side], sides[side ^ 1], side >> 1
+        following[side], first[a] = first[a], side
+        if a < b:
+            border_of[a * count + b] = k
+            heapq.heappush(queue, (_cost(faces[a], faces[b], borders[k], narrowest, smallest), k))
+    while queue[0][0] < NEVER:
+        queued, k = heapq.heappop(queue)
+        if not borders[k, LENGTH]:
             continue
-        changed = [b]
-        if graph.cost(a, b) <= queued + 1e-9:
-            a, b = (a, b) if len(graph.beside[a]) >= len(graph.beside[b]) else (b, a)
-            region[b], changed = a, graph.absorb(a, b)
-        for other in changed:
-            if (cost := graph.cost(a, other)) < np.inf:
-                heapq.heappush(queue, (cost, a, other))
+        a, b = sides[2 * k], sides[2 * k + 1]
+        cost = _cost(faces[a], faces[b], borders[k], narrowest, smallest)
+        if cost > queued + 1e-9:
+            heapq.heappush(queue, (cost, k))
+            continue
+        if faces[a, NEIGHBOURS] < faces[b, NEIGHBOURS]:
+            a, b = b, a
+        into[b] = a
+        for column in range(4):
+            faces[a, column] += faces[b, column]
+        faces[a, OUTLINE], borders[k, LENGTH] = max(faces[a, OUTLINE] - 2 * borders[k, LENGTH], 1e-9), 0.0
+        upcoming = first[b]
+        while upcoming >= 0:
+            side, upcoming = upcoming, following[upcoming]
+            k, other = side >> 1, sides[side ^ 1]
+            if not borders[k, LENGTH]:
+                continue
+            key = min(a, other) * count + max(a, other)
+            if key in border_of:
+                known = border_of[key]
+                borders[known, LENGTH] += borders[k, LENGTH]
+                borders[known, FIRM_LENGTH] += borders[k, FIRM_LENGTH]
+                borders[k, LENGTH], k = 0.0, known
+            else:
+                border_of[key], sides[side] = k, a
+                following[side], first[a] = first[a], side
+            heapq.heappush(queue, (_cost(faces[a], faces[other], borders[k], narrowest, smallest), k))
+
+
+def merge_faces(arrangement: Arrangement, limits: Limits) -> NDArray[np.int64]:
+    """The region of each face. An edge's weight is its firmness."""
+    count, pair = len(arrangement.area), np.sort(arrangement.faces, 1)
+    bounds = pair[:, 0] != pair[:, 1]
+    length = norm(arrangement.edges[bounds, 1] - arrangement.edges[bounds, 0])
+    keys, border = np.unique(pair[bounds] @ (count, 1), return_inverse=True)
+    sides = np.column_stack(np.divmod(keys, count)).ravel()
+    borders = np.column_stack(
+        [np.bincount(border, weights) for weights in (length, length * arrangement.weight[bounds])]
+    )
+    area = arrangement.area.clip(1e-9, OPEN_PAPER)
+    outline = np.bincount(sides, np.repeat(borders[:, LENGTH], 2), count)
+    ink = np.minimum(0.5 * limits.pen * outline, area)
+    region = np.arange(count)
+    faces = np.column_stack([area, outline, ink, np.bincount(sides, minlength=count)])
+    _merge(faces, sides, borders.astype(float), float(limits.narrowest), float(limits.smallest), region)
     while (region != region[region]).any():
         region = region[region]
     return region

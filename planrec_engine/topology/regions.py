@@ -13,8 +13,7 @@ from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.fills import outlines
 from planrec_engine.strokes.model import Linework, Stroke
-from planrec_engine.strokes.undershoots import line_ends
-from planrec_engine.topology.adjacency import shared_sides
+from planrec_engine.topology.arrangement import arrange
 from planrec_engine.topology.closures import SMALL_GAP, close_gaps, contacts
 from planrec_engine.topology.faces import GRID, faces
 from planrec_engine.topology.firmness import firmness
@@ -58,7 +57,7 @@ def extent(scan: Scan) -> shapely.Geometry:
 
 
 def _cut_edges(lines: NDArray, extent: shapely.Geometry | None, pen: float) -> NDArray:
-    """Where the drawing was cut off, which bounds the regions along it: the scan's edge, or an undrawn one."""
+    """Where the drawing was cut off, and so its regions end: the scan's edge, or an undrawn one."""
     long = lines[shapely.length(lines) > LONG * pen]
     if extent is None or not len(long):
         return np.empty(0, object)
@@ -68,10 +67,12 @@ def _cut_edges(lines: NDArray, extent: shapely.Geometry | None, pen: float) -> N
     if shapely.dwithin(edge, stops, BESIDE * pen).sum() >= LEAST_CUT:
         return shapely.get_parts(edge)
     # An extract has no frame, but its lines all stop on the sides of one.
-    corners = shapely.get_coordinates(shapely.box(*shapely.total_bounds(long)).buffer(-pen, join_style="mitre"))
+    corners = shapely.get_coordinates(
+        shapely.box(*shapely.total_bounds(long)).buffer(-pen, join_style="mitre")
+    )
     sides = shapely.linestrings(np.stack([corners[:-1], corners[1:]], 1))
-    cut = shapely.dwithin(sides[:, None], stops, 2 * BESIDE * pen).sum(1) >= LEAST_CUT
-    return sides if cut.sum() >= 2 else np.empty(0, object)
+    cut = shapely.dwithin(sides[:, None], stops, 2 * BESIDE * pen).sum(1)
+    return sides if cut.sum() >= 2 * LEAST_CUT and np.count_nonzero(cut) >= 3 else np.empty(0, object)
 
 
 def boundary_inks(strokes: list[Stroke], named: Sequence[str], is_map: bool) -> set[str]:
@@ -82,31 +83,14 @@ def boundary_inks(strokes: list[Stroke], named: Sequence[str], is_map: bool) -> 
     return {ink for ink in inks if ink.split()[0] not in ("brown", "blue", "orange")}
 
 
-def _inked(found: NDArray, pen: float) -> NDArray[np.float64]:
-    """The share of ink in each face, as if every line were as wide as the pen."""
-    return np.minimum(0.5 * pen * shapely.length(found) / shapely.area(found), 1)
-
-
-def _grow(lines: NDArray, firm: NDArray[np.float64], limits: Limits, pen: float, is_map: bool) -> NDArray:
+def _grow(lines: NDArray, firm: NDArray[np.float64], limits: Limits) -> NDArray:
     """The regions of `lines`, each of which has a firmness."""
-    # The paper round the drawing is a face too, so that a letter's inside can join it.
-    margin = shapely.box(*shapely.total_bounds(lines)).buffer(100 * pen, join_style="mitre")
-    found = faces(np.r_[lines, [margin.exterior]])
-    pairs, pair, sides = shared_sides(found)
-    side, line = shapely.STRtree(lines).query(shapely.points(sides.mean(1)), "dwithin", 2 * GRID)
-    side_firm, length = np.zeros(len(sides)), np.hypot(*(sides[:, 1] - sides[:, 0]).T)
-    np.maximum.at(side_firm, side, firm[line])
-    shared = (np.bincount(pair, values, len(pairs)) for values in (length, length * side_firm))
-    region = merge_faces(found, _inked(found, pen) * is_map, pairs, *shared, limits)
-    outside = region[shapely.bounds(found)[:, 0].argmin()]
-    between = region[pairs[pair]]
-    edges = shapely.line_merge(
-        shapely.multilinestrings(shapely.linestrings(sides[between[:, 0] != between[:, 1]]))
-    )
+    arrangement = arrange(lines, firm)
+    between = merge_faces(arrangement, limits)[arrangement.faces]
+    bounds = between[:, 0] != between[:, 1]
+    edges = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(arrangement.edges[bounds])))
     # Each line that was merged away has left a vertex on the boundary that it met.
-    regions = faces(shapely.simplify(shapely.get_parts(edges), 4 * GRID))
-    inside = shapely.STRtree(found[region == outside]).query(shapely.point_on_surface(regions), "within")[0]
-    return np.delete(regions, inside)
+    return faces(shapely.simplify(shapely.get_parts(edges), GRID, preserve_topology=False))
 
 
 def _open_gaps(
@@ -141,7 +125,9 @@ def find_regions(
     strokes = [stroke for stroke in drawn if stroke.part_of not in NO_BOUNDARY]
     lines = np.array([stroke.geometry for stroke in strokes], object)
     solids = [fill.geometry for fill in linework.fills if fill.ink in bounding or (fill.ink and not drawn)]
-    rims = np.r_[shapely.get_rings(np.array(solids, object)), _cut_edges(lines, extent if is_map else None, pen)]
+    rims = np.r_[
+        shapely.get_rings(np.array(solids, object)), _cut_edges(lines, extent if is_map else None, pen)
+    ]
     firm = np.r_[firmness(lines, ink.only(bounding)) if is_map else np.ones(len(lines)), np.ones(len(rims))]
     tree = shapely.STRtree(np.r_[lines, rims])
     ends = loose_ends(
@@ -167,9 +153,9 @@ def find_regions(
     found = _grow(
         np.concatenate([tree.geometries, *(layer for layer, _ in layers)]),
         np.concatenate([firm, *(np.full(len(layer), value) for layer, value in layers)]),
-        Limits(narrowest=narrowest, smallest=(SMALLEST if is_map else 2) * narrowest**2),
-        pen,
-        is_map,
+        Limits(
+            narrowest=narrowest, smallest=(SMALLEST if is_map else 2) * narrowest**2, pen=pen if is_map else 0
+        ),
     )
     is_long = shapely.length(lines) > LONG * pen
     stops = closures.open_ends[is_long[closures.open_ends.line] & (firm[closures.open_ends.line] > 0.9)]

@@ -23,8 +23,10 @@ LONGEST_BREAK = 90.0  # stroke widths of it that labels and symbols may hide
 COVERED = 0.6  # the share of it that strokes cover
 SQUARE = 0.05  # the sine of the angle within which two ruled lines are parallel or square
 LEAST_CROSSINGS = 6  # of slanting lines; a boundary is met by its neighbours' lines, and not crossed
-CROSSED = 0.25  # crossings for each line that stops at it, such as hatching
-BEYOND = 3.0  # stroke widths on each side that a crossing line reaches
+CROSSED = 1.0  # crossings for each line that stops at it, such as hatching
+UPRIGHT_CROSSED = 0.12  # likewise, if it is square with the sheet
+GRID_COVERED = 0.75
+BEYOND = 3.0  # stroke widths to each side that a crossing line reaches, on average
 FOLD_SPAN, FOLD_DARKNESS = 0.85, 0.5  # of the sheet, and of full ink
 FRAME_COVERED = 0.9
 FRAME_OVERSHOOT = 0.12  # of a side's length, so that the sides cross at worn corners
@@ -71,7 +73,12 @@ def _measure(
     beside = ((along > -pen) & (along < marks[-1] + pen)).any(1)
     (left, right), run = np.sort(off, 1).T, np.abs(along[:, 1] - along[:, 0])
     own = straight & beside & (np.maximum(-left, right) < OFF_LINE * pen) & (right - left < 0.3 * run)
-    crosses = beside & (left < -BEYOND * pen) & (right > BEYOND * pen) & (run > 2 * SQUARE * (right - left))
+    crosses = (
+        beside
+        & (np.minimum(-left, right) > pen)
+        & (right - left > 2 * BEYOND * pen)
+        & (run > 2 * SQUARE * (right - left))
+    )
     meets = beside & (np.abs(off).min(1) < pen) & (right - left > 2 * BEYOND * pen)
     line = shapely.simplify(shapely.LineString(path[order]), 0.3 * pen)
     return Ruled(line, direction, covered, np.flatnonzero(own), int(crosses.sum()), int(meets.sum()))
@@ -113,9 +120,15 @@ def _square_with(a: Ruled, b: Ruled) -> bool:
     return bool(min(abs(cross(a.direction, b.direction)), abs(dot(a.direction, b.direction))) < SQUARE)
 
 
+def _is_crossed(ruled: Ruled) -> bool:
+    # A street can be long, straight and often crossed, but seldom lies square with the sheet as well.
+    ratio = UPRIGHT_CROSSED if np.abs(ruled.direction).min() < SQUARE else CROSSED
+    return ruled.covered > GRID_COVERED and ruled.crossings >= max(LEAST_CROSSINGS, ratio * ruled.meetings)
+
+
 def mark_grid(strokes: list[Stroke], ruled: list[Ruled], ink: Ink) -> None:
     """Make the strokes of the graticule part of the `grid`, and those of a crease part of a `fold`."""
-    crossed = [r for r in ruled if r.crossings >= LEAST_CROSSINGS and r.crossings > CROSSED * r.meetings]
+    crossed = [line for line in ruled if _is_crossed(line)]
     for line in crossed:
         partners = [r for r in crossed if _square_with(line, r) and r is not line]
         apart = [r for r in partners if r.line.hausdorff_distance(line.line) > SEED * ink.stroke_width]
