@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from planrec_engine.features import Ambiguity, Angle, Feature, Length
+from planrec_engine.symbols import METHODS as METHODS
 
 
 @dataclass(frozen=True, kw_only=True)
