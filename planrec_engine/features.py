@@ -43,6 +43,8 @@ class Ambiguity(Feature):
     question: str
     options: str  # a JSON list of the readings, the one that was kept first; null is "nothing here"
     margin: float  # how far the kept reading leads: 0 is a tie, 1 is no doubt
+    worth: float = 0.0  # what an answer is expected to mend; the order of the queue
+    answer: str | None = None  # once answered; None is "nothing here"
     poses: Shape = None  # where each reading that is not null would lie, in order
     readings: str | None = None  # a JSON list, in the same order, of what else it takes to build each
     status: str = "open"

@@ -36,3 +36,6 @@ class Options:
     method: str = "auto"  # the symbol matcher
 
     square: bool = False  # make near-right angles right
+
+    questions: int | None = None  # how many to ask; by default every close call
+    learned: tuple[str, ...] = ()  # folders in which a review kept what it learned

@@ -53,7 +53,7 @@ class Components:
         self._starts, self._stops = starts - self._row, stops - self._row
 
     def _sum(self, values: NDArray) -> NDArray[np.float64]:
-        return np.bincount(self._label, values, self.count)
+        return np.bincount(self._label, values, self.count).astype(np.float64)
 
     @property
     def areas(self) -> NDArray[np.float64]:

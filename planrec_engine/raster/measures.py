@@ -9,6 +9,7 @@ from planrec_engine.raster.light import Image, sample
 FAINTEST_INK = 14  # grey levels below the paper; less is taken for a blank sheet
 WEAK, STRONG = 0.16, 0.36  # of full ink: the least that continues a mark, and the least that starts one
 GRAIN = 5.0  # standard deviations of the noise that a mark must exceed
+USUAL_GRAIN = 8.0  # grey levels; more is believed only if it covers the whole sheet
 DEFAULT_WIDTH = 2.0  # px, for a sheet without lines
 WIDEST_PEN = 16.0  # px; a sheet of solid shapes has no wider line
 
@@ -24,7 +25,11 @@ def measure_noise(darkness: Image) -> float:
         return 0.0
     steps = np.abs(rows[:, 2:] - rows[:, :-2])
     paper = np.maximum(rows[:, 2:], rows[:, :-2]) <= np.median(rows) + 4 * np.median(steps) + 6
-    return float(np.sqrt(np.mean(steps[paper].astype(np.float32) ** 2))) if paper.any() else 0.0
+    squares = steps.astype(np.float32) ** 2
+    noise = float(np.sqrt(squares[paper].mean())) if paper.any() else 0.0
+    # Fine hatching over most of the sheet looks like grain, but leaves some of the paper calm.
+    calm = np.sqrt(np.percentile(cv2.blur(squares, (25, 1)), 10))
+    return min(noise, max(3 * float(calm), USUAL_GRAIN))
 
 
 def measure_contrast(darkness: Image, noise: float) -> float:

@@ -70,7 +70,7 @@ def _absorb_fringes(plate: Image, points: NDArray[np.int64], count: int, width: 
     for step in (-columns - 1, -columns, -columns + 1, -1, 1, columns - 1, columns, columns + 1):
         np.add.at(votes, (patch, flat[(points + step).clip(0, len(flat) - 1)]), 1)
     votes = votes[:, 1:]
-    flat[points] = np.where(votes.any(1)[patch], 1 + votes.argmax(1)[patch], own[small])
+    flat[points] = np.where(votes.sum(1)[patch] > 0, 1 + votes.argmax(1)[patch], own[small])
 
 
 def sort_plates(

@@ -44,7 +44,7 @@ def _beside_letters(
     steps = np.linspace(-STOP_REACH * width, STOP_REACH * width, 9)
     x = (centres[:, 0, None, None] + steps).astype(int).clip(0, shape[1] - 1)
     y = (centres[:, 1, None, None] + steps[:, None]).astype(int).clip(0, shape[0] - 1)
-    return np.append(is_letter, False)[marks.at(y * shape[1] + x)].any((1, 2))
+    return np.append(is_letter, False)[marks.at(y * shape[1] + x)].sum((1, 2)) > 0
 
 
 def remove_specks(mask: NDArray[np.bool_], strong: NDArray[np.bool_], width: float) -> NDArray[np.bool_]:

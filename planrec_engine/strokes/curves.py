@@ -34,13 +34,13 @@ def _smooth_joints(pieces: Pieces) -> tuple[NDArray[np.int64], NDArray[np.int64]
     radius = np.abs(pieces.radius[np.stack([a, b]) >> 1])
     leeway = 1.5 / np.sqrt(np.where(radius > 0, np.maximum(radius, 9), np.inf).min(0))
     smooth = turn < SMOOTH + leeway
-    # Pieces fitted to a tight, uneven bend meet at an angle that the ink does not have. A corner turns as much
+    # Pieces fitted to an uneven bend meet at an angle that the ink does not have. A corner turns as much
     # close by as further out; a bend turns in proportion to the distance.
     path, at = pieces.path[a >> 1], pieces.point[a]
     close, wide = (_turn(pieces.paths, path, at, reach * (pieces.width[a >> 1] + 1.5)) for reach in (1, 3))
     bends = (b == a + 1) & (close < 0.47 * wide + 0.04) & (close < 2.5 * SMOOTH)
     smooth |= bends
-    return a[smooth] >> 1, b[smooth] >> 1, (bends & (turn > ASKEW) & (wide > ASKEW))[smooth]
+    return a[smooth] >> 1, b[smooth] >> 1, (bends & (turn > ASKEW + leeway**2 * 2) & (wide > ASKEW))[smooth]
 
 
 def free_curves(pieces: Pieces) -> NDArray[np.int64]:

@@ -136,7 +136,7 @@ def _end_on_hosts(pieces: Pieces, joints: Joints, shapes: Shapes, host: NDArray[
         onto = _feet(shapes.geometry[host[hosted]], joints.xy[hosted])
         moved = np.zeros(len(joints.xy), bool)
         moved[hosted] = (norm(onto - joints.xy[hosted]) > EXACT) & (norm(onto - settled[hosted]) < LEAST_TIE)
-        changed = moved[shapes.joints].any(1)
+        changed = moved[shapes.joints[:, 0]] | moved[shapes.joints[:, 1]]
         if not changed.any():
             break
         joints.xy[moved] = onto[moved[hosted]]

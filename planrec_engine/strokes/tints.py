@@ -12,6 +12,7 @@ import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.raster.ink import Ink
+from planrec_engine.raster.light import sample
 from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.fills import outlines
 from planrec_engine.strokes.model import Fill
@@ -79,7 +80,8 @@ def _under_print(polygons: list[shapely.Polygon], cell: int) -> NDArray:
 def find_tints(scan: Scan, ink: Ink) -> list[Fill]:
     cell = max(2, round(ink.stroke_width))
     rows, columns = (side // cell for side in scan.shape)
-    if min(rows, columns) < 2 * CLOSING:
+    # A 1-bit scan has no tints, only ink that is more or less dense.
+    if min(rows, columns) < 2 * CLOSING or np.count_nonzero(np.bincount(sample(scan.pixels).ravel())) <= 2:
         return []
 
     def shrunk(image: NDArray) -> NDArray:
@@ -107,7 +109,7 @@ def find_tints(scan: Scan, ink: Ink) -> list[Fill]:
     tinted = (areas >= LEAST_CELLS) & (unlike > UNLIKE_PAPER) & (inked < MOST_INK) & (spread < EVEN * unlike)
     tinted &= colours.sum(1) < paper.sum()
     found = 1 + np.flatnonzero(tinted[1:])
-    patches = defaultdict(list)
+    patches: dict[str, list[shapely.Polygon]] = defaultdict(list)
     for label, shade in zip(found, _palette(colours[found], areas[found]), strict=True):
         corner = np.maximum(stats[label, :2] - RIM - CLOSING, 0)
         right, bottom = stats[label, :2] + stats[label, 2:4] + RIM + CLOSING

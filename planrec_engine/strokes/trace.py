@@ -9,6 +9,7 @@ from planrec_engine.cores import side_by_side
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.palette import BLACK, InkColour
 from planrec_engine.raster.scan import Scan
+from planrec_engine.raster.threshold import VIVID
 from planrec_engine.strokes.dashes import LINETYPES, Patterns, bridge
 from planrec_engine.strokes.fills import outlines, solid_ink, under_other_inks
 from planrec_engine.strokes.graph import centre_lines
@@ -102,10 +103,20 @@ def _trace_plate(colour: InkColour, ink: Ink, sheet: Ink, lettering: bool) -> Li
     return linework
 
 
+def _colour_fills(fills: list[Fill], scan: Scan) -> None:
+    """A colour that only a solid area is printed in is too rare among the lines to be found as an ink."""
+    if scan.pixels.ndim == 3 and fills:
+        inside = shapely.get_coordinates(shapely.point_on_surface([fill.geometry for fill in fills]))
+        for fill, rgb in zip(fills, pixel_values(scan.pixels, inside).tolist(), strict=True):
+            if fill.ink == BLACK.name and max(rgb) - min(rgb) > VIVID:
+                fill.color = "#{:02x}{:02x}{:02x}".format(*rgb)
+
+
 def trace(scan: Scan, ink: Ink, *, lettering: bool = False) -> Linework:
     """The strokes and fills of each ink. `lettering` has no fills or dashes, and its gaps stay open."""
     linework = Linework()
     for traced in side_by_side(lambda plate: _trace_plate(*plate, ink, lettering), ink.plates()):
         linework.strokes += traced.strokes
         linework.fills += traced.fills
+    _colour_fills(linework.fills, scan)
     return linework

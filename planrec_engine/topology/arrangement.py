@@ -152,6 +152,5 @@ def arrange(lines: NDArray, weight: NDArray[np.float64]) -> Arrangement:
     facing = ring[2 * hits + (way[2 * hits, 1] > 0)] + 1
     face = unite(outer + 1, np.where(hits < 0, 0, facing), len(tail) + 1)
     _, face = np.unique(np.r_[0, face[ring + 1]], return_inverse=True)
-    area = np.bincount(face[1:], area)
-    area[0] = np.inf
-    return Arrangement(edges + origin, weight, face[1:].reshape(-1, 2), area)
+    areas = np.r_[np.inf, np.bincount(face[1:], area)[1:]]
+    return Arrangement(edges + origin, weight, face[1:].reshape(-1, 2), areas)

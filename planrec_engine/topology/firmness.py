@@ -40,7 +40,8 @@ def _parallels(ends: NDArray, ink: Ink) -> NDArray[np.int64]:
     return counts
 
 
-def firmness(lines: NDArray, ink: Ink) -> NDArray[np.float64]:
+def firmness(lines: NDArray, ink: Ink, textured: NDArray) -> NDArray[np.float64]:
+    """`textured` holds the rings of the textured areas. A stroke that one follows is no part of its pattern."""
     length = shapely.length(lines) / ink.stroke_width
     firm = np.clip(length / FIRM_LENGTH, LEAST_SHORT, 1)
     ends = line_ends(lines)[0].reshape(-1, 2, 2)
@@ -49,8 +50,11 @@ def firmness(lines: NDArray, ink: Ink) -> NDArray[np.float64]:
     long = shapely.STRtree(lines[length > 2 * FIRM_LENGTH])
     held = np.unique(long.query(shapely.points(ends[short].reshape(-1, 2)), "dwithin", TOUCH)[0])
     firm[short[np.bincount(held >> 1, minlength=len(short)) == 2]] = 1
-    straight = np.flatnonzero(
-        (length > 2) & (norm(ends[:, 1] - ends[:, 0]) > STRAIGHT * shapely.length(lines))
+    rims = np.zeros(len(lines), bool)
+    if len(textured):
+        middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
+        rims[shapely.STRtree(middles).query(textured, "dwithin", 0.5 * ink.stroke_width)[1]] = True
+    straight = np.flatnonzero(~rims & (length > 2) & (norm(ends[:, 1] - ends[:, 0]) > STRAIGHT * shapely.length(lines))
     )
     parallels = _parallels(ends[straight].astype(np.float32), ink)
     firm[straight] *= np.select(

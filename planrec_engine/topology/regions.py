@@ -128,7 +128,8 @@ def find_regions(
     rims = np.r_[
         shapely.get_rings(np.array(solids, object)), _cut_edges(lines, extent if is_map else None, pen)
     ]
-    firm = np.r_[firmness(lines, ink.only(bounding)) if is_map else np.ones(len(lines)), np.ones(len(rims))]
+    texture_rings = shapely.get_rings(np.array(textured, object))
+    firm = np.r_[firmness(lines, ink.only(bounding), texture_rings) if is_map else np.ones(len(lines)), np.ones(len(rims))]
     tree = shapely.STRtree(np.r_[lines, rims])
     ends = loose_ends(
         tree, np.flatnonzero((shapely.length(lines) > BOUNDARY * pen) & (firm[: len(lines)] > 0.3)), pen
@@ -146,7 +147,7 @@ def find_regions(
         layers.append(
             (np.array([stroke.geometry for stroke in drawn if stroke.part_of in OVERLAID], object), 0.0)
         )
-        layers.append((shapely.get_rings(np.array(textured, object)), TEXTURE_EDGE))
+        layers.append((texture_rings, TEXTURE_EDGE))
     if not len(tree.geometries):
         return Partition()
     narrowest = (MAP_SLIVER if is_map else SLIVER) * pen

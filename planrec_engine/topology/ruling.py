@@ -44,7 +44,7 @@ class Ruled:
 
 def _walk(chords: NDArray, tip: NDArray, back: NDArray, pen: float) -> list[tuple[int, NDArray]]:
     """The chords that carry on the line from `back` through `tip`, each with its two ends in order."""
-    steps = []
+    steps: list[tuple[int, NDArray]] = []
     while True:
         direction = unit(tip - back)
         along, off = dot(chords - tip, direction), cross(direction, chords - tip)
@@ -57,7 +57,7 @@ def _walk(chords: NDArray, tip: NDArray, back: NDArray, pen: float) -> list[tupl
         chord = int(np.where(fits, near - 0.2 * far, np.inf).argmin())
         steps.append((chord, chords[chord][np.argsort(along[chord])]))
         tip = steps[-1][1][1]
-        back = tip - unit(tip - back) * min(norm(tip - back), 4 * SEED * pen)
+        back = tip - unit(tip - back) * min(float(norm(tip - back)), 4 * SEED * pen)
 
 
 def _measure(

@@ -39,7 +39,8 @@ def square_up(strokes: list[Stroke], pen: float) -> None:
     vertices, vertex = np.unique(xy.reshape(-1, 2), axis=0, return_inverse=True)
     points, vertex = shapely.points(vertices), vertex.reshape(-1, 2)
     tree = shapely.STRtree(lines)
-    turn = _turns(xy, *tree.query(lines, "dwithin", TOUCH), pen)
+    one, other = tree.query(lines, "dwithin", TOUCH)
+    turn = _turns(xy, one, other, pen)
     way = xy[:, 1] - xy[:, 0]
     angle = np.arctan2(way[:, 1], way[:, 0]) + np.nan_to_num(turn)
     normal = np.column_stack([-np.sin(angle), np.cos(angle)])
