@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.strokes.ragged import mean_by, unite
+from planrec_engine.strokes.ragged import mean_by
 from planrec_engine.textures.groups import Index
 from planrec_engine.textures.network import Network, sample, spans
 
@@ -20,7 +20,7 @@ class Courses:
 
     def __init__(self, network: Network) -> None:
         pen, count = network.pen, len(network.strokes)
-        wave_of_edge, wave_starts, wave_ends, wave_strokes = _waves(network)
+        wave_of_edge, wave_starts, wave_ends, wave_strokes, is_bent = _waves(network)
         self._unit_edges = Index(np.where(wave_of_edge >= 0, count + wave_of_edge, network.stroke))
         strokes = np.flatnonzero(network.share(network.claimed | (wave_of_edge >= 0))[:-1] < 0.8)
         starts, ends, owner = spans(shapely.simplify(network.lines[strokes], 0.5 * pen))
@@ -40,20 +40,18 @@ class Courses:
         self.turn = (vectors / self.length) ** 2  # equal for opposite directions
         self.slack = SKEW + np.where(self.is_wavy, 2.0, 0.4) * pen / self.length
         is_curved = np.array([network.strokes[stroke].kind != "segment" for stroke in self.stroke], bool)
-        self.is_odd = (is_curved | network.is_broken[self.stroke]) & ~self.is_wavy
+        self.is_odd = (
+            is_curved | (network.share(is_bent)[self.stroke] > 0.5) | network.is_broken[self.stroke]
+        ) & ~self.is_wavy
 
     def edges(self, lines: NDArray) -> NDArray[np.int64]:
         return self._unit_edges.rows(np.unique(self.unit[lines]))
 
 
-def _waves(network: Network) -> tuple[NDArray, NDArray, NDArray, NDArray]:
-    """Each edge's wave or -1; and each wave's axis, as a start and an end, and one of its strokes."""
+def _waves(network: Network) -> tuple[NDArray, ...]:
+    """Each edge's wave or -1; each wave's start, end and one stroke; and which edges are part of a curve."""
     free = ~network.claimed & (network.stroke >= 0) & ~network.is_broken[network.stroke]
-    tips = np.flatnonzero((network.degree[network.ends] == 2) & free[:, None])
-    tips = tips[np.argsort(network.ends.ravel()[tips], kind="stable")]
-    meet = np.flatnonzero(np.diff(network.ends.ravel()[tips]) == 0)
-    count = len(network.edges)
-    chain = unite(tips[meet] // 2, tips[meet + 1] // 2, count)
+    count, chain = len(network.edges), network.chains(free, network.degree)
     corners = np.bincount(chain, shapely.get_num_points(network.edges) - 1, count)
     edges = np.flatnonzero(free & (corners[chain] > FEWEST_CROSSINGS))
     chains, place = np.unique(chain[edges], return_inverse=True)
@@ -93,10 +91,13 @@ def _waves(network: Network) -> tuple[NDArray, NDArray, NDArray, NDArray]:
 
     wave_of_edge = np.full(count, -1)
     wave_of_edge[edges] = np.where(wavy, np.cumsum(wavy) - 1, -1)[place]
+    is_bent = np.zeros(count, bool)
+    is_bent[edges] = (height > HIGHEST_WAVE / 2)[place]
     first, last = ((centre + axis * reach)[wavy] for reach in (low, high))
     return (
         wave_of_edge,
         np.c_[first.real, first.imag],
         np.c_[last.real, last.imag],
         network.stroke[chains[wavy]],
+        is_bent,
     )

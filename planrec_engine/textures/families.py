@@ -7,8 +7,12 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.strokes.ragged import mean_by
 from planrec_engine.textures.network import sample
 from planrec_engine.textures.patch import Rule
+
+MOST_WAVES = 40  # lines that a wave is measured on
+WAVE_POINTS = 16  # in a wavelength
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,31 +89,30 @@ def ruled(families: Sequence[Family]) -> Rule:
 
 
 def waved(family: Family, waves: NDArray) -> Rule:
-    """The rule of a hatch of wavy lines: one wavelength of the longest, and the shift to the next."""
+    """The rule of a hatch of wavy lines: their mean wave, and how far each is shifted from the last."""
     rule, axes = ruled([family]), np.array([family.along, (-family.along[1], family.along[0])])
-    courses = [
-        (shapely.get_coordinates(line) - family.point) @ axes.T for line in shapely.segmentize(waves, 1)
-    ]
-    courses.sort(key=len, reverse=True)
-    rows = [round(course[:, 1].mean() / family.spacing) for course in courses]
-    x, y = courses[0].T
-    rates = np.geomspace(1 / np.ptp(x), 0.2, 1500)
-    rate = rates[np.abs(np.exp(2j * np.pi * rates[:, None] * x) @ (y - y.mean())).argmax()]
+    waves = waves[np.argsort(-shapely.length(waves), kind="stable")[:MOST_WAVES]]
+    points, wave = shapely.get_coordinates(shapely.segmentize(waves, 1.5), return_index=True)
+    x, y = axes @ (points - family.point).T
+    means = mean_by(wave, y, len(waves))
+    rows, y = np.round(means / family.spacing), y - means[wave]
 
-    def phase(course: NDArray) -> float:
-        return float(
-            np.angle(np.exp(2j * np.pi * rate * course[:, 0]) @ (course[:, 1] - course[:, 1].mean()))
-        )
+    def sums(rates: NDArray, which: NDArray) -> NDArray:
+        return np.exp(2j * np.pi * rates[:, None] * x[which]) @ y[which]
 
-    shift = 0.0
-    if beside := [k for k, row in enumerate(rows) if abs(row - rows[0]) == 1]:
-        shift = (
-            (phase(courses[beside[0]]) - phase(courses[0])) * (rows[beside[0]] - rows[0]) / (2 * np.pi * rate)
-        )
-    order = np.argsort(x)
-    along = x.mean() + np.linspace(-0.5, 0.5, 17) / rate
-    course = np.c_[along, np.interp(along, x[order], y[order])]
-    course[-1, 1] = course[0, 1]
-    rule.texel = shapely.multilinestrings([shapely.linestrings(family.point + course @ axes).simplify(0.25)])
-    rule.steps, rule.look[-1] = np.array([(1 / rate, 0), (shift, family.spacing)]) @ axes, 2
+    rates = np.geomspace(1 / np.ptp(x[wave == 0]), 0.2, 500)
+    rates = rates[np.abs(sums(rates, wave == 0)).argmax()] * np.linspace(0.96, 1.04, 81)
+    shifts = np.linspace(-0.5, 0.5, 720)  # wavelengths
+    fits = np.stack([sums(rates, wave == k) for k in range(len(waves))], 1) @ np.exp(
+        -2j * np.pi * rows[:, None] * shifts
+    )
+    rate, shift = np.unravel_index(np.abs(fits).argmax(), fits.shape)
+    length, shift = 1 / rates[rate], shifts[shift]
+    place = np.round((x / length - shift * rows[wave]) * WAVE_POINTS).astype(int) % WAVE_POINTS
+    seen = np.unique(place)
+    along = np.arange(WAVE_POINTS + 1)
+    across = np.interp(along, seen, mean_by(place, y, WAVE_POINTS)[seen], period=WAVE_POINTS)
+    course = family.point + np.c_[along * length / WAVE_POINTS, across] @ axes
+    rule.texel = shapely.multilinestrings([shapely.linestrings(course).simplify(0.25)])
+    rule.steps, rule.look[-1] = np.array([(length, 0), (shift * length, family.spacing)]) @ axes, 2
     return rule

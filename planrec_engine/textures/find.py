@@ -44,7 +44,7 @@ def find_textures(
     network = Network(linework, scan.shape, ink.stroke_width)
     # Each detector takes from the network what the later ones would misread.
     patches = find_screens(network, scan, ink)
-    patches += find_scatters(network, ink, spreads, patches)
+    patches += find_scatters(network, spreads, patches)
     words = shapely.STRtree(shapely.centroid(np.array(text, object)))
     patches += find_tilings(network, words)
     patches += find_hatches(network, words, has_stairs=options.profile != "map")

@@ -17,6 +17,7 @@ LARGEST_GAP = 25.0  # lattice cells that a label or a broken line may leave blan
 LARGEST_CUT = 1.15  # lattice cells; a larger face is no part of one tile
 SMALLEST_LEAD = 0.04  # lattice cells; the sides of a smaller face match by chance, so growth stops at it
 OPEN = 3.5  # lattice cells; a larger face is more than a break in a line or two
+FEWEST_BEYOND = 3  # faces that show a pattern going on beyond a line
 LONG = 2.5  # roots of a cell's area; such a stroke may be a boundary that happens to lie on the lattice
 
 
@@ -30,8 +31,11 @@ class Growth(NamedTuple):
 class Grower:
     """A face joins a tiling across an edge that the lattice repeats, whatever the face's shape."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, clusters: list[NDArray]) -> None:
         self.network = network
+        self.is_tile = np.zeros(len(network.faces), bool)  # of any cluster
+        for cluster in clusters:
+            self.is_tile[cluster] = True
         self.taken = network.parted()
 
     @cached_property
@@ -70,7 +74,8 @@ class Grower:
         edges = explained[np.isin(network.sides[explained], faces).all(1)]
         edges, faces = self._without_boundaries(tested, edges, alike, repeat.cell), np.sort(faces)
         group = unite(*np.searchsorted(faces, network.sides[edges]).T, len(faces))
-        faces = faces[np.isin(group, group[np.isin(faces, seeds)])]
+        is_run = np.isin(faces, seeds) & (np.bincount(group)[group] >= FEWEST_BEYOND)
+        faces = faces[np.isin(group, group[is_run | np.isin(faces, alike)])]
         edges = edges[np.isin(network.sides[edges, 0], faces)]
         foreign = np.setdiff1d(tested, edges)
         is_cut = np.isin(faces, network.sides[foreign[network.length[foreign] > 2 * network.pen]])
@@ -90,11 +95,15 @@ class Grower:
     def _beyond_lines(self, tested: NDArray, explained: NDArray, repeat: "_Repeat") -> NDArray:
         """The tiles that the pattern's strokes run on to, beyond a line on top such as a door's swing."""
         network = self.network
-        edges = np.setdiff1d(network.of_stroke.rows(np.unique(network.stroke[explained])), tested)
+        strokes, place = np.unique(network.stroke[explained], return_inverse=True)
+        strokes = strokes[np.bincount(place, network.length[explained]) > 0.7 * repeat.cell**0.5]
+        strokes = strokes[[network.strokes[stroke].kind == "segment" for stroke in strokes]]
+        edges = np.setdiff1d(network.of_stroke.rows(strokes), tested)
         edges = edges[np.isin(network.ends[edges], network.ends[explained]).any(1)]
         edges = edges[network.length[edges] > 0.3 * repeat.cell**0.5]
         edges = edges[(network.area[network.sides[edges]] > 3 * SMALLEST_LEAD * repeat.cell).all(1)]
         sides = network.sides[edges[repeat.explains(edges)]]
+        sides = sides[~self.is_tile[sides].any(1)]
         return sides[self._fit(sides.ravel(), repeat).reshape(-1, 2).all(1)]
 
     def _without_boundaries(self, tested: NDArray, edges: NDArray, alike: NDArray, cell: float) -> NDArray:

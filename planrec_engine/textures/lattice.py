@@ -70,9 +70,12 @@ def reduced(steps: NDArray) -> NDArray:
     return np.array([a, shorter])
 
 
-def fit_lattice(points: NDArray, steps: NDArray, tolerance: float) -> tuple[NDArray, NDArray]:
-    """A node near the middle of the points, and steps fitted so that the phase holds far out."""
-    origin = points[np.hypot(*(points - np.median(points, 0)).T).argmin()]
+def fit_lattice(
+    points: NDArray, steps: NDArray, tolerance: float, origin: NDArray | None = None
+) -> tuple[NDArray, NDArray]:
+    """The node at `origin`, or else a central one, and the steps, fitted so that the phase holds far out."""
+    if origin is None:
+        origin = points[np.hypot(*(points - np.median(points, 0)).T).argmin()]
     distance, radius = np.hypot(*(points - origin).T), 2.5 * np.hypot(*steps.T).max()
     while True:
         places = np.round((points - origin) @ np.linalg.inv(steps))

@@ -8,43 +8,32 @@ import heapq
 import numpy as np
 from numpy.typing import NDArray
 
-from planrec_engine.textures.groups import Index
 from planrec_engine.textures.network import Network
 
-BOUNDARY = 12.0  # stroke widths; a shorter stroke that ends loosely says nothing
 SHORT_CUT = 7.0  # stroke widths of any claimed edges, from a loose end to the next line
 IN_LINE = 0.97  # cosine at which a claimed stroke carries a boundary on
 
 
 def mend_boundaries(network: Network) -> None:
     """Unclaim, in `network`, the edges that lead on from where a boundary ends loosely in a pattern."""
-    kept = np.flatnonzero(~network.claimed)
-    degree = np.bincount(network.ends[kept].ravel(), minlength=len(network.vertices))
-    is_long = network.stroke_length[network.stroke] > BOUNDARY * network.pen
+    is_long, degree = network.boundaries()
     on_line = np.zeros(len(degree), bool)
-    on_line[network.ends[kept[is_long[kept]]]] = True
-    loose = (
-        (degree[network.ends] == 1)
-        & (network.degree[network.ends] > 1)
-        & (is_long & ~network.claimed)[:, None]
-    )
-    at_vertex = Index(network.ends.ravel())
+    on_line[network.ends[is_long]] = True
+    loose = (degree[network.ends] == 1) & (network.degree[network.ends] > 1) & is_long[:, None]
     for edge, end in np.argwhere(loose).tolist():
         if degree[network.ends[edge, end]] == 1:
-            path = _short_cut(network, at_vertex, edge, end, on_line) or _run(
-                network, at_vertex, edge, end, degree
-            )
+            path = _short_cut(network, edge, end, on_line) or _run(network, edge, end, degree)
             network.claimed[path] = False
             np.add.at(degree, network.ends[path].ravel(), 1)
 
 
-def _onward(network: Network, at_vertex: Index, vertex: int) -> list[tuple[int, int]]:
+def _onward(network: Network, vertex: int) -> list[tuple[int, int]]:
     """The claimed edges at a vertex, each with its other end."""
-    tips = at_vertex.rows_of(vertex).tolist()
+    tips = network.at_vertex.rows_of(vertex).tolist()
     return [(tip // 2, network.ends[tip // 2, 1 - tip % 2]) for tip in tips if network.claimed[tip // 2]]
 
 
-def _short_cut(network: Network, at_vertex: Index, edge: int, end: int, on_line: NDArray) -> list[int]:
+def _short_cut(network: Network, edge: int, end: int, on_line: NDArray) -> list[int]:
     """The shortest way through claimed edges to a line that lies ahead, if it is short."""
     start, behind = network.ends[edge, end], network.ends[edge, 1 - end]
     heading = network.vertices[start] - network.vertices[behind]
@@ -55,20 +44,20 @@ def _short_cut(network: Network, at_vertex: Index, edge: int, end: int, on_line:
             return path
         if vertex not in seen:
             seen.add(vertex)
-            for step, beyond in _onward(network, at_vertex, vertex):
+            for step, beyond in _onward(network, vertex):
                 if length + network.length[step] < SHORT_CUT * network.pen:
                     heapq.heappush(queue, (length + network.length[step], beyond, [*path, step]))
     return []
 
 
-def _run(network: Network, at_vertex: Index, edge: int, end: int, degree: NDArray) -> list[int]:
+def _run(network: Network, edge: int, end: int, degree: NDArray) -> list[int]:
     """A stretch of one claimed stroke that leads to another loose end, or straight on to any line."""
     start = network.ends[edge, end]
     heading = network.vertices[start] - network.vertices[network.ends[edge, 1 - end]]
-    for first, vertex in _onward(network, at_vertex, start):
+    for first, vertex in _onward(network, start):
         path = [first]
         while not degree[vertex]:
-            steps = _onward(network, at_vertex, vertex)
+            steps = _onward(network, vertex)
             steps = [(e, v) for e, v in steps if network.stroke[e] == network.stroke[first] and e not in path]
             if not steps:
                 break

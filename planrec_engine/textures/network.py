@@ -8,10 +8,12 @@ import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.strokes.model import Linework
+from planrec_engine.strokes.ragged import unite
 from planrec_engine.textures.groups import Index, ranks
 from planrec_engine.topology.faces import GRID, node
 
 SAMPLE_STEP = 1.0  # stroke widths between the points at which an edge is tested
+BOUNDARY = 12.0  # stroke widths; a shorter line that ends loosely says nothing
 SAME_INK = 0.22  # distance between the hues of two inks, each a unit vector of light absorbed
 
 
@@ -86,7 +88,7 @@ class Network:
             points[np.c_[first[:-1], first[1:] - 1].ravel()] @ (1, 1j), return_inverse=True
         )
         self.vertices, self.ends = np.c_[vertices.real, vertices.imag], ends.reshape(-1, 2)
-        self.degree = np.bincount(ends)
+        self.degree, self.at_vertex = np.bincount(ends), Index(ends)
 
         # A last, made-up stroke stands for the borders, so that -1 indexes it.
         self.stroke = np.full(len(self.edges), -1)
@@ -106,12 +108,27 @@ class Network:
         self.breadth = 2 * self.area / shapely.length(self.faces)  # the width of a long strip
         self.sides = sides(self.edges, self.faces)
         self._of_face = Index(self.sides.ravel())
+        self.is_table = np.zeros(len(self.faces), bool)  # the cells of a table, or the treads of stairs
         self.claimed = np.zeros(len(self.edges), bool)
 
     def share(self, edges: NDArray[np.bool_]) -> NDArray:
         """For each stroke, the part of its length that is in the chosen edges."""
         count = len(self.stroke_length)
         return np.bincount(self.stroke % count, self.length * edges, count) / self.stroke_length.clip(1e-9)
+
+    def chains(self, chosen: NDArray[np.bool_], degree: NDArray) -> NDArray[np.int64]:
+        """For each edge, the first of the chosen edges that it runs on into through vertices of `degree` 2."""
+        tips = np.flatnonzero((degree[self.ends] == 2) & chosen[:, None])
+        tips = tips[np.argsort(self.ends.ravel()[tips], kind="stable")]
+        meet = np.flatnonzero(np.diff(self.ends.ravel()[tips]) == 0)
+        return unite(tips[meet] // 2, tips[meet + 1] // 2, len(self.edges))
+
+    def boundaries(self) -> tuple[NDArray[np.bool_], NDArray]:
+        """Which edges are part of a long unclaimed line, and how many unclaimed edges meet at each vertex."""
+        degree = np.bincount(self.ends[~self.claimed].ravel(), minlength=len(self.vertices))
+        chain = self.chains(~self.claimed, degree)
+        length = np.maximum(np.bincount(chain, self.length)[chain], self.stroke_length[self.stroke])
+        return ~self.claimed & (length > BOUNDARY * self.pen), degree
 
     def parted(self) -> NDArray[np.bool_]:
         """Which faces a claimed edge parts from another."""
@@ -120,7 +137,7 @@ class Network:
         return parted
 
     def pairs_among(self, chosen: NDArray[np.bool_]) -> NDArray[np.int64]:
-        """The adjacency graph of the chosen faces, numbered from 0. `chosen` ends with a False for face -1."""
+        """The adjacent pairs of the chosen faces, numbered from 0. `chosen` ends with False for face -1."""
         pairs = (np.cumsum(chosen) - 1)[self.sides[chosen[self.sides].all(1)]]
         return np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1), axis=0)
 
@@ -135,6 +152,10 @@ class Network:
 
     def of_ink(self, edges: NDArray, hue: NDArray) -> NDArray[np.bool_]:
         return np.linalg.norm(self.hue[self.stroke[edges]] - hue, axis=1) < SAME_INK
+
+    @cached_property
+    def line_tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.lines)
 
     @cached_property
     def samples(self) -> Samples:

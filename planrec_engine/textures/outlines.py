@@ -18,6 +18,7 @@ LEAST_COVER = 0.45  # of a parcel, by a pattern that fills it
 MOST_BARE = 0.1  # of a parcel, that may have room for texels and yet hold none
 SLIVER = 4.0  # square spacings; a smaller face at a pattern's edge may be a cut texel
 THINNER = 0.88  # the width of a line of a pattern, over that of a boundary drawn with a heavier pen
+OVERSHOOT = 6.0  # stroke widths by which a boundary may be drawn past the line that it ends on
 ON_TOP = 25.0  # square spacings; a smaller face in a pattern is a symbol or a letter on it
 SMALLEST_AREA = 8.0  # square spacings, where no boundary is drawn
 MOSTLY_DRAWN = (
@@ -217,18 +218,22 @@ def _undivided(parcels: Parcels, patch: Patch, pieces: list[_Piece]) -> list[lis
 
 
 def _crosses(network: Network, wall: NDArray, rim: NDArray) -> bool:
-    """Whether a wall is one stroke that only passes over the pattern's rim, and ends freely beyond it."""
-    strokes = np.unique(network.stroke[wall])
-    if len(strokes) > 1 or strokes[0] < 0 or strokes[0] in network.stroke[rim]:
-        return False
-    ends = network.ends[network.of_stroke.rows(strokes)].ravel()
-    vertices, counts = np.unique(ends, return_counts=True)
-    tips = vertices[counts == 1]
-    if len(tips) != 2 or (network.degree[tips] > 1).any():
-        return False
-    return not shapely.dwithin(
-        shapely.multipoints(network.vertices[tips]), network.edges[rim], 6 * network.pen
-    ).any()
+    """Whether a wall is a line that only passes over the pattern: it runs on both ways, and ends freely."""
+    places = network.vertices[np.unique(network.ends[wall])] @ (1, 1j)
+    first = places[np.abs(places - places.mean()).argmax()]
+    for tip in (first, places[np.abs(places - first).argmax()]):
+        behind = places[np.abs(places - tip) > OVERSHOOT * network.pen]
+        if not len(behind):
+            return False
+        way = tip - behind[np.abs(behind - tip).argmin()]
+        beyond = tip + way / abs(way) * OVERSHOOT * network.pen
+        strokes = network.line_tree.query(shapely.Point(beyond.real, beyond.imag), "dwithin", network.pen)
+        edges = network.of_stroke.rows(np.setdiff1d(strokes, network.stroke[rim]))
+        ends = network.ends[edges[~network.claimed[edges]]].ravel()
+        ahead = ((network.vertices[ends] @ (1, 1j) - beyond) / way).real > 0
+        if not (ahead & (network.degree[ends] == 1)).any():
+            return False
+    return True
 
 
 def _without_blots(polygon: shapely.Polygon, patch: Patch, words: shapely.STRtree) -> shapely.Polygon:

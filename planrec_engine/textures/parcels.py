@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from planrec_engine.raster.ink import Ink
 from planrec_engine.textures.groups import Index, members
-from planrec_engine.textures.mending import BOUNDARY
 from planrec_engine.textures.network import Network, sides
 from planrec_engine.textures.patch import Patch
 from planrec_engine.topology.closures import close_gaps
@@ -40,9 +39,9 @@ class Parcels:
 
     def _closures(self, tree: shapely.STRtree, ink: Ink, patches: Sequence[Patch]) -> NDArray:
         network, edges = self.network, self._edges
-        degree = np.bincount(network.ends[edges].ravel(), minlength=len(network.vertices))
-        is_long = network.stroke_length[network.stroke[edges]] > BOUNDARY * network.pen
-        loose = np.flatnonzero((degree[network.ends[edges]] == 1).any(1) & is_long)
+        is_long, degree = network.boundaries()
+        loose = (degree[network.ends[edges]] == 1).any(1) & is_long[edges] & (network.stroke[edges] >= 0)
+        loose = np.flatnonzero(loose)
         cores, reach = np.array([p.core for p in patches], object), [3 * p.spacing for p in patches]
         loose = loose[np.unique(shapely.STRtree(tree.geometries[loose]).query(cores, "dwithin", reach)[1])]
         ends = loose_ends(tree, loose, network.pen)

@@ -43,7 +43,7 @@ def find_pavings(network: Network, words: shapely.STRtree) -> list[Patch]:
     """Large, compact clusters of small faces that no lattice has taken. Their edges are claimed."""
     size = network.area**0.5 / network.pen
     roundness = np.pi * network.breadth**2 / network.area
-    is_free = np.r_[~network.parted(), False]
+    is_free = np.r_[~network.parted() & ~network.is_table, False]
     is_stone = (
         is_free
         & np.r_[(size > SMALLEST_STONE) & (size < LARGEST_STONE) & (roundness > THINNEST_STONE), False]

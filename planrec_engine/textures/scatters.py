@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy.spatial import cKDTree
 
-from planrec_engine.raster.ink import Ink
-from planrec_engine.raster.scan import Scan
-from planrec_engine.strokes.trace import trace
+from planrec_engine.strokes.skeleton import Skeleton
 from planrec_engine.textures.groups import Index
 from planrec_engine.textures.lattice import along_rows, find_lattice, fit_lattice
 from planrec_engine.textures.marks import Marks
@@ -19,6 +18,7 @@ from planrec_engine.textures.spreads import FEWEST_MARKS, FEWEST_SURROUNDED, Spr
 from planrec_engine.topology.voronoi import voronoi_cells
 
 FEWEST_FREE_MARKS = 20  # where no boundary is drawn
+CELL = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) - 0.4  # in steps; off centre, as marks often lie halfway
 DOT = 2.5  # stroke widths across; a smaller mark has no shape
 JITTER = 0.22  # of the distance between marks, by which one may be off its place in a lattice
 
@@ -27,7 +27,6 @@ JITTER = 0.22  # of the distance between marks, by which one may be off its plac
 class Scatter(Patch):
     marks: Marks
     texels: NDArray  # which of the marks
-    ink: Ink
 
     def is_like(self, other: Patch) -> bool:
         if not isinstance(other, Scatter):
@@ -51,11 +50,13 @@ class Scatter(Patch):
         look = np.median(marks.look[texels], 0)
         unusual = np.linalg.norm(marks.look[texels] - look, axis=1)
         model = texels[np.argmin(unusual + np.abs(shapely.area(cells) / typical - 1))]
-        tolerance = JITTER * typical**0.5
+        tolerance = JITTER * min(typical**0.5, 1.3 * np.median(cKDTree(points).query(points, [2])[0]))
         origin, steps = marks.xy[model], (typical / 0.866) ** 0.5 * np.array([(1, 0), (0.5, 0.866)])
+        cell = cells[texels == model][0]
         if lattice := find_lattice(points, tolerance):
-            origin, steps = fit_lattice(points, lattice[0], tolerance)
-        texel = self._traced(model, cells[texels == model][0])
+            origin, steps = fit_lattice(points, lattice[0], tolerance, origin)
+            cell = shapely.Polygon(marks.xy[model] + CELL @ steps)
+        texel = self._traced(model, cell)
         return Rule(
             kind="scatter",
             steps=along_rows(steps),
@@ -65,32 +66,25 @@ class Scatter(Patch):
         )
 
     def _traced(self, model: int, cell: shapely.Geometry) -> shapely.Geometry:
-        """The strokes of a mark and of its companions, apart from the rows that the sheet's tracing made."""
-        marks, pen = self.marks, self.ink.stroke_width
+        """The skeleton of a mark and its companions. The sheet's strokes may run on through a whole row."""
+        marks, pen = self.marks, self.pen.width
         x, y = marks.xy[model]
         dot = shapely.multilinestrings([[(x - 0.25, y), (x + 0.25, y)]])
         if marks.extent[model] < DOT * pen:
             return dot
-        reach = max(marks.extent[model], self.spacing) + 2 * pen
+        reach = marks.extent[model] + np.ptp(shapely.get_coordinates(cell), axis=0).max()
         left, top = max(0, int(x - reach)), max(0, int(y - reach))
         window = np.s_[top : int(y + reach), left : int(x + reach)]
         near = np.unique(marks.labels[window])
         near = near[marks.is_small[near] & shapely.contains_xy(cell, *marks.xy[near].T)]
         near = np.r_[model, near[marks.extent[near] > 0.3 * marks.extent[model]]]
-        crop = Ink(
-            darkness=self.ink.darkness[window].copy(),
-            mask=np.isin(marks.labels[window], near),
-            stroke_width=pen,
-        )
-        lines = [s.geometry for s in trace(Scan(pixels=255 - crop.darkness), crop, lettering=True).strokes]
-        if not lines:
-            return dot
-        return shapely.transform(
-            shapely.multilinestrings(shapely.simplify(lines, 0.15 * pen)), lambda xy: xy + (left, top)
-        )
+        pixels, starts = Skeleton(np.isin(marks.labels[window], near)).chains()
+        chains = np.split(pixels + (left + 0.5, top + 0.5), starts[1:-1])
+        lines = [shapely.LineString(chain) for chain in chains if len(chain) > 1]
+        return shapely.multilinestrings(shapely.simplify(lines, max(0.9, 0.25 * pen))) if lines else dot
 
 
-def find_scatters(network: Network, ink: Ink, spreads: Spreads, taken: Sequence[Patch]) -> list[Patch]:
+def find_scatters(network: Network, spreads: Spreads, taken: Sequence[Patch]) -> list[Patch]:
     """The spreads that lie outside the `taken` patterns. Their edges in `network` are claimed."""
     marks, grounds = spreads.marks, shapely.STRtree([patch.core for patch in taken])
     found = [
@@ -110,7 +104,7 @@ def find_scatters(network: Network, ink: Ink, spreads: Spreads, taken: Sequence[
     of_mark, patches = Index(mark), list[Patch]()
     for spread in found:
         texels = spread.texels
-        strokes = np.unique(stroke[of_mark.rows(texels)])
+        strokes = np.unique(stroke[of_mark.rows(spread.inked)])
         edges = network.of_stroke.rows(strokes[share[strokes] >= 0.5])
         network.claimed[edges] = True
         unlike = np.median(np.linalg.norm(marks.look[texels] - np.median(marks.look[texels], 0), axis=1))
@@ -129,7 +123,6 @@ def find_scatters(network: Network, ink: Ink, spreads: Spreads, taken: Sequence[
                 spills=True,
                 marks=marks,
                 texels=texels,
-                ink=ink,
             )
         )
     return patches

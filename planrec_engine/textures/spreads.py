@@ -21,6 +21,7 @@ EVEN = 0.72  # lower over upper quartile of the distances between marks
 ALONE = (
     0.3  # share of the ink on their ground that unevenly spread marks must have; otherwise they are litter
 )
+GRAIN, CLOT = 4.0, 16.0  # stroke widths across one dot of a stipple, and across several that touch
 NEIGHBOURS = 24  # marks among which like ones are sought; a texel may have many parts
 WIDEST_SPACING = 26.0  # stroke widths
 WIDEST_LARGE_SPACING = 3.5  # times the extent of a large mark
@@ -32,6 +33,7 @@ RIM = 4  # marks by which a spread may tail off into a single or double row
 @dataclass(frozen=True, eq=False)
 class Spread:
     texels: NDArray  # which of the marks
+    inked: NDArray  # the texels, with the clots of a stipple
     core: shapely.Geometry
     spacing: float
     surrounded: int  # marks with neighbours all round; 0 if these are the exception
@@ -43,7 +45,7 @@ class Spreads:
         self.found = [spread for group in _like_marks(marks, pen) for spread in _spreads(marks, group, pen)]
         self.is_texel = np.zeros(len(marks.xy), bool)
         for spread in self.found:
-            self.is_texel[spread.texels] = True
+            self.is_texel[spread.inked] = True
 
 
 def _like_marks(marks: Marks, pen: float) -> list[NDArray]:
@@ -98,9 +100,11 @@ def _spreads(marks: Marks, group: NDArray, pen: float) -> list[Spread]:
         shape_tolerance=SHAPE_TOLERANCE,
         area_tolerance=AREA_TOLERANCE,
     )
-    # The tolerant pass: rim cells, which are cut off, join by the distance between marks alone.
+    # The tolerant pass: stray cells, and those cut off at the rim, join by the distance between marks alone.
+    one, other = inner[(np.bincount(cluster)[cluster] < FEWEST_MARKS)[inner].any(1)].T
+    cluster = unite(cluster[one], cluster[other], len(cluster))[cluster]
     is_inner = np.bincount(cluster)[cluster] >= FEWEST_SURROUNDED
-    pairs = pairs[pitch[pairs].max(1) < 1.7 * pitch[pairs].min(1)]
+    pairs = pairs[pitch[pairs].max(1) < 2.4 * pitch[pairs].min(1)]
     here, there, joined = pairs.ravel(), pairs[:, ::-1].ravel(), is_inner.copy()
     for _ in range(RIM):
         joins = ~joined[here] & joined[there]
@@ -122,16 +126,22 @@ def _spreads(marks: Marks, group: NDArray, pen: float) -> list[Spread]:
         )
         count = int(surrounded[rows].sum()) if surrounded[rows].mean() > 0.3 else 0
         low, high = np.percentile(gaps, [25, 75])
-        if low < EVEN * high and not _is_alone(marks, group[rows], core):
-            continue
-        spreads.append(Spread(group[rows], core, spacing, count))
+        inked = group[rows]
+        if low < EVEN * high:
+            ink = _ink_in(marks, core)
+            if extent < GRAIN * pen:  # the grains of a stipple run together here and there
+                inked = np.union1d(inked, ink[marks.extent[ink] < CLOT * pen])
+            if np.isin(ink, inked).sum() <= ALONE * len(ink):
+                continue
+        spreads.append(Spread(group[rows], inked, core, spacing, count))
     return spreads
 
 
-def _is_alone(marks: Marks, texels: NDArray, core: shapely.Geometry) -> bool:
+def _ink_in(marks: Marks, core: shapely.Geometry) -> NDArray:
+    """The mark at each of a sample of the inked pixels."""
     left, top, right, bottom = np.array(core.bounds).clip(0).astype(int)
     step = int(max(1, ((right - left) * (bottom - top) / 40_000) ** 0.5))
     labels = marks.labels[top:bottom:step, left:right:step]
     y, x = np.nonzero(labels)
     inside = shapely.contains_xy(core, left + step * x, top + step * y)
-    return bool(np.isin(labels[y, x][inside], texels).sum() > ALONE * inside.sum())
+    return labels[y, x][inside]

@@ -63,9 +63,9 @@ class Tiling(Patch):
 
 def find_tilings(network: Network, words: shapely.STRtree) -> list[Patch]:
     """Tilings and closed grids. Their edges in `network` are claimed."""
-    grower, patches = Grower(network), list[Patch]()
     tree, clusters = shapely.STRtree(network.faces), _clusters(network)
-    sound = shapely.STRtree(network.faces[np.concatenate(clusters)] if clusters else [])
+    grower, patches = Grower(network, clusters), list[Patch]()
+    sound = shapely.STRtree(network.faces[grower.is_tile])
     for alike in clusters:
         alike = alike[~grower.taken[alike]]
         if len(alike) < FEWEST_ALIKE:
@@ -89,6 +89,7 @@ def find_tilings(network: Network, words: shapely.STRtree) -> list[Patch]:
             continue
         with_text = len(np.unique(words.query(network.faces[alike], "contains")[0]))
         if with_text > TABLE_TEXT * len(alike) or (is_grid and _is_table(core, steps, network.area[faces])):
+            network.is_table[faces] = True
             continue
         network.claimed[edges] = grower.taken[faces] = True
         diameter = 2 * float(np.median(shapely.minimum_bounding_radius(network.faces[alike])))

@@ -55,6 +55,14 @@ PATTERNS = {
 }
 
 
+def rubble(area, size=22, seed=0):
+    """Stones of no two like shapes."""
+    left, top, right, bottom = area.buffer(size).bounds
+    points = np.mgrid[left:right:size, top:bottom:size].reshape(2, -1).T
+    points += np.random.default_rng(seed).uniform(-0.35, 0.35, points.shape) * size
+    return shapely.voronoi_polygons(shapely.multipoints(points), only_edges=True) & area
+
+
 def pattern(name, area, angle=0.0, scale=1.0, jitter=0.0, seed=0):
     """The lines of a pattern in an area. Separate texels stay whole, up to `jitter` px off place."""
     kind, size, steps, texel = PATTERNS[name]
