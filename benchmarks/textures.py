@@ -65,7 +65,7 @@ def main() -> int:
     for path in map(Path, sys.argv[1:]):
         tracing, texturing, count = measure(read_scan(path, OPTIONS, Report()))
         print(
-            f"{path.name}: {count} areas in {texturing:.2f} s, {texturing / tracing:.1f} times the tracer's time"
+            f"{path.name}: {count} areas in {texturing:.2f} s, {texturing / tracing:.1f} times the tracer's"
         )
     return failed
 

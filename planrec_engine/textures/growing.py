@@ -73,7 +73,8 @@ class Grower:
                 faces = faces[faces != gap]
         edges = explained[np.isin(network.sides[explained], faces).all(1)]
         edges, faces = self._without_boundaries(tested, edges, alike, repeat.cell), np.sort(faces)
-        group = unite(*np.searchsorted(faces, network.sides[edges]).T, len(faces))
+        one, other = np.searchsorted(faces, network.sides[edges]).T
+        group = unite(one, other, len(faces))
         is_run = np.isin(faces, seeds) & (np.bincount(group)[group] >= FEWEST_BEYOND)
         faces = faces[np.isin(group, group[is_run | np.isin(faces, alike)])]
         edges = edges[np.isin(network.sides[edges, 0], faces)]

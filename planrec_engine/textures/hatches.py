@@ -254,7 +254,8 @@ def _continued(hatches: list[Hatch]) -> list[Hatch]:
         and hatches[i].rulings[0].is_in_phase(hatches[j].rulings[0])
     ]
     joined = []
-    for rows in members(unite(*np.array(links, int).reshape(-1, 2).T, len(hatches))):
+    one, other = np.array(links, int).reshape(-1, 2).T
+    for rows in members(unite(one, other, len(hatches))):
         first, parts = hatches[rows[0]], [hatches[row].rulings[0] for row in rows]
         if len(rows) > 1:
             reach = 1.25 * first.spacing

@@ -117,7 +117,7 @@ class Network:
         return np.bincount(self.stroke % count, self.length * edges, count) / self.stroke_length.clip(1e-9)
 
     def chains(self, chosen: NDArray[np.bool_], degree: NDArray) -> NDArray[np.int64]:
-        """For each edge, the first of the chosen edges that it runs on into through vertices of `degree` 2."""
+        """For each edge, the first chosen edge that it runs on into through vertices of `degree` 2."""
         tips = np.flatnonzero((degree[self.ends] == 2) & chosen[:, None])
         tips = tips[np.argsort(self.ends.ravel()[tips], kind="stable")]
         meet = np.flatnonzero(np.diff(self.ends.ravel()[tips]) == 0)
