@@ -13,6 +13,7 @@ LEAST_RADIUS = 1.2  # stroke widths; a smaller ring is mostly ink, so ink all ro
 CLOSED = 5.2  # radians
 INKED = 0.96  # the share of the circle that lies on ink
 TRACED = 0.7  # the share of it that pieces follow
+LARGE, TRACED_IF_LARGE = 10.0, 0.4  # stroke widths; so large a circle lies on ink by no chance
 ON_CIRCLE = 0.35  # stroke widths between a piece and the circle that it is part of
 ROUND = 0.3  # tolerances of mean error; a looser arc says little about the rest of its circle
 PROBES = 96  # points round a circle at which the ink is looked up
@@ -52,7 +53,8 @@ def whole_circles(pieces: Pieces, mask: NDArray[np.bool_]) -> NDArray[np.int64]:
         near = np.array(tree.query_ball_point(pieces.origin[arc], radius[arc] + pieces.width[arc]), int)
         off = np.abs(norm(along[near] - pieces.origin[arc]) - radius[arc]).max(1)
         parts = np.union1d(near[(off < ON_CIRCLE * pieces.width[arc] + 0.7) & (ring[near] < 0)], arc)
-        if pieces.length[parts].sum() > TRACED * 2 * np.pi * radius[arc] and pieces.error[arc] < ROUND:
+        traced = TRACED_IF_LARGE if radius[arc] > LARGE * pieces.width[arc] else TRACED
+        if pieces.length[parts].sum() > traced * 2 * np.pi * radius[arc] and pieces.error[arc] < ROUND:
             ring[parts] = arc
             _refit(pieces, parts, arc)
     return ring

@@ -11,7 +11,7 @@ from planrec_engine.strokes.ragged import offsets, runs, unite
 SMOOTH = 0.3  # radians; pieces that meet at less run into each other without a corner
 ASKEW = 0.17  # radians between pieces that only approximate a curve
 LOOSE = 0.2  # tolerances of mean error; a drawn arc fits better, a piece of a spiral or a contour does not
-RULED = 25.0  # stroke widths; a segment this long was drawn with a ruler
+RULED = 40.0  # stroke widths; a segment this long was drawn with a ruler
 LEAST_PIECES = 3  # of a free curve
 OVAL_ARCS = 8  # at the most
 SMOOTHING_PASSES = 4  # of a three-point filter along the curve
@@ -56,7 +56,7 @@ def free_curves(pieces: Pieces) -> NDArray[np.int64]:
     count = np.bincount(run, minlength=len(pieces))
     loose_length, length = (np.bincount(run, w * pieces.length, len(pieces)) for w in (loose, 1))
     # Drawn segments and arcs mostly take turns, and meet at a tangent.
-    bends = np.bincount(run[a], (is_arc[a] & is_arc[b]) | askew, len(pieces))
+    bends = np.bincount(run[a], (is_arc[a] == is_arc[b]) | askew, len(pieces))
     # A draughtsman draws an oval with the compass, in a few arcs.
     turning = np.divide(pieces.length, pieces.radius, out=np.zeros(len(pieces)), where=is_arc)
     net, total = (
@@ -67,7 +67,7 @@ def free_curves(pieces: Pieces) -> NDArray[np.int64]:
     free = (
         ~oval
         & (count >= LEAST_PIECES)
-        & ((loose_length > 0.5 * length) | (bends >= np.maximum(3, 0.4 * count)))
+        & ((loose_length > 0.5 * length) | (bends >= np.maximum(3, 0.33 * count)))
     )
     return np.where(free[run], run, np.arange(len(pieces)))
 
