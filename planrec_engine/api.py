@@ -1,6 +1,8 @@
 """The public functions. They import the engine only when called."""
 
+import operator
 import warnings
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +12,7 @@ from planrec_engine.report import Report
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
+    from shapely import Geometry
 
 AnyPath = str | PathLike[str]
 
@@ -26,8 +29,7 @@ def recognize(
     import geopandas
     import pandas
 
-    from planrec_engine.job import recognize_scan
-    from planrec_engine.output.geopackage import write_geopackage
+    from planrec_engine.job import recognize_scan, write_result
     from planrec_engine.output.layers import stored_columns
     from planrec_engine.output.target import check_target
     from planrec_engine.validation import make_options
@@ -35,9 +37,9 @@ def recognize(
     checked, report = make_options(options), Report()
     if output:
         check_target(Path(output), ".gpkg", overwrite=overwrite)
-    _, package = recognize_scan(Path(path), checked, report)
+    _, package = recognize_scan(Path(path), checked, report, Path(output) if output else None)
     if output:
-        write_geopackage(package, Path(output))
+        package, _ = write_result(package, Path(output), report, Path(output))
     _pass_on(report)
     return {
         name: geopandas.GeoDataFrame(
@@ -57,6 +59,7 @@ def export(
     dxf_version: str = "R2013",
     local_origin: bool = False,
     underlay: AnyPath | None = None,
+    mark_questions: bool = False,
 ) -> None:
     """Write the DXF of a GeoPackage, with its edits. `underlay` names the scan to show behind it."""
     from planrec_engine.job import export_to_file
@@ -68,10 +71,71 @@ def export(
         Path(output),
         report,
         overwrite=overwrite,
-        dxf_options=DxfOptions(version=dxf_version, local_origin=local_origin, underlay=bool(underlay)),
+        dxf_options=DxfOptions(
+            version=dxf_version,
+            local_origin=local_origin,
+            underlay=bool(underlay),
+            mark_questions=mark_questions,
+        ),
         scan_path=Path(underlay) if underlay else None,
     )
     _pass_on(report)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """An open question. `options` has the kept reading first, and None stands for "nothing here"."""
+
+    id: int
+    kind: str
+    question: str
+    options: tuple[str | None, ...]
+    margin: float
+    worth: float
+    geometry: "Geometry"
+
+
+class Review:
+    """The questions of a result. Each call opens the file, and has changed it for good when it returns."""
+
+    def __init__(self, geopackage: AnyPath) -> None:
+        from planrec_engine.output.geopackage import read_description
+
+        self._path = Path(geopackage).absolute()
+        read_description(self._path)
+
+    def questions(self, kind: str | None = None) -> list[Question]:
+        """The open ones, the most worthwhile first."""
+        from planrec_engine.document import review, store
+
+        with store.opened(self._path) as document:
+            names = Question.__annotations__
+            return [Question(**{n: getattr(q, n) for n in names}) for q in review.queue(document, kind)]
+
+    def answer(self, id: int, reading: str | None, *, like: bool = False) -> list[int]:
+        """Give one of the options, another label or text, or None. Returns the ids that it was given to."""
+        from planrec_engine.document import review, store
+
+        with store.opened(self._path) as document:
+            given = review.answer_with_like(document, operator.index(id), reading, like=like)
+            return [answer.question.id or 0 for answer in given]
+
+    def undo(self) -> None:
+        """Take back the last answer, whenever and wherever it was given."""
+        from planrec_engine.document import review, store
+
+        with store.opened(self._path) as document:
+            review.undo(document)
+
+    def keep(self, folder: AnyPath) -> int:
+        """Add the lessons to a folder, for `recognize(learned=folder)`. Returns how many were new."""
+        from planrec_engine.document import store, teaching
+
+        report = Report()
+        with store.opened(self._path) as document:
+            count = teaching.keep(document, Path(folder), report)
+        _pass_on(report)
+        return count
 
 
 def _pass_on(report: Report) -> None:

@@ -1,7 +1,8 @@
 """Whole jobs, from files to files, for the command, the Python API and the plugin."""
 
 import os
-from dataclasses import dataclass, field
+import tempfile
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,7 @@ class Summary:
     counts: dict[str, int]  # of the features in each layer
     profile: str
     files: list[str] = field(default_factory=list)  # that were written
+    continues: bool = False  # whether the result holds all the work that was in an earlier one
 
 
 def recognize_to_files(
@@ -35,20 +37,22 @@ def recognize_to_files(
     preview: Path | None = None,
     overwrite: bool = False,
     dxf_options: DxfOptions = DEFAULT_DXF,
+    earlier: Path | None = None,
 ) -> Summary:
-    """Recognise a scan, and write its GeoPackage and, if asked, its DXF and preview."""
+    """Recognise a scan, and write its GeoPackage and, if asked, its DXF and preview.
+
+    The result takes over the user's work in `earlier`, which by default is the file that it replaces.
+    """
     output, dxf, preview = (Path(path) if path else None for path in (output, dxf, preview))
     targets = [(output, ".gpkg"), (dxf, ".dxf"), (preview, ".png")]
     if dxf and dxf_options.underlay:
         targets.append((underlay_path(dxf), ".png"))
     _check_targets(Path(scan_path), targets, overwrite)
-    scan, package = recognize_scan(Path(scan_path), options, report)
-
+    earlier, continues = earlier or output, False
+    scan, package = recognize_scan(Path(scan_path), options, report, earlier)
     if output:
-        from planrec_engine.output.geopackage import write_geopackage
-
         report.stage("Writing the GeoPackage", 0.93)
-        write_geopackage(package, output)
+        package, continues = write_result(package, output, report, earlier)
     if dxf:
         from planrec_engine.output.dxf import write_dxf
 
@@ -60,11 +64,28 @@ def recognize_to_files(
 
         report.stage("Drawing the preview", 0.98)
         write_preview(package, scan, preview)
-    return _summarise(package, targets)
+    return replace(_summarise(package, targets), continues=continues)
 
 
-def recognize_scan(scan_path: Path, options: Options, report: Report) -> tuple["Scan", "Package"]:
-    """A scan and what was found on it, in memory."""
+def write_result(
+    package: "Package", output: Path, report: Report, earlier: Path | None
+) -> tuple["Package", bool]:
+    """Returns the package as it was written, and whether it holds all the work that was in `earlier`."""
+    from planrec_engine.output.geopackage import read_geopackage, write_geopackage
+
+    if not (earlier and os.path.isfile(earlier)):
+        write_geopackage(package, output)
+        return package, False
+    from planrec_engine.document.again import write_again
+
+    continues = write_again(package, output, earlier, report)
+    return replace(package, layers=read_geopackage(output).layers), continues
+
+
+def recognize_scan(
+    scan_path: Path, options: Options, report: Report, earlier: Path | None = None
+) -> tuple["Scan", "Package"]:
+    """A scan and what was found on it, in memory, with the lessons of an `earlier` result's review."""
     from planrec_engine.raster.read import read_scan
 
     report.stage("Reading the scan", 0.0)
@@ -75,7 +96,13 @@ def recognize_scan(scan_path: Path, options: Options, report: Report) -> tuple["
     from planrec_engine.output.layers import layers_on_map
     from planrec_engine.output.source import Source
 
-    findings = pipeline.run(scan, options, report)
+    if earlier and os.path.isfile(earlier):
+        from planrec_engine.document.again import with_lessons
+
+        with tempfile.TemporaryDirectory(prefix="planrec-") as folder:
+            findings = pipeline.run(scan, with_lessons(options, scan_path, earlier, Path(folder)), report)
+    else:
+        findings = pipeline.run(scan, options, report)
     layers = layers_on_map(findings, scan)
     return scan, Package(
         layers=layers, crs=scan.crs, source=Source.of(scan), options=options, profile=findings.profile

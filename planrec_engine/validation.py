@@ -76,6 +76,11 @@ def _check(options: Options) -> None:
         path = getattr(options, name)
         if path and not os.path.isfile(path):
             raise PlanrecError(f"{path} is not a file. Check the path given to {_flag(name)}.")
+    if options.questions is not None and options.questions < 0:
+        raise PlanrecError(f"--questions must be 0 or more, not {options.questions}.")
+    for folder in options.learned:
+        if not os.path.isdir(folder):
+            raise PlanrecError(f"{folder} is not a folder. Give --learned one that `review --keep` made.")
     if options.ink:
         from planrec_engine.raster.ink_choices import parse_choice
 

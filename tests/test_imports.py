@@ -21,6 +21,7 @@ ORDER = [
     ["review"],
     ["pipeline"],
     ["output"],
+    ["document"],
     ["job"],
     ["service"],
     ["api", "serve"],

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from planrec_engine import __version__
-from planrec_engine.cli import recognize, symbols
+from planrec_engine.cli import recognize, review, symbols
 from planrec_engine.cli.terminal import say
 from planrec_engine.errors import PlanrecError
 
@@ -16,6 +16,7 @@ COLLECT_AFTER = 100_000  # new objects; at Python's 700, the collector takes a f
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 recognize.register(app)
+review.register(app)
 symbols.register(app)
 
 

@@ -23,10 +23,13 @@ def _option(panel: str, metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
-Overwrite = Annotated[bool, _option(OUTPUT, SWITCH, "Replace files that exist.", "--overwrite")]
+Overwrite = Annotated[
+    bool, _option(OUTPUT, SWITCH, "Replace files. A result keeps its answers and edits.", "--overwrite")
+]
 Quiet = Annotated[bool, _option(OUTPUT, SWITCH, "Show only warnings and errors.", "--quiet", "-q")]
 DxfVersion = Annotated[str, _option(DXF, "VERSION", "R2013 (the default) or R12.")]
 LocalOrigin = Annotated[bool, _option(DXF, SWITCH, "Shift the drawing to near (0, 0).", "--local-origin")]
+MarkQuestions = Annotated[bool, _option(DXF, SWITCH, "Mark open questions on a layer.", "--mark-questions")]
 
 
 def register(app: typer.Typer) -> None:
@@ -61,6 +64,12 @@ def recognize(
         bool, _option(FIND, SWITCH, "Leave out a map's collar, legend and title.", "--inside-frame")
     ] = False,
     square: Annotated[bool, _option(FIND, SWITCH, "Make near-right angles right.", "--square")] = False,
+    questions: Annotated[
+        int | None, _option(FIND, "N", "How many questions to ask. By default, every close call.")
+    ] = None,
+    learned: Annotated[
+        list[str] | None, _option(FIND, "DIR", "What `review --keep` learned on other sheets. Repeatable.")
+    ] = None,
     area: Annotated[str | None, _option(FIND, "WKT", "Only this polygon, where QGIS shows the scan.")] = None,
     page: Annotated[int | None, _option(PLACE, "N", "The page of a PDF or TIFF, from 1.")] = None,
     crs: Annotated[str | None, _option(PLACE, "CODE", "The scan's CRS, as in EPSG:25832.")] = None,
@@ -82,6 +91,7 @@ def recognize(
     save_rasters: Annotated[str | None, _option(TEXT, "DIR", "Save the text and graphics rasters.")] = None,
     dxf_version: DxfVersion = "R2013",
     local_origin: LocalOrigin = False,
+    mark_questions: MarkQuestions = False,
     underlay: Annotated[
         bool, _option(DXF, SWITCH, "Show the scan behind the drawing.", "--underlay")
     ] = False,
@@ -89,7 +99,12 @@ def recognize(
     """Turn a scan into GIS layers and, if asked, a DXF and a preview."""
     started = time.perf_counter()
     options = make_options({option.name: context.params.get(option.name) for option in fields(Options)})
-    dxf_options = DxfOptions(version=dxf_version.upper(), local_origin=local_origin, underlay=underlay)
+    dxf_options = DxfOptions(
+        version=dxf_version.upper(),
+        local_origin=local_origin,
+        mark_questions=mark_questions,
+        underlay=underlay,
+    )
     with reporting(quiet=quiet) as report:
         if not dxf and dxf_options != DxfOptions():
             report.warn("The DXF options had no effect. Name a DXF with --dxf.")
@@ -115,11 +130,17 @@ def export(
     quiet: Quiet = False,
     dxf_version: DxfVersion = "R2013",
     local_origin: LocalOrigin = False,
+    mark_questions: MarkQuestions = False,
     underlay: Annotated[Path | None, _option(DXF, "SCAN", "Show this scan behind the drawing.")] = None,
 ) -> None:
     """Write the DXF of a GeoPackage, with your edits."""
     started = time.perf_counter()
-    dxf_options = DxfOptions(version=dxf_version.upper(), local_origin=local_origin, underlay=bool(underlay))
+    dxf_options = DxfOptions(
+        version=dxf_version.upper(),
+        local_origin=local_origin,
+        mark_questions=mark_questions,
+        underlay=bool(underlay),
+    )
     with reporting(quiet=quiet) as report:
         _load_pyogrio_alone()
         summary = export_to_file(

@@ -8,7 +8,7 @@ from ezdxf import zoom
 from ezdxf.enums import InsertUnits
 from PIL import Image
 
-from planrec_engine.output import dxf_floorplan, dxf_lines, dxf_symbols, dxf_text, dxf_textures
+from planrec_engine.output import dxf_floorplan, dxf_lines, dxf_questions, dxf_symbols, dxf_text, dxf_textures
 from planrec_engine.output.drawing import Drawing
 from planrec_engine.output.dxf_options import DxfOptions
 from planrec_engine.output.frame import choose_frame, sheet_corners, with_local_origin
@@ -39,6 +39,8 @@ def write_dxf(
         _add_underlay(drawing, corners, package.source.size, underlay[1].name)
     for topic in (dxf_lines, dxf_textures, dxf_floorplan, dxf_symbols, dxf_text):  # from the bottom up
         topic.draw(drawing)
+    if options.mark_questions:
+        dxf_questions.draw(drawing)
     _set_header(drawing)
     _set_view(drawing, corners, whole_sheet=underlay is not None)
     with replacing(target) as draft:

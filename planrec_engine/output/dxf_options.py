@@ -12,6 +12,7 @@ class DxfOptions:
     version: str = "R2013"
     local_origin: bool = False  # shift the drawing to near (0, 0)
     underlay: bool = False  # show the scan behind the drawing
+    mark_questions: bool = False  # outline the open questions on a layer of their own
 
     def __post_init__(self) -> None:
         if self.version not in DXF_VERSIONS:

@@ -6,7 +6,7 @@ import sqlite3
 import warnings
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,14 +22,16 @@ from planrec_engine.features import Measure
 from planrec_engine.options import Options
 from planrec_engine.output.layers import GEOMETRY_TYPES, Layer, schema, stored_columns
 from planrec_engine.output.source import Source
+from planrec_engine.output.tables import plain_tables, register
 from planrec_engine.output.target import replacing
+from planrec_engine.output.written import record_written
 
 FORMAT_VERSION = 1
 METADATA = "planrec_metadata"
 GPKG_VERSION = "1.2"  # the GDAL of older QGIS warns of anything newer
 
 # The table in which QGIS looks for a layer's default style.
-STYLES = """CREATE TABLE layer_styles (
+STYLES = """CREATE TABLE IF NOT EXISTS layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
     f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
     useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30),
@@ -49,17 +51,27 @@ class Package:
 
 def write_geopackage(package: Package, target: Path) -> None:
     with replacing(target) as draft:
-        try:
-            for layer in package.layers.values():
-                _write_layer(layer, package.crs, draft)
-            with closing(sqlite3.connect(draft)) as database, database:
-                _write_metadata(database, package)
-                _write_styles(database, package)
-        except (sqlite3.OperationalError, DataSourceError, DataLayerError) as error:
-            raise PlanrecError(f"Cannot write {target}: {error}. Check that the disk has room.") from error
-        # SQLite would replay the old file's journal into the new one.
-        for journal in ("-wal", "-shm", "-journal"):
-            Path(f"{target.resolve()}{journal}").unlink(missing_ok=True)
+        fill_geopackage(package, draft, target)
+        drop_journals(target)
+
+
+def fill_geopackage(package: Package, draft: Path, target: Path) -> None:
+    """Write the draft of `target`. If it exists, its other layers and its styles stay."""
+    try:
+        for layer in package.layers.values():
+            _write_layer(layer, package.crs, draft)
+        with closing(sqlite3.connect(draft)) as database, database:
+            _write_metadata(database, package)
+            _write_styles(database, package)
+            record_written(database, package.layers, package.source)
+    except (sqlite3.OperationalError, DataSourceError, DataLayerError) as error:
+        raise PlanrecError(f"Cannot write {target}: {error}. Check that the disk has room.") from error
+
+
+def drop_journals(target: Path) -> None:
+    """SQLite would replay the old file's journal into the one that replaces it."""
+    for journal in ("-wal", "-shm", "-journal"):
+        Path(f"{target.resolve()}{journal}").unlink(missing_ok=True)
 
 
 def read_geopackage(path: Path) -> Package:
@@ -72,12 +84,21 @@ def read_geopackage(path: Path) -> Package:
             crs = crs or layer_crs
         else:
             layers[name] = Layer(name, np.empty(0, np.int64), np.empty(0, object), {})
+    return replace(_described(metadata, path), layers=layers, crs=crs)
+
+
+def read_description(path: Path) -> Package:
+    """The package without its layers and their CRS."""
+    return _described(_read_metadata(path)[0], path)
+
+
+def _described(metadata: dict[str, Any], path: Path) -> Package:
     try:
         source = Source(**_known(metadata["source"], Source))
         options = Options(**_known(metadata["options"], Options))
         if not 0 < source.pixel < np.inf:
             raise ValueError(source.transform)
-        return Package(layers=layers, crs=crs, source=source, options=options, profile=metadata["profile"])
+        return Package(layers={}, crs=None, source=source, options=options, profile=metadata["profile"])
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise PlanrecError(f"The table {METADATA} in {path} is damaged. Recognise the scan again.") from error
 
@@ -103,13 +124,6 @@ def _write_layer(layer: Layer, crs: str | None, path: Path) -> None:
         )
 
 
-def _register(database: sqlite3.Connection, table: str) -> None:
-    database.execute(
-        "INSERT INTO gpkg_contents (table_name, data_type, identifier) VALUES (?, 'attributes', ?)",
-        (table, table),
-    )
-
-
 def _write_metadata(database: sqlite3.Connection, package: Package) -> None:
     values = {
         "format_version": FORMAT_VERSION,
@@ -119,21 +133,22 @@ def _write_metadata(database: sqlite3.Connection, package: Package) -> None:
         "source": asdict(package.source),
     }
     database.execute(
-        "CREATE TABLE planrec_metadata"
+        "CREATE TABLE IF NOT EXISTS planrec_metadata"
         " (id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, key TEXT NOT NULL UNIQUE, value TEXT NOT NULL)"
     )
     database.executemany(
-        "INSERT INTO planrec_metadata (key, value) VALUES (?, ?)",
+        "INSERT OR REPLACE INTO planrec_metadata (key, value) VALUES (?, ?)",
         [(key, json.dumps(value)) for key, value in values.items()],
     )
-    _register(database, METADATA)
+    register(database, METADATA)
 
 
 def _write_styles(database: sqlite3.Connection, package: Package) -> None:
     database.execute(STYLES)
-    _register(database, "layer_styles")
+    register(database, "layer_styles")
+    styled = {name for (name,) in database.execute("SELECT f_table_name FROM layer_styles")}
     for name in package.layers:
-        if (style := resource("styles", f"{name}.qml")).is_file():
+        if name not in styled and (style := resource("styles", f"{name}.qml")).is_file():
             database.execute(
                 "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column,"
                 " styleName, styleQML, styleSLD, useAsDefault, description, owner)"
@@ -146,10 +161,9 @@ def _read_metadata(path: Path) -> tuple[dict[str, Any], set[str]]:
     if not os.path.isfile(path):
         raise PlanrecError(f"{path} is not a file. Name a GeoPackage that `planrec recognize` wrote.")
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
-            # A view or a virtual table could lead GDAL to other files, so only plain tables count.
-            plain = "SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0"
-            tables = {name for (name,) in database.execute(plain)}
+        # Only a writer can roll back the journal of one that was killed. A read-only file still opens.
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=rw", uri=True)) as database:
+            tables = plain_tables(database)
             rows = database.execute("SELECT key, value FROM planrec_metadata") if METADATA in tables else []
             metadata = {key: json.loads(value) for key, value in rows}
             version = int(metadata["format_version"])

@@ -1,16 +1,38 @@
 """What a GeoPackage remembers of its scan."""
 
+import hashlib
 import math
+import os
 from dataclasses import dataclass
+from pathlib import Path
 
 from affine import Affine
 
 from planrec_engine.raster.scan import Scan
 
+SAMPLES, SAMPLE = 64, 16_384  # pieces of a file, and bytes in each, that tell it from any other
+
+
+def digest_of(path: Path) -> str | None:
+    """What a scan is known by after it was moved or renamed."""
+    if not os.path.isfile(path):
+        return None
+    try:
+        with open(path, "rb") as file:
+            size = file.seek(0, os.SEEK_END)
+            digest = hashlib.sha256(str(size).encode())
+            for start in range(0, size, max(size // SAMPLES, SAMPLE)):
+                file.seek(start)
+                digest.update(file.read(SAMPLE))
+    except OSError:
+        return None
+    return digest.hexdigest()
+
 
 @dataclass(frozen=True, kw_only=True)
 class Source:
     path: str | None = None
+    digest: str | None = None
     size: tuple[int, int] = (0, 0)  # columns and rows that were read
     origin: tuple[int, int] = (0, 0)  # where they begin on the whole sheet
     transform: tuple[float, ...] = (1, 0, 0, 0, -1, 0)  # from those pixels, upright, to map coordinates
@@ -22,6 +44,7 @@ class Source:
     def of(cls, scan: Scan) -> "Source":
         return cls(
             path=str(scan.path.resolve()) if scan.path else None,
+            digest=digest_of(scan.path) if scan.path else None,
             size=(scan.shape[1], scan.shape[0]),
             origin=scan.origin,
             transform=tuple(scan.transform[:6]),

@@ -1,0 +1,135 @@
+"""Reviewing a result, and tracing along it. Geometries travel as WKT in the result's coordinates."""
+
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from planrec_engine.document import cards, journal, placing, review, teaching, tracing
+from planrec_engine.document.journal import Answer
+from planrec_engine.document.questions import Question
+from planrec_engine.document.store import Document, opened
+from planrec_engine.report import Report
+
+CARD, THUMBNAIL = 280, 120  # px
+MOST_THUMBNAILS = 120
+
+
+def _state(document: Document, kind: str | None, wanted: list[int]) -> dict[str, Any]:
+    """The queue, with the card of the first of `wanted` that is still open, or else of the first in it."""
+    questions = review.queue(document)
+    listed = {question.id: question for question in questions if kind in (None, question.kind)}
+    shown = next((listed[fid] for fid in [*wanted, *listed] if fid in listed), None)
+    return {
+        "queue": [
+            {"id": q.id, "kind": q.kind, "question": q.question, "options": q.options} for q in questions
+        ],
+        "answered": review.count_answered(document),
+        "steps": journal.count_steps(document),
+        "card": shown and cards.card(document, shown, CARD),
+    }
+
+
+def _outcome(document: Document, given: list[Answer], kind: str | None, skipped: list[int]) -> dict[str, Any]:
+    """The state after a step. What the user has skipped comes last."""
+    fresh = [q.id or 0 for q in review.queue(document, kind) if q.id not in skipped]
+    like = review.like_ids(document, given[0].question) if len(given) == 1 else []
+    return {
+        **_state(document, kind, fresh[:1] + skipped),
+        "changed": sorted({change.layer for change in document.changes}),
+        "like": like,
+    }
+
+
+def questions(report: Report, source: str, kind: str | None, wanted: list[int]) -> dict[str, Any]:
+    with opened(Path(source)) as document:
+        return _state(document, kind, wanted)
+
+
+def answer(
+    report: Report, source: str, kind: str | None, skipped: list[int], ids: list[int], reading: str | None
+) -> dict[str, Any]:
+    with opened(Path(source)) as document:
+        return _outcome(document, review.answer(document, ids, reading), kind, skipped)
+
+
+def undo(report: Report, source: str, kind: str | None) -> dict[str, Any]:
+    with opened(Path(source)) as document:
+        places = [answer.question.geometry for answer in review.undo(document)]
+        reopened = [c.fid for c in reversed(document.changes) if c.layer == "ambiguities"]
+        wanted = [
+            q.id or 0 for q in review.queue(document) if q.id in reopened and q.geometry.intersects(places[0])
+        ]
+        return {
+            **_state(document, kind, wanted),
+            "changed": sorted({change.layer for change in document.changes}),
+        }
+
+
+def thumbnails(report: Report, source: str, ids: list[int]) -> dict[str, Any]:
+    with opened(Path(source)) as document:
+        still = [question for question in review.queue(document) if question.id in ids]
+        still.sort(key=lambda question: ids.index(question.id or 0))
+        return {"cards": [cards.card(document, question, THUMBNAIL) for question in still[:MOST_THUMBNAILS]]}
+
+
+def labels(report: Report, source: str) -> dict[str, Any]:
+    with opened(Path(source)) as document:
+        return {"labels": placing.known_labels(document)}
+
+
+def _clicked(document: Document, point: str, reach: float, layers: list[str]) -> Question:
+    return review.feature_at(document, shapely.from_wkt(point), reach, layers)
+
+
+def feature(report: Report, source: str, point: str, reach: float, layers: list[str]) -> dict[str, Any]:
+    with opened(Path(source)) as document:
+        found = _clicked(document, point, reach, layers)
+        return {"kind": found.kind, "reading": found.options[0], "outline": found.geometry.wkt}
+
+
+def correct(
+    report: Report,
+    source: str,
+    kind: str | None,
+    skipped: list[int],
+    point: str,
+    reach: float,
+    layers: list[str],
+    reading: str | None,
+) -> dict[str, Any]:
+    with opened(Path(source)) as document:
+        found = _clicked(document, point, reach, layers)
+        given = review.correct(document, found, reading)
+        return {**_outcome(document, given, kind, skipped), "subject": found.kind}
+
+
+def add_symbol(
+    report: Report, source: str, kind: str | None, skipped: list[int], box: str, reading: str
+) -> dict[str, Any]:
+    with opened(Path(source)) as document:
+        return _outcome(document, review.add_symbol(document, shapely.from_wkt(box), reading), kind, skipped)
+
+
+def close_gap(
+    report: Report, source: str, kind: str | None, skipped: list[int], span: str, reach: float
+) -> dict[str, Any]:
+    with opened(Path(source)) as document:
+        return _outcome(document, review.close_gap(document, shapely.from_wkt(span), reach), kind, skipped)
+
+
+def keep(report: Report, source: str, folder: str) -> dict[str, Any]:
+    with opened(Path(source)) as document:
+        return {"lessons": teaching.keep(document, Path(folder), report)}
+
+
+def follow(report: Report, source: str, start: str | None, end: str, reach: float) -> dict[str, Any]:
+    """The way from a point on a line to a click. Without a start, only the click's place on a line."""
+    with opened(Path(source)) as document:
+        stop = tracing.snap(document, shapely.from_wkt(end), reach)
+        return {"way": (tracing.follow(document, shapely.from_wkt(start), stop) if start else stop).wkt}
+
+
+def area(report: Report, source: str, point: str) -> dict[str, Any]:
+    with opened(Path(source)) as document:
+        return {"area": tracing.area_at(document, shapely.from_wkt(point)).wkt}
