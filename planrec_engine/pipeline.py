@@ -11,6 +11,8 @@ from planrec_engine.raster.ink import Ink, separate_ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
 from planrec_engine.review.frame import keep_inside
+from planrec_engine.review.judge import choose_questions, settle
+from planrec_engine.review.lessons import taught_classifier, with_examples
 from planrec_engine.review.problems import find_problems, gap_questions, summarise
 from planrec_engine.strokes.model import Linework
 from planrec_engine.strokes.tints import find_tints
@@ -35,12 +37,12 @@ def run(scan: Scan, options: Options, report: Report) -> Findings:
         return Findings(profile=options.profile)
     if len(ink.colours) > 1:
         report.note(f"Inks: {', '.join(dict.fromkeys(c.name for c in ink.colours if c.used))}.")
-    found = _recognise(scan, ink, options, report)
-    _complete(found, scan, ink, options, report)
+    found = recognise(scan, ink, with_examples(options), report)
+    complete(found, scan, ink, options, report)
     return found
 
 
-def _recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> Findings:
+def recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> Findings:
     """The steps that read the pixels."""
     found, graphics = Findings(profile=options.profile), ink
     if "text" in options.only:
@@ -80,20 +82,23 @@ def _recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> Findin
         from planrec_engine.floorplan.find import find_floorplan
 
         report.stage("Finding walls and rooms", 0.8)
-        plan = find_floorplan(scan, graphics, linework, found.text, options)
+        classifier = taught_classifier(options.profile, options.learned)
+        plan = find_floorplan(scan, graphics, linework, found.text, options, classifier)
         found.walls, found.openings, found.rooms = plan.walls, plan.openings, plan.rooms
         found.ambiguities += plan.ambiguities
 
     found.lines = linework.strokes + found.lines
     found.fills = (find_tints(scan, ink) if "lines" in options.only else []) + linework.fills
+    settle(found, ink.stroke_width)
     return found
 
 
-def _complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> None:
+def complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> None:
     """The steps that work on what was found, across the whole sheet."""
     pen, is_map = ink.stroke_width, options.profile == "map"
+    texts = [text for text in found.text if text.status != "rejected"]
     if is_map:
-        found.lines = across_labels(found.lines, np.array([text.geometry for text in found.text]), pen)
+        found.lines = across_labels(found.lines, np.array([text.geometry for text in texts]), pen)
         centres = shapely.get_coordinates([symbol.geometry for symbol in found.symbols])
         through_marks(
             found.lines, centres, np.array([max(s.width, s.height) / 2 for s in found.symbols]), pen
@@ -106,14 +111,18 @@ def _complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: R
     if "regions" in options.only:
         report.stage("Closing regions", 0.88)
         linework = Linework(strokes=found.lines, fills=found.fills)
-        textured = [texture.geometry for texture in found.textures if texture.kind != "scatter"]
+        textured = [
+            texture.geometry
+            for texture in found.textures
+            if texture.kind != "scatter" and texture.status != "rejected"
+        ]
         partition = find_regions(
             linework, ink, textured, extent=extent(scan), inks=options.boundary_ink, is_map=is_map
         )
         found.regions = partition.regions
         label_regions(found.regions, found.text)
         if is_map:
-            found.problems = find_problems(partition, found.text, pen)
+            found.problems = find_problems(partition, texts, pen)
             found.ambiguities += gap_questions(partition, pen)
 
     if options.inside_frame:
@@ -121,6 +130,7 @@ def _complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: R
             keep_inside(found, frame, pen)
         else:
             report.warn("No frame was found, so the whole sheet was kept. Choose an area instead.")
+    choose_questions(found, options.questions)
     if found.problems:
         report.note(summarise(found.problems))
     if "lines" not in options.only:

@@ -60,7 +60,9 @@ def threshold(
     strong = relief > int(max(STRONG * 255, min(1.4 * weak, 200)))
     if width > HALFTONE_PEN:
         # The dots of a halftone are as dark as ink, but finer than any pen and shorter than any line.
-        lasting = cv2.max(cv2.blur(calm, (3, 3)), cv2.max(cv2.blur(darkness, (9, 1)), cv2.blur(darkness, (1, 9))))
+        lasting = cv2.max(
+            cv2.blur(calm, (3, 3)), cv2.max(cv2.blur(darkness, (9, 1)), cv2.blur(darkness, (1, 9)))
+        )
         strong &= cv2.subtract(lasting, ground) > int(STRONG * 255)
     if colour is not None:
         # Dirt is grey, so a pale mark with a colour on bare paper was printed.

@@ -9,7 +9,7 @@ from planrec_engine.strokes.pieces import Pieces, angle_between
 from planrec_engine.strokes.ragged import offsets, runs, unite
 
 SMOOTH = 0.3  # radians; pieces that meet at less run into each other without a corner
-ASKEW = 0.17  # radians between pieces that only approximate a curve
+CURVING = 0.1  # radians that a path must turn near a joint to be seen bending there
 LOOSE = 0.2  # tolerances of mean error; a drawn arc fits better, a piece of a spiral or a contour does not
 RULED = 40.0  # stroke widths; a segment this long was drawn with a ruler
 LEAST_PIECES = 3  # of a free curve
@@ -25,7 +25,7 @@ def _turn(paths: Paths, path: NDArray, at: NDArray, reach: NDArray) -> NDArray[n
 
 
 def _smooth_joints(pieces: Pieces) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]:
-    """The pairs of pieces that meet without a corner in the ink, and which of them meet askew."""
+    """The pairs of pieces that meet without a corner in the ink, and whether the ink bends there."""
     partner = pieces.neighbours()
     a = np.flatnonzero(partner > pieces.ends)
     b = partner[a]
@@ -40,23 +40,23 @@ def _smooth_joints(pieces: Pieces) -> tuple[NDArray[np.int64], NDArray[np.int64]
     close, wide = (_turn(pieces.paths, path, at, reach * (pieces.width[a >> 1] + 1.5)) for reach in (1, 3))
     bends = (b == a + 1) & (close < 0.47 * wide + 0.04) & (close < 2.5 * SMOOTH)
     smooth |= bends
-    return a[smooth] >> 1, b[smooth] >> 1, (bends & (turn > ASKEW + leeway**2 * 2) & (wide > ASKEW))[smooth]
+    return a[smooth] >> 1, b[smooth] >> 1, (bends & (wide > CURVING))[smooth]
 
 
 def free_curves(pieces: Pieces) -> NDArray[np.int64]:
     """For each piece, the first piece of the free curve that it is part of, or itself."""
-    a, b, askew = _smooth_joints(pieces)
+    a, b, curving = _smooth_joints(pieces)
     is_arc = pieces.radius != 0
     loose = pieces.error > LOOSE
     ruled = ~is_arc & (pieces.length > RULED * pieces.width * np.where(loose, 2, 1))
     # Where a loop opens, its curve does too, and so a curve's pieces follow each other.
-    flows = (b == a + 1) & ~ruled[a] & ~ruled[b] & (is_arc[a] | is_arc[b] | loose[a] | loose[b] | askew)
-    a, b, askew = a[flows], b[flows], askew[flows]
+    flows = (b == a + 1) & ~ruled[a] & ~ruled[b] & (is_arc[a] | is_arc[b] | loose[a] | loose[b] | curving)
+    a, b = a[flows], b[flows]
     run = unite(a, b, len(pieces))
     count = np.bincount(run, minlength=len(pieces))
     loose_length, length = (np.bincount(run, w * pieces.length, len(pieces)) for w in (loose, 1))
-    # Drawn segments and arcs mostly take turns, and meet at a tangent.
-    bends = np.bincount(run[a], (is_arc[a] == is_arc[b]) | askew, len(pieces))
+    # Drawn segments and arcs mostly take turns.
+    bends = np.bincount(run[a], is_arc[a] == is_arc[b], len(pieces))
     # A draughtsman draws an oval with the compass, in a few arcs.
     turning = np.divide(pieces.length, pieces.radius, out=np.zeros(len(pieces)), where=is_arc)
     net, total = (

@@ -54,7 +54,8 @@ def firmness(lines: NDArray, ink: Ink, textured: NDArray) -> NDArray[np.float64]
     if len(textured):
         middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
         rims[shapely.STRtree(middles).query(textured, "dwithin", 0.5 * ink.stroke_width)[1]] = True
-    straight = np.flatnonzero(~rims & (length > 2) & (norm(ends[:, 1] - ends[:, 0]) > STRAIGHT * shapely.length(lines))
+    straight = np.flatnonzero(
+        ~rims & (length > 2) & (norm(ends[:, 1] - ends[:, 0]) > STRAIGHT * shapely.length(lines))
     )
     parallels = _parallels(ends[straight].astype(np.float32), ink)
     firm[straight] *= np.select(

@@ -129,7 +129,10 @@ def find_regions(
         shapely.get_rings(np.array(solids, object)), _cut_edges(lines, extent if is_map else None, pen)
     ]
     texture_rings = shapely.get_rings(np.array(textured, object))
-    firm = np.r_[firmness(lines, ink.only(bounding), texture_rings) if is_map else np.ones(len(lines)), np.ones(len(rims))]
+    firm = np.r_[
+        firmness(lines, ink.only(bounding), texture_rings) if is_map else np.ones(len(lines)),
+        np.ones(len(rims)),
+    ]
     tree = shapely.STRtree(np.r_[lines, rims])
     ends = loose_ends(
         tree, np.flatnonzero((shapely.length(lines) > BOUNDARY * pen) & (firm[: len(lines)] > 0.3)), pen
