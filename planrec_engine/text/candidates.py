@@ -101,7 +101,8 @@ class Examiner:
         boxes = []
         for c in candidates:
             entangled = c.letters.cut and (c.score < SURE or len(c.text) <= SHORT)
-            if (entangled and c.score > HOPELESS) or (
+            faint = c.outline and c.outline.length > c.letters.box.length + 0.9 * c.letters.box.height
+            if ((entangled or faint) and c.score > HOPELESS) or (
                 c.detected >= 0.85 and c.score < 0.9 and len(c.text) > 1
             ):
                 boxes.append((c, _facing(c.outline or c.best.box, c.best.box.angle)))

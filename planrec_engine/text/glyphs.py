@@ -140,7 +140,13 @@ class Glyphs:
         for end in (a, b):
             follows &= np.abs((self.bearing[end] * STEP - heading + 90) % 180 - 90) <= 12
         chain = linked(len(self), a[follows], b[follows])
-        return np.bincount(chain)[chain] >= 3
+        # The l's of lines of text can stand above each other too, but each of them has letters beside it.
+        distance = np.linalg.norm(self.centre[self.neighbours] - self.centre[:, None], axis=2)
+        size, own = self.size[self.neighbours], self.size[:, None]
+        spelt = (
+            ~self.plain[self.neighbours] & (distance < 1.05 * own) & (size > 0.6 * own) & (size < 1.6 * own)
+        ).any(1)
+        return (np.bincount(chain)[chain] >= 3) & (np.bincount(chain, ~spelt)[chain] >= 2)
 
 
 def linked(count: int, a: Indices, b: Indices) -> Indices:

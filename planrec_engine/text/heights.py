@@ -2,15 +2,21 @@
 
 import numpy as np
 
-from planrec_engine.text.rows import Row
+from planrec_engine.text.rows import TALL, Row
 
 SPAN = 1.45  # one height serves letters this many times lower or higher
+FEWEST_PAIRS = 5  # of one height, to stand in for a longer string, as on a sheet of two-digit numbers
 MOST = 3  # heights on a sheet; rarer ones are still found where they stand free
 
 
 def text_heights(rows: list[Row]) -> list[float]:
     """The peaks of the histogram of letter heights in px, the commonest first. None without plain text."""
     sure = [row for row in rows if row.certain]
+    pairs = [row for row in rows if row.count == row.shaped == 2 and row.even and not row.repeats]
+    if len(pairs) >= FEWEST_PAIRS:
+        usual = np.median([row.letter_height for row in pairs])
+        alike = [row for row in pairs if abs(row.letter_height / usual - 1) <= 0.1]
+        sure += alike if len(alike) >= FEWEST_PAIRS and usual <= TALL else []
     logs = np.log([row.letter_height for row in sure])
     votes = np.array([row.shaped for row in sure], float)
     least, heights = max(3.0, 0.04 * votes.sum()), list[float]()

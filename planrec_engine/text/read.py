@@ -65,7 +65,7 @@ class _Trial:
             if row.box in self.tried or is_taken(row.box, self.ink, covered, 0.7):
                 continue
             self.tried.add(row.box)
-            letters = lift_letters(self.graphics, row.box, straighten=row.is_long)
+            letters = lift_letters(self.graphics, row.box, straighten=row.is_long, loose=row.is_loose)
             if letters.area >= 0.5 * row.area:
                 covered[letters.window] |= letters.mask
                 fresh += [
@@ -119,7 +119,7 @@ class _Trial:
         for new, old in zip(fresh, twins, strict=True):
             if old:
                 old.detected, old.outline = new.detected, new.outline
-        self.examiner.look_again([old for old in twins if old and old.score < 0.9])
+        self.examiner.look_again([old for old in twins if old and (old.score < 0.9 or not old.letters.cut)])
         self._read([new for new, old in zip(fresh, twins, strict=True) if not old])
 
     def _detected(self, box: Box, odds: float) -> list[Candidate]:

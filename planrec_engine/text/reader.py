@@ -14,6 +14,7 @@ from planrec_engine.text.networks import Network, bundled
 from planrec_engine.text.strips import Strip
 
 STRIP_HEIGHT = 48  # px, which PP-OCR models expect
+HOMOGLYPHS = (set("0OoΟ"), set("1lI|"))
 WEAK = 0.55  # the odds of a character that is little more than a guess
 BATCH_WIDTH = 1600  # px of the strips that are read together
 
@@ -83,6 +84,8 @@ class Reader:
             step = odds[start + odds[start:stop, kind].argmax()].copy()
             peak, step[kind] = float(step[kind]), 0
             second = (self.alphabet[step.argmax()], float(step.max()))
+            if any({self.alphabet[kind], second[0]} <= group for group in HOMOGLYPHS):
+                peak += second[1]  # the shape is not in doubt
             place = ((start + stop) / 2 / len(best) - 0.5) * width
             for character in self.alphabet[kind]:
                 if not character.isspace() or (found and found[-1][0] != " "):

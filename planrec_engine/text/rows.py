@@ -35,6 +35,11 @@ class Row:
         return self.count > 1 or self.box.length > 1.4 * self.box.height
 
     @property
+    def is_loose(self) -> bool:
+        """So askew that its box may reach into the next line."""
+        return self.box.height > 1.45 * self.letter_height
+
+    @property
     def certain(self) -> bool:
         """Text by its shapes alone, whatever else is on the sheet."""
         return self.even and not self.repeats and self.shaped >= 2 and self.count >= 3

@@ -11,6 +11,7 @@ LATIN_ONLY = set("fhijlqstvzDFGIJLQRSUVZ")  # about a third of the letters in a 
 LEAST_LATIN_SHARE = 0.13
 LEAST_WORDS = 4  # different ones, to judge a sheet by
 WORD = re.compile(r"[^\W\d_]{3,}")
+OPERATORS = "∂∏∑∩∪∧"
 UNITS = set("µμΩΦφϕπΔαβγ")  # Greek letters that Latin technical text uses
 
 
@@ -20,9 +21,9 @@ def _script(character: str) -> str:
 
 def mixes_scripts(text: str) -> bool:
     """Whether a word is pieced together from Latin and Greek letters, or from letters and operators."""
-    for word in re.findall(r"(?:[^\W\d_]|[∂∏∑∩∪∧])+", text):
+    for word in re.findall(rf"(?:[^\W\d_]|[{OPERATORS}])+", text):
         scripts = {_script(c) for c in word if c not in UNITS}
-        if "LATIN" in scripts and ("GREEK" in scripts or not word.isalpha()):
+        if "LATIN" in scripts and ("GREEK" in scripts or not set(word).isdisjoint(OPERATORS)):
             return True
     return False
 
@@ -35,7 +36,10 @@ def is_foreign(readings: list[str], mute: int, alphabet: list[str]) -> bool:
     if "ж" in alphabet:
         return False
     words = {
-        word for text in readings for word in WORD.findall(text) if _script(word[0]) in ("LATIN", "GREEK")
+        word
+        for text in readings
+        for word in WORD.findall(text)
+        if word.isalpha() and _script(word[0]) in ("LATIN", "GREEK")
     }
     letters = [c for word in words for c in word if _script(c) == "LATIN"]
     if len(words) < LEAST_WORDS or not letters:

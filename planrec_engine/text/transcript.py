@@ -12,8 +12,9 @@ from planrec_engine.text.direction import follow_the_sheet
 from planrec_engine.text.model import MARGIN, Lettering, Text
 from planrec_engine.text.script import is_foreign, mixes_scripts
 from planrec_engine.text.spelling import SURE_ACCENT, is_accented, spell, without_stray_accents
-from planrec_engine.text.verdict import CONVINCING, Verdict, characters, is_overgrown, letter_height
+from planrec_engine.text.verdict import Verdict, characters, is_overgrown, letter_height
 
+SURE_NUMBER = 0.96  # the score that tells digits from foreign letters
 SHAKY = 0.6  # the confidence in one digit below which a number is worth a question
 STRINGS_PER_QUESTION = 20
 FEWEST_QUESTIONS = 3
@@ -74,7 +75,7 @@ def transcribe(
 
 
 def _is_number(text: str, score: float) -> bool:
-    return characters(text).isdigit() and score >= CONVINCING
+    return characters(text).isdigit() and score >= SURE_NUMBER
 
 
 def _shaky_digit(candidate: Candidate) -> tuple[str, float] | None:

@@ -43,7 +43,7 @@ def judge_by_shape(ink: Ink, separation: Separation) -> Lettering:
     for score, row in sorted(scored, key=lambda item: -item[1].box.length * item[0]):
         if score < 0.5 or is_taken(row.box, ink, lettering.mask):
             continue
-        whole = lift_letters(separation.graphics, row.box, straighten=row.is_long)
+        whole = lift_letters(separation.graphics, row.box, straighten=row.is_long, loose=row.is_loose)
         if whole.area < 0.6 * row.area or whole.share_in(lettering.mask) >= 0.5:
             continue
         for letters in split_at_lines(whole, ink.mask):

@@ -6,6 +6,7 @@ from enum import Enum, auto
 
 from planrec_engine.text.candidates import Candidate
 from planrec_engine.text.model import cap_line
+from planrec_engine.text.rows import MOST_PENS, TALL
 from planrec_engine.text.unread import has_height
 
 READABLE = 0.78  # below this score the characters are guesses
@@ -66,6 +67,10 @@ def is_beyond_doubt(candidate: Candidate) -> bool:
         return False
     if any(map(is_ideograph, read)) and len(set(read)) < 0.6 * len(read):
         return False  # a row of tufts
+    if len(read) == 2:  # two strokes of any sketch may pass for a pair of characters
+        height = candidate.best.box.height
+        broad = height <= max(MOST_PENS * candidate.letters.pen, TALL)
+        return len(telling) == 2 and broad and candidate.score >= 0.97 and candidate.letters.cut < 0.1
     if candidate.letters.cut > 0.5 and not candidate.detected:
         return len(telling) >= 2 and len(read) >= 3
     return len(telling) >= 2 or (len(read) + len(telling) >= 3 and (bool(telling) or candidate.shape >= 0.5))
@@ -102,22 +107,27 @@ def judge(candidate: Candidate, context: Context) -> Verdict:
                 if score >= CONVINCING and usual and (free or len(set(read)) > 1 or candidate.detected >= 0.8)
                 else 3
             )
-        if backing >= enough and (context.heights or (free and score >= CONVINCING)):
+        enough += len(read) == 2 and not free and not usual  # as a valve does on its pipe
+        enough += len(read) == 2 and not free and score < CONVINCING
+        if backing >= enough and (
+            context.heights or (free and score >= CONVINCING and candidate.shape >= 0.5)
+        ):
             return Verdict.READ
     box = candidate.best.box
     wordy = len(read) >= 2 and not candidate.repeats and box.length >= 1.5 * box.height
-    if candidate.letters.pen > BOLDEST * box.height or (len(read) > 2 and len(set(read)) <= len(read) / 2.5):
+    if candidate.letters.pen > BOLDEST * box.height or (
+        len(read) > 2 and len(set(read)) <= min(2, len(read) / 2.5)
+    ):
         return Verdict.GRAPHICS
     wordy &= score >= 0.35 or free
     if wordy and (backing >= 3 or (candidate.detected >= 0.8 and telling >= 2 and backing >= 2)):
         return Verdict.UNREADABLE
     # Of a script that is like none it knows, the model reads nothing at all.
     lettered = candidate.shape >= 0.9 and free and box.length >= 2 * box.height
-    return (
-        Verdict.UNREADABLE
-        if lettered and (candidate.detected or (usual and telling >= 3))
-        else Verdict.GRAPHICS
+    backed = (
+        candidate.detected or (usual and telling >= 3) or (context.heights and box.length >= 4 * box.height)
     )
+    return Verdict.UNREADABLE if lettered and backed else Verdict.GRAPHICS
 
 
 def _judge_single(candidate: Candidate, context: Context, *, usual: bool, free: bool) -> Verdict:

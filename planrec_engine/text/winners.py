@@ -44,20 +44,28 @@ def _beaten(judged: Judged) -> set[Candidate]:
     pairs = [(read[a], read[b]) for a, b in overlapping.T if read[a].letters.area > read[b].letters.area]
 
     usurpers = set()
-    swallowed: dict[Candidate, set[int]] = {candidate: set() for candidate in read}  # places of characters
+    swallowed: dict[Candidate, set[str]] = {candidate: set() for candidate in read}
     for large, small in pairs:
         whole, part = characters(large.text), characters(small.text)
         if large.joined or len(part) < 2 or small.score < FLAWLESS or small.letters.cut >= 0.2:
             continue
-        if part in whole:
-            swallowed[large].update(range(whole.find(part), whole.find(part) + len(part)))
+        swallowed[large].add(part)
         agrees = part in whole or (len(part) < 3 and large.score >= FLAWLESS)
         leeway = 1.6 if len(whole) < len(part) + 3 else 2.2
         tight = large.best.box.height <= leeway * max(small.best.box.height, letter_height(small))
-        if not (agrees and tight and len(swallowed[large]) < len(whole)):
+        if not (agrees and tight and not _made_of(whole, swallowed[large])):
             usurpers.add(large)
     parts = {small for large, small in pairs if large not in usurpers and _extends(large, small)}
     return usurpers | parts
+
+
+def _made_of(whole: str, parts: set[str]) -> bool:
+    """Whether `whole` is some of `parts` end to end."""
+    reached = {0}
+    for start in range(len(whole)):
+        if start in reached:
+            reached |= {start + len(part) for part in parts if whole.startswith(part, start)}
+    return len(whole) in reached
 
 
 def _extends(large: Candidate, small: Candidate) -> bool:

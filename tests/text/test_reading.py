@@ -68,6 +68,14 @@ def test_dimensions():
     ]
 
 
+def test_areas_and_stacked_lines():
+    sheet, lines = LetteredSheet(), {100: "Hall 12,5 m²", 130: "Hall 18,7 m²", 160: "Hall 24,3 m²"}
+    for y, line in lines.items():
+        sheet.write(line, 300, y)
+    found = sheet.find()
+    assert {y: text_at(found, 300, y).text for y in lines} == lines
+
+
 def test_numbers_of_ones_and_noughts():
     assert readings(["101", "110", "111", "2475", "100"]) == ["101", "110", "111", "2475", "100"]
 
