@@ -14,6 +14,7 @@ from planrec_engine.review.frame import keep_inside
 from planrec_engine.review.judge import choose_questions, settle
 from planrec_engine.review.lessons import taught_classifier, with_examples
 from planrec_engine.review.problems import find_problems, gap_questions, summarise
+from planrec_engine.strokes.blots import find_blots
 from planrec_engine.strokes.model import Linework
 from planrec_engine.strokes.tints import find_tints
 from planrec_engine.strokes.trace import trace
@@ -87,6 +88,8 @@ def recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> Finding
         found.walls, found.openings, found.rooms = plan.walls, plan.openings, plan.rooms
         found.ambiguities += plan.ambiguities
 
+    if options.profile == "drawing" and "lines" in options.only:
+        linework.fills += find_blots(graphics, linework)
     found.lines = linework.strokes + found.lines
     found.fills = (find_tints(scan, ink) if "lines" in options.only else []) + linework.fills
     settle(found, ink.stroke_width)

@@ -11,7 +11,8 @@ from planrec_engine.strokes.ragged import offsets, runs, unite
 SMOOTH = 0.3  # radians; pieces that meet at less run into each other without a corner
 CURVING = 0.1  # radians that a path must turn near a joint to be seen bending there
 LOOSE = 0.2  # tolerances of mean error; a drawn arc fits better, a piece of a spiral or a contour does not
-RULED = 40.0  # stroke widths; a segment this long was drawn with a ruler
+RULED = 40.0  # stroke widths; a segment this long was ruled, and an arc twice as long drawn with the compass
+RULING_PEN = 3.5  # px; a heavier line counts as this wide
 LEAST_PIECES = 3  # of a free curve
 OVAL_ARCS = 8  # at the most
 SMOOTHING_PASSES = 4  # of a three-point filter along the curve
@@ -47,8 +48,12 @@ def free_curves(pieces: Pieces) -> NDArray[np.int64]:
     """For each piece, the first piece of the free curve that it is part of, or itself."""
     a, b, curving = _smooth_joints(pieces)
     is_arc = pieces.radius != 0
-    loose = pieces.error > LOOSE
-    ruled = ~is_arc & (pieces.length > RULED * pieces.width * np.where(loose, 2, 1))
+    length = pieces.length / np.minimum(pieces.width, RULING_PEN)
+    # On a rough scan even the ruled lines fit loosely.
+    long = ~is_arc & (length > 2 * RULED)
+    rough = np.median(pieces.error[long]) if length[long].sum() > 0.15 * length.sum() else 0
+    loose = pieces.error > max(LOOSE, 1.4 * rough)
+    ruled = length > RULED * np.where(is_arc, np.where(loose, np.inf, 2), np.where(loose, 1.5, 1))
     # Where a loop opens, its curve does too, and so a curve's pieces follow each other.
     flows = (b == a + 1) & ~ruled[a] & ~ruled[b] & (is_arc[a] | is_arc[b] | loose[a] | loose[b] | curving)
     a, b = a[flows], b[flows]

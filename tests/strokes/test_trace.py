@@ -158,3 +158,12 @@ def test_any_mask_gives_valid_geometry(shape, share):
     darkness = mask * np.uint8(255)
     linework = trace(Scan(pixels=255 - darkness), Ink(darkness=darkness, mask=mask, stroke_width=2))
     assert all(feature.geometry.is_valid for feature in linework.strokes + linework.fills)
+
+
+def test_an_arrowhead_is_a_fill_and_its_line_stays_whole():
+    head = shapely.Polygon([(300, 200), (280, 193), (280, 207)])
+    sheet = Sheet().line([(50, 200), (550, 200)]).line([(120, 50), (140, 350)]).fill(head)
+    found = sheet.recognised(profile="drawing")
+    (fill,) = found.fills
+    assert fill.geometry.intersection(head).area > 0.7 * head.area
+    assert miss(found.lines, [(50, 200), (550, 200)]) < 1
