@@ -136,8 +136,8 @@ class _Analyser:
         group = [best, *(r for r in roots if r is not best and not set(r.consumed).isdisjoint(best.consumed))]
         return _distinct(group)
 
-    def _develop(self, root: Production, contested: set[Element]) -> Branch | None:
-        """The best finished branch of a root's tree, built level by level within the local context."""
+    def _develop(self, root: Production, contested: set[Element]) -> list[Branch]:
+        """The finished branches of a root's tree, built level by level within the local context."""
         area: BaseGeometry = shapely.GeometryCollection([element.geometry for element in root.consumed])
         level, leaves = [Branch((root,), self.context.after(root))], []
         while level:
@@ -149,7 +149,7 @@ class _Analyser:
                 if not sons and branch.is_finished:
                     leaves.append(branch)
             level = sorted(below, key=lambda branch: -branch.score)[:BREADTH]
-        return max(leaves, key=lambda branch: branch.score, default=None)
+        return leaves
 
     def _sons(self, branch: Branch, contested: set[Element], area: BaseGeometry) -> list[Production]:
         """Productions that finish what the branch began, or else explain what the rival roots would."""
@@ -165,7 +165,16 @@ class _Analyser:
     def _decide(self, group: list[Production]) -> list[Production]:
         """The productions to validate: the best branch, as far as it is needed to finish its root."""
         contested = {element for root in group for element in root.consumed} if len(group) > 1 else set()
-        branches = [branch for root in group if (branch := self._develop(root, contested))]
+        branches = [branch for root in group for branch in self._develop(root, contested)]
+        wanted = {
+            element
+            for branch in branches
+            for element in branch.context.gone
+            if element in self.document.elements
+        }
+        if len(branches) > 1 and wanted != contested:
+            # Branches are compared on the same primitives, so each must explain what any of them consumes.
+            branches = [branch for root in group for branch in self._develop(root, wanted)]
         if not branches:
             for roots in self.waiting.values():
                 roots[:] = [root for root in roots if root not in group]

@@ -76,6 +76,7 @@ class Gap:
     width: float  # infinite where nothing lies ahead
     free_ends: int  # how many of its jambs are the end of a wall, rather than a corner or a face
     paired: bool = False  # a wall in line with it lies ahead
+    flush: bool = False  # it starts on a plain face, behind which a wall ends
 
     @property
     def end(self) -> Points:
@@ -90,11 +91,11 @@ class Gap:
         return self.axis.buffer(self.thickness / 2, cap_style="flat")
 
 
-def find_gaps(walls: shapely.Geometry, unit: float, reach: float) -> list[Gap]:
+def find_gaps(walls: shapely.Geometry, unit: float, reach: float, guide: float = GUIDING_FACE) -> list[Gap]:
     """The gap ahead of each wall's end or corner. `unit` is a door's width."""
     outline = Outline(walls)
     along, guides = outline.directions()
-    faces = (outline.lengths >= SHORTEST_FACE * unit) & (guides >= GUIDING_FACE * unit)
+    faces = (outline.lengths >= SHORTEST_FACE * unit) & (guides >= guide * unit)
     if not faces.any():
         return []
     along = along[faces]
@@ -130,9 +131,18 @@ def find_gaps(walls: shapely.Geometry, unit: float, reach: float) -> list[Gap]:
     beside = (thickness[:, None] / 2 + 0.15 * unit) * inward
     behind = starts - np.clip(thickness / 2, 2, 0.06 * unit)[:, None] * ahead
     shapely.prepare(walls)
-    free = ~shapely.contains_xy(walls, behind + beside) & ~shapely.contains_xy(walls, behind - beside)
+    walled = shapely.contains_xy(walls, behind + beside).astype(int) + shapely.contains_xy(
+        walls, behind - beside
+    )
     gaps = [
-        Gap(starts[k], ahead[k], float(thickness[k]), float(widths[k]), int(free[k]))
+        Gap(
+            starts[k],
+            ahead[k],
+            float(thickness[k]),
+            float(widths[k]),
+            int(walled[k] == 0),
+            flush=walled[k] == 2,
+        )
         for k in np.flatnonzero(thickness > 1)
     ]
     return _merged(gaps, unit)
@@ -154,6 +164,7 @@ def _merged(gaps: list[Gap], unit: float) -> list[Gap]:
             facing = [j for j in facing if gaps[j].direction @ gap.direction < -0.995]
             seen.update(j for j in facing if abs(gaps[j].width - gap.width) < 2 * slack)
             gap.paired = bool(facing)
+            gap.flush &= all(gaps[j].flush for j in facing)
             gap.free_ends += max((gaps[j].free_ends for j in facing), default=0)
         merged.append(gap)
     return merged

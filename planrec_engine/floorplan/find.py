@@ -1,17 +1,22 @@
 """Finding a plan's walls, openings and rooms."""
 
+import re
+
 import numpy as np
 import shapely
 
 from planrec_engine.floorplan.classifier import Classifier, shipped
 from planrec_engine.floorplan.model import FloorPlan
-from planrec_engine.floorplan.rooms import build_rooms
+from planrec_engine.floorplan.openings import DOUBT, ask
+from planrec_engine.floorplan.rooms import build_rooms, door_width
 from planrec_engine.options import Options
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.model import Linework
 from planrec_engine.text.model import Text
 
+GARAGE = re.compile("gara[gjtżž]|autotalli|гараж", re.IGNORECASE)
+GARAGE_DOOR = 2.1  # door widths, at least
 CLAIMED = 0.85  # the share of a stroke that must lie in a wall or an opening to become part of it
 SLACK = {"plan": 2.0, "sketch": 5.0}  # stroke widths by which a stroke may lie beside what it was read as
 
@@ -39,8 +44,30 @@ def find_floorplan(
 
         plan = read_printed(ink, classifier)
     plan.rooms = build_rooms(plan.walls, plan.openings, texts)
+    _reconsider(plan)
     _claim(linework, plan, SLACK[profile] * ink.stroke_width)
     return plan
+
+
+def _reconsider(plan: FloorPlan) -> None:
+    """What the rooms say of their openings. A garage door looks like a wide window, but for the room's name."""
+    for opening in plan.openings:
+        rooms = [plan.rooms[k - 1] for k in (opening.from_room, opening.to_room) if k]
+        if opening.leaves or not rooms:
+            continue
+        is_wide = opening.width > GARAGE_DOOR * door_width(
+            plan.openings, [wall.geometry for wall in plan.walls]
+        )
+        if opening.from_room == opening.to_room:  # furniture that looks like glazing
+            readings, opening.status = [], "rejected"
+        elif len(rooms) == 1 and is_wide and GARAGE.search(rooms[0].name or ""):
+            readings, opening.kind = ["door", "window", None], "door"
+        elif len(rooms) == 1 and is_wide and opening.kind != "sliding" and not rooms[0].name:
+            readings = [opening.kind, "window" if opening.kind == "door" else "door", None]
+        else:
+            continue
+        plan.ambiguities = [a for a in plan.ambiguities if a.geometry is not opening.geometry]
+        plan.ambiguities += [ask(opening.geometry, readings, DOUBT)] if readings else []
 
 
 def _claim(linework: Linework, plan: FloorPlan, slack: float) -> None:

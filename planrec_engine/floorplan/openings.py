@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from planrec_engine.features import Ambiguity
 from planrec_engine.floorplan.model import NOTHING, Opening
 
-DOUBT = 0.5  # the classifier's lead under which its second choice is worth a question
-NEAR_MISS = 0.6  # likewise for a gap that was read as no opening
+# The classifier's lead under which its second choice is worth a question.
+DOUBT = 0.5  # that there is an opening at all
+CONFUSION = 0.25  # between a door and a window
+NEAR_MISS = {"door": 0.25, "window": 0.6, "sliding": 0.6}  # glazing is more often missed than a swing
 PHRASES = {
     "door": "a door",
     "window": "a window",
@@ -87,8 +89,6 @@ def doubt(opening: Opening, degrees: dict[str, float]) -> list[Ambiguity]:
         leads[rival] = abs(1 - 2 * degrees.get("door", 0.0) / max(1 - nothing, 1e-9))
     if opening.status == "rejected":
         others = [kind for kind in kinds if kind == opening.kind or degrees[kind] > 0.15]
-        return [ask(opening.geometry, [None, *others], leads[None])] if leads[None] < NEAR_MISS else []
-    if opening.kind == "door" and not opening.leaves:  # a garage door looks much like a wide window
-        leads = {reading: lead * DOUBT * 0.99 for reading, lead in leads.items()}
-    close = sorted((reading for reading in leads if leads[reading] < DOUBT), key=leads.__getitem__)
+        return [ask(opening.geometry, [None, *others], leads[None])] if leads[None] < NEAR_MISS[opening.kind] else []
+    close = sorted((reading for reading in leads if leads[reading] < (CONFUSION if reading else DOUBT)), key=leads.__getitem__)
     return [ask(opening.geometry, [opening.kind, *close], leads[close[0]])] if close else []

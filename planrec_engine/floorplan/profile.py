@@ -33,7 +33,7 @@ def choose_profile(scan: Scan, ink: Ink) -> str:
     cover, squareness = small.mask.mean(), _squareness(small)
     if cover < SPARSE and _is_sketch(small):
         return "sketch"
-    if cover < DENSE and squareness > SQUARE and _is_plan(small):
+    if cover < (DENSE if squareness > SQUARE else 1.3 * SPARSE) and _is_plan(small):
         return "plan"
     return "map" if _is_map(scan, small, squareness) else "drawing"
 
@@ -60,7 +60,8 @@ def _squareness(ink: Ink) -> float:
     smooth = cv2.GaussianBlur(ink.mask.view(np.uint8) * np.uint8(255), (0, 0), 1.2)
     dx, dy = (slope[::3, ::3].astype(np.float32) for slope in cv2.spatialGradient(smooth))
     edges = (dx + 1j * dy)[np.abs(dx) + np.abs(dy) > 100]
-    return float(np.abs(np.exp(4j * np.angle(edges)).mean())) if len(edges) else 0.0
+    # Hatching at 45 degrees cancels the walls' fourth harmonic, and adds to their eighth.
+    return max(float(np.abs(np.exp(k * np.angle(edges)).mean())) for k in (4j, 8j)) if len(edges) else 0.0
 
 
 def _is_sketch(ink: Ink) -> bool:

@@ -17,6 +17,7 @@ SMALLEST = 1.0  # less is a duct or a chimney
 SMALLEST_DOORLESS = 3.0  # less is a cupboard
 NARROWEST = 0.6  # less is a cavity
 PASSAGE = 1.75  # a doorway without a door is no wider
+CORRIDOR = 1.5  # nor is the mouth of a corridor
 ARCH = 3.6  # the widest way between two spaces that their names make two rooms of
 BREACH = 7.0  # the widest break in an outer wall that is closed, such as a garage's front
 PILLAR = 3.0  # the girth under which a lone piece closes nothing
@@ -41,13 +42,14 @@ def build_rooms(walls: Sequence[Wall], openings: Sequence[Opening], texts: Seque
     solid = _grown(_grown(solid, CRACK * unit), -CRACK * unit).union(solid).simplify(0.01 * unit)
     parts = shapely.get_parts(solid)
     walled = shapely.union_all(parts[shapely.length(parts) > PILLAR * unit])
-    gaps = [gap for gap in find_gaps(walled, unit, BREACH * unit) if gap.width < math.inf]
+    gaps = [gap for gap in find_gaps(walled, unit, BREACH * unit) if gap.width < math.inf and not gap.flush]
+    gaps += _between_tips(walled, unit)
     doors = [opening.geometry for opening in openings if opening.kind == "door"]
     labels = shapely.STRtree([text.geometry.centroid for text in texts])
     words = shapely.STRtree([text.geometry.centroid for text in texts if _may_be_name(text)])
     spaces = _spaces(solid, gaps, unit, shapely.STRtree(doors), words)
     entries = shapely.STRtree([opening.geometry for opening in openings])
-    spaces = [space for space in spaces if _is_room(space, entries, unit)]
+    spaces = [space for space in spaces if _is_room(space, entries, words, unit)]
     _join(openings, shapely.STRtree(spaces), unit)
     spaces = [space for k, space in enumerate(spaces) if not _is_yard(space, k + 1, openings, solid, unit)]
     spaces.sort(key=lambda space: (round(space.bounds[1] / unit), space.bounds[0]))
@@ -74,6 +76,24 @@ def _grown(shape: shapely.Geometry, by: float) -> shapely.Geometry:
     return shape.buffer(by, join_style="mitre", mitre_limit=2.0)
 
 
+def _between_tips(walls: shapely.Geometry, unit: float) -> list[Gap]:
+    """Doorways between two free ends that face each other without being in line, as a hand draws them."""
+    tips = [
+        gap for gap in find_gaps(walls, unit, PASSAGE * unit, guide=0.3) if gap.free_ends and not gap.paired
+    ]
+    places = shapely.points(np.reshape([tip.start for tip in tips], (-1, 2)))
+    gaps = []
+    for i, j in shapely.STRtree(places).query(places, "dwithin", PASSAGE * unit).T:
+        a, b = tips[i], tips[j]
+        width = float(np.hypot(*(b.start - a.start)))
+        if (
+            i < j
+            and min((b.start - a.start) @ a.direction, (a.start - b.start) @ b.direction) > 0.85 * width > 0
+        ):
+            gaps.append(Gap(a.start, (b.start - a.start) / width, min(a.thickness, b.thickness), width, 2))
+    return gaps
+
+
 def _plug(gap: Gap, unit: float) -> shapely.Polygon:
     ends = [gap.start - CRACK * unit * gap.direction, gap.end + CRACK * unit * gap.direction]
     return shapely.LineString(ends).buffer(gap.thickness / 2, cap_style="flat")
@@ -89,31 +109,29 @@ def _spaces(
     def is_outside(space: shapely.Polygon) -> bool:
         return space.bounds == paper.bounds
 
-    def stands_alone(part: shapely.Polygon) -> bool:
-        served = len(doors.query(part, "dwithin", CRACK * unit))
-        return part.area > SMALLEST_PART * unit**2 * (0.6 if served > 1 else 1 if served else 1.6)
+    def is_named(space: shapely.Polygon) -> bool:
+        return len(words.query(space, "contains")) > 0
+
+    def stands_alone(part: shapely.Polygon, gap: Gap) -> bool:
+        ways_in = len(doors.query(part, "dwithin", CRACK * unit)) + (gap.free_ends == 2)
+        return part.area > SMALLEST_PART * unit**2 * (0.6 if ways_in > 1 else 0.9 if ways_in else 1.6)
 
     for gap in sorted(gaps, key=lambda gap: gap.width / (1 + gap.free_ends + gap.paired)):
-        middle = (gap.start + gap.end) / 2
-        for k in np.flatnonzero(shapely.contains_xy(spaces, *middle)):
-            breach = is_outside(spaces[k]) and gap.free_ends + gap.paired >= 2
-            limit = PASSAGE if gap.free_ends else 0.85 * PASSAGE
-            is_passage = gap.width <= limit * unit and (gap.free_ends or not is_outside(spaces[k]))
-            if not (
-                breach
-                or is_passage
-                or (
-                    gap.width < ARCH * unit
-                    and len(words.query(spaces[k], "contains")) > 1
-                    and not is_outside(spaces[k])
-                )
-            ):
+        between_walls = gap.free_ends + gap.paired >= 2
+        for k in np.flatnonzero(shapely.contains_xy(spaces, *(gap.start + gap.end) / 2)):
+            outside = is_outside(spaces[k])
+            is_breach = outside and between_walls
+            is_passage = gap.width <= unit * (PASSAGE if gap.free_ends else CORRIDOR * (not outside))
+            is_arch = not outside and gap.free_ends and gap.width <= ARCH * unit
+            if not (is_breach or is_passage or (is_arch and is_named(spaces[k]))):
                 continue
             parts = [p for p in shapely.get_parts(spaces[k].difference(_plug(gap, unit))) if p.area > unit]
-            if not all(map(stands_alone, parts)) or (len(parts) == 1 and gap.free_ends + gap.paired < 2):
-                continue
-            named = len(parts) > 1 and all(len(words.query(part, "contains")) for part in parts)
-            if breach or ((is_passage or named) and any(_is_broad(part, gap, unit) for part in parts)):
+            if len(parts) == 1:  # other ways remain, which may be closed in their turn
+                cuts = is_breach or (is_passage and between_walls)
+            else:
+                cuts = all(stands_alone(part, gap) for part in parts)
+                cuts &= is_breach or is_passage or all(map(is_named, parts))
+            if cuts and (is_breach or any(_is_broad(part, gap, unit) for part in parts)):
                 spaces[k : k + 1] = parts
     return [space for space in spaces if not is_outside(space)]
 
@@ -124,8 +142,9 @@ def _is_broad(space: shapely.Polygon, gap: Gap, unit: float) -> bool:
     return not _grown(near, -BROAD * unit / 2).is_empty
 
 
-def _is_room(space: shapely.Polygon, openings: shapely.STRtree, unit: float) -> bool:
-    least = SMALLEST if len(openings.query(space, "dwithin", CRACK * unit)) else SMALLEST_DOORLESS
+def _is_room(space: shapely.Polygon, openings: shapely.STRtree, words: shapely.STRtree, unit: float) -> bool:
+    is_used = len(openings.query(space, "dwithin", CRACK * unit)) or len(words.query(space, "contains"))
+    least = SMALLEST if is_used else SMALLEST_DOORLESS
     return space.area > least * unit**2 and not space.buffer(-NARROWEST * unit / 2).is_empty
 
 

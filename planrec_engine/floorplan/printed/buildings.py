@@ -49,6 +49,8 @@ def buildings(
     def belongs(piece: shapely.Polygon) -> bool:
         if piece.dwithin(site, TOUCH * unit):
             return True
+        if piece.convex_hull.covers(site):  # the sheet's frame
+            return False
         is_pillar = _extent(piece) < 2 * thickness(piece) and piece.dwithin(site, REACH * unit)
         is_wing = _extent(piece) > LONG * unit and piece.dwithin(site, 1.5 * unit)
         return (is_pillar or is_wing) and not piece.dwithin(sheet, EDGE)

@@ -77,6 +77,15 @@ class Cells:
         """The corners of the least rectangle around each chosen cell."""
         return [cv2.boxPoints(cv2.minAreaRect(self._contours[k])) + 0.5 for k in np.flatnonzero(chosen)]
 
+    def are_furrowed(self, chosen: Chosen) -> Chosen:
+        """Which of the chosen cells are boxes that lines reach into, as the panes do in a sliding window."""
+        sides = np.linalg.norm(np.diff(np.reshape(self.boxes(chosen), (-1, 4, 2))[:, :3], axis=1), axis=2)
+        furrowed = chosen.copy()
+        furrowed[chosen] = (self.area[chosen] > 0.7 * sides.prod(1)) & (
+            self.perimeter[chosen] > 2.8 * sides.sum(1)
+        )
+        return furrowed
+
     def centres(self, chosen: Chosen) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The row and column of a pixel on each chosen cell's outline."""
         points = np.reshape([self._contours[k][0, 0] for k in np.flatnonzero(chosen)], (-1, 2)).astype(

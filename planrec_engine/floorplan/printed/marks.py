@@ -47,17 +47,21 @@ class Glazing:
 
 
 class Marks:
-    def __init__(self, darkness: NDArray[np.uint8], unit: float, bounds: tuple[float, ...]) -> None:
+    """The thin ink within `bounds`. The walls' own edges are left out, or any corner would pass for a leaf."""
+
+    def __init__(
+        self, darkness: NDArray[np.uint8], walls: NDArray[np.uint8], unit: float, bounds: tuple[float, ...]
+    ) -> None:
         self.darkness, self.unit = darkness, unit
-        left, top, right, bottom = (
-            max(int(edge), 0) for edge in np.add(bounds, 1.5 * unit * np.array([-1, -1, 1, 1]))
-        )
-        crop = cv2.LUT(darkness[top:bottom, left:right], LIFT)
+        left, top, right, bottom = np.add(bounds, 1.5 * unit * np.array([-1, -1, 1, 1])).clip(0).astype(int)
         self._scale, self._origin = min(DOOR / unit, 1.5), np.array([left, top])
-        shrinks = cv2.INTER_AREA if self._scale < 1 else cv2.INTER_LINEAR
-        self._directions = _directions(
-            cv2.resize(crop, None, fx=self._scale, fy=self._scale, interpolation=shrinks)
+        method = cv2.INTER_AREA if self._scale < 1 else cv2.INTER_LINEAR
+        window = np.s_[top:bottom, left:right]
+        picture, solid = (
+            cv2.resize(crop, None, fx=self._scale, fy=self._scale, interpolation=method)
+            for crop in (cv2.LUT(darkness[window], LIFT), walls[window] * np.uint8(255))
         )
+        self._directions = _directions(picture, solid < 20)
 
     def _inked(self, places: NDArray[np.complex64], bearings: NDArray[np.float64]) -> NDArray[np.bool_]:
         rows = places.imag.astype(np.int32).clip(0, self._directions.shape[0] - 1)
@@ -161,12 +165,12 @@ def _line_rows(patch: NDArray[np.uint8]) -> NDArray[np.intp]:
     return rows[np.diff(rows, prepend=-9) > 1]
 
 
-def _directions(picture: NDArray[np.uint8]) -> NDArray[np.uint8]:
+def _directions(picture: NDArray[np.uint8], free: NDArray[np.bool_]) -> NDArray[np.uint8]:
     """Bit k is set where a line passes nearby that runs at about k eighths of a half turn."""
     smooth = cv2.GaussianBlur(picture.astype(np.float32), (0, 0), 0.8)
     xx, yy, xy = (cv2.Sobel(smooth, cv2.CV_32F, dx, dy, scale=0.25) for dx, dy in ((2, 0), (0, 2), (1, 1)))
     spread = cv2.magnitude(xx - yy, 2 * xy)
-    ridge = np.nonzero(((spread - xx - yy) > 2 * RIDGE) & (xx + yy < 0))
+    ridge = np.nonzero(((spread - xx - yy) > 2 * RIDGE) & (xx + yy < 0) & free)
     eighth = np.floor(np.arctan2(2 * xy[ridge], (xx - yy)[ridge]) * 4 / np.pi).astype(int)
     bits = np.zeros(picture.shape, np.uint8)
     bits[ridge] = (1 << eighth % 8) | (1 << (eighth + 1) % 8)

@@ -146,5 +146,5 @@ class Styles:
         for _ in range(2):
             along = cells.beside(walls | cells.paint(chosen), reach) > 0.3
             chosen |= plain & along & (cells.width < 0.3 * unit)
-        chosen |= plain & (cells.length > 1.5 * unit)
+        chosen |= plain & (cells.length > 1.5 * unit) & ~cells.are_furrowed(plain)
         return cells.paint(chosen & (cells.area[chosen].sum() > 0.6 * known))

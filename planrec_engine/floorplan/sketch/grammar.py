@@ -36,7 +36,7 @@ def first_wall(segment: Element, context: Context) -> Iterator[Production]:
 def wall(segment: Element, context: Context) -> Iterator[Production]:
     """A segment that meets a wall or an opening is a wall, the more so if it is long, lone and leads on."""
     if (meets := relations.meets(segment, context, "wall", *OPENING_KINDS)) > 0:
-        long = rising(segment.geometry.length / context.unit, 0.1, 2.0)
+        long = rising(segment.geometry.length / context.unit, 0.3, 2.0)
         shape = [max(long, 0.6 * relations.leads_on(segment, context)), relations.lone(segment, context) ** 2]
         yield Production([segment], [_wall(segment)], [meets], [shape[0] * shape[1]])
 
@@ -60,14 +60,17 @@ def swing(arc: Element, context: Context) -> Iterator[Production]:
             joined = falling(distance(near, tip) / context.unit, 0.15, 0.35)
             radius = falling(abs(np.log(leaf.geometry.length / width)), 0.4, 0.8)
             found = Sequence(hinge, latch, (arc.geometry, leaf.geometry), ((hinge, tip, latch),))
-            if width > 0.3 * context.unit:
-                yield Production([arc, leaf], [found.element("swing")], [joined], [radius])
+            if 0.35 < width / context.unit < 2.2:
+                shape = [radius, relations.bulges(arc, hinge)]
+                yield Production([arc, leaf], [found.element("swing")], [joined], shape)
 
 
 @rule("swing")
 def single_leaf(found: Element, context: Context) -> Iterator[Production]:
     """A swing with a wall's end at either jamb is an opening."""
-    jambs = [relations.jamb(point, context) for point in (found.data.start, found.data.end)]
+    jambs = [
+        relations.jamb(point, found.geometry.length, context) for point in (found.data.start, found.data.end)
+    ]
     wide = rising(found.geometry.length / context.unit, 0.3, 0.75)
     yield Production([found], [found.data.element("opening")], jambs, [wide])
 
@@ -101,8 +104,11 @@ def gap(before: Element, context: Context) -> Iterator[Production]:
 
 @rule("wall")
 def marks(marked: Element, context: Context) -> Iterator[Production]:
-    """So are two ticks across an unbroken wall, with what lies between them."""
-    for start, end, between in relations.ticked_spans(marked, context):
+    """So are two ticks across an unbroken wall, or a frame beside it."""
+    for start, end, between in (
+        *relations.ticked_spans(marked, context),
+        *relations.framed_spans(marked, context),
+    ):
         found = Sequence(start, end, tuple(element.geometry for element in between))
         yield Production(between, [found.element("opening")], [0.8])
 
@@ -112,7 +118,7 @@ def _name(classifier: Classifier, opening: Element, context: Context) -> Iterato
     found = opening.data
     traits = sketch_traits(found.start, found.end, [*found.strokes, *relations.sills(found, context)])
     degrees = classifier.degrees(traits)
-    for kind in OPENING_KINDS:
+    for kind in ("door", "window") if found.leaves else OPENING_KINDS:
         if degrees.get(kind, 0) > 0.6 * degrees.get(NOTHING, 0):
             named = Element(kind, opening.geometry, complete=True, data=(found, traits, degrees))
             yield Production([opening], [named], constraints=[degrees[kind]])

@@ -16,16 +16,25 @@ from planrec_engine.raster.ink import Ink
 from planrec_engine.strokes.kalman import is_straight, primitives, turns
 
 MOST_PRIMITIVES = 600  # several times a large sketch's: of a photograph, only the longest are analysed
+DENSE = 0.2  # share of the sheet under ink, beyond which it is no sketch
+SCRIBBLE = 16  # strokes within half a door of a short one; no opening has as many
 DOORS_ACROSS = 14  # a plan's usual extent in door widths, for a sketch without a single arc
 CONFIDENCE = 0.03  # the lead in score under which a rival reading is recorded
 
 
 def read_sketch(ink: Ink, classifier: Classifier, *, square: bool) -> FloorPlan:
     pen = max(ink.stroke_width, 2.0)
-    lines = sorted(primitives(ink.mask, pen), key=lambda line: -line.length)[:MOST_PRIMITIVES]
+    lines = primitives(ink.mask, pen) if ink.mask.mean() < DENSE else []
+    lines = sorted(lines, key=lambda line: -line.length)[:MOST_PRIMITIVES]
     if not lines:
         return FloorPlan()
     unit = _door_width(lines, pen)
+    crowd = np.bincount(shapely.STRtree(lines).query(lines, "dwithin", unit / 2)[0])
+    lines = [
+        line
+        for line, count in zip(lines, crowd, strict=True)
+        if count < SCRIBBLE * max(line.length / unit, 1)
+    ]
     elements = [element for line in lines for element in _elements(line, pen, unit)]
     analysis = analyse(
         elements, floor_plan_rules(classifier), unit=unit, reach=REACH * unit, confidence=CONFIDENCE
@@ -107,7 +116,8 @@ def _leaves(found: Sequence, kind: str) -> list[Leaf]:
         shapely.distance(shapely.points(points), shapely.LineString([found.start, found.end])).argmax()
     ]
     hinge, latch = sorted((found.start, found.end), key=lambda jamb: float(np.linalg.norm(jamb - tip)))
-    return [Leaf(hinge, tip, latch)]
+    is_swing = abs((tip - hinge) @ (latch - hinge)) < 0.3 * np.sum((latch - hinge) ** 2)  # or else it folds
+    return [Leaf(hinge, tip, latch)] if is_swing else []
 
 
 def _question(dilemma: Dilemma, pen: float, asked: list[Ambiguity]) -> list[Ambiguity]:

@@ -71,7 +71,7 @@ def leads_on(segment: Element, context: Context) -> float:
         held.append(
             {e for e in near if e is not segment and (e.complete or e.geometry.length > 1.5 * context.unit)}
         )
-    return float(bool(held[0] and held[1] and len(held[0] | held[1]) > 1))
+    return float(bool(held[0] - held[1] and held[1] - held[0]))
 
 
 def lone(segment: Element, context: Context) -> float:
@@ -87,19 +87,29 @@ def lone(segment: Element, context: Context) -> float:
     return 1.0
 
 
-def jamb(point: Point, context: Context) -> float:
+def bulges(arc: Element, hinge: Point) -> float:
+    """Whether a curve keeps its distance from `hinge`."""
+    radii = np.linalg.norm(
+        shapely.get_coordinates(arc.geometry.segmentize(arc.geometry.length / 6)) - hinge, axis=1
+    )
+    return falling(float(np.ptp(radii) / radii.max()), 0.45, 0.7)
+
+
+def jamb(point: Point, width: float, context: Context) -> float:
     """1 at the end of a straight stroke, less at its side or some way off."""
-    degree = 0.0
-    for other in context.near(shapely.Point(point), 1.3 * MISS * context.unit, *STRAIGHT):
-        to_end = min(distance(end, point) for end, _ in ends(other)) / context.unit
-        to_side = other.geometry.distance(shapely.Point(point)) / context.unit
-        degree = max(degree, falling(to_end, TOUCH, 1.3 * MISS), 0.6 * falling(to_side, TOUCH, 1.3 * MISS))
+    degree, near, far = 0.0, TOUCH * context.unit, 1.3 * MISS * max(context.unit, width)
+    for other in context.near(shapely.Point(point), far, *STRAIGHT):
+        if other.complete or other.geometry.length > FRAME * context.unit:
+            to_end = min(distance(end, point) for end, _ in ends(other))
+            to_side = other.geometry.distance(shapely.Point(point))
+            degree = max(degree, falling(to_end, near, far), 0.6 * falling(to_side, near, far))
     return degree
 
 
 def gaps_ahead(wall: Element, context: Context) -> Iterator[tuple[Point, Point, float]]:
     """From each end of `wall` to where a stroke takes up its line or bars it, and how well in line that is."""
     unit = context.unit
+    sure = 0.4 + 0.6 * rising(wall.geometry.length / unit, 0.3, 1.2)  # a stub hardly shows the way
     for (start, _), back in zip(ends(wall), (2 * unit, -2 * unit), strict=True):
         if not context.near(shapely.Point(start), FRAME * unit, *PRIMITIVES):
             continue
@@ -112,9 +122,9 @@ def gaps_ahead(wall: Element, context: Context) -> Iterator[tuple[Point, Point, 
             (ahead, aside), (run, rise) = framed[first], np.abs(framed[-1] - framed[0])
             if rise < 0.4 * run and NARROWEST < ahead / unit < WIDEST:
                 in_line = falling(abs(aside) / (unit + ahead), 0.05, 0.16)
-                yield start, _points(other)[first], in_line
+                yield start, _points(other)[first], in_line * sure
             elif rise > 1.5 * unit and (crossing := ray.intersection(other.geometry)).geom_type == "Point":
-                yield start, shapely.get_coordinates(crossing)[0], 0.7
+                yield start, shapely.get_coordinates(crossing)[0], 0.7 * sure
 
 
 def sequences(start: Point, end: Point, context: Context) -> Iterator[list[Element]]:
@@ -139,18 +149,35 @@ def sequences(start: Point, end: Point, context: Context) -> Iterator[list[Eleme
 def ticked_spans(wall: Element, context: Context) -> Iterator[tuple[Point, Point, list[Element]]]:
     """Stretches of `wall` between two short strokes across it, with the primitives that mark them."""
     unit, line = context.unit, wall.geometry
-    small = [e for e in context.near(line, TOUCH * unit, *PRIMITIVES) if e.geometry.length < 0.8 * unit]
+    small = [e for e in context.near(line, TOUCH * unit, *PRIMITIVES) if e.geometry.length < unit]
     places = [line.project(element.geometry.centroid) for element in small]
     ticks = []
     for element, place in zip(small, places, strict=True):
         u, v = _framed(element, *ends(wall)[0]).T
-        if np.ptp(u) < 0.45 * np.ptp(v) and element.geometry.centroid.distance(line) < 0.3 * np.ptp(v):
+        if max(np.ptp(u), 0.1 * unit) < 0.45 * np.ptp(v) and element.geometry.centroid.distance(
+            line
+        ) < 0.3 * np.ptp(v):
             ticks.append(place)
     ticks.sort()
     for first, last in zip(ticks, ticks[1:], strict=False):
-        if rising((last - first) / unit, 0.3, NARROWEST) and last - first < WIDEST * unit:
+        if 0.7 * NARROWEST < (last - first) / unit < WIDEST:
             start, end = shapely.get_coordinates(shapely.line_interpolate_point(line, [first, last]))
             yield start, end, [e for e, place in zip(small, places, strict=True) if first <= place <= last]
+
+
+def framed_spans(wall: Element, context: Context) -> Iterator[tuple[Point, Point, list[Element]]]:
+    """Stretches of `wall` that a short segment runs close beside, with the primitives flat along them."""
+    unit, line = context.unit, wall.geometry
+    for side in context.near(line, FRAME * unit, "segment"):
+        tips = shapely.points(ends(side)[0])
+        if (
+            NARROWEST < side.geometry.length / unit < WIDEST
+            and shapely.dwithin(tips, line, FRAME * unit).all()
+        ):
+            start, end = shapely.get_coordinates(line.interpolate(line.project(tips)))
+            if distance(start, end) > 0.9 * side.geometry.length:
+                for between in list(sequences(start, end, context))[:1]:
+                    yield start, end, between
 
 
 def sills(found: Sequence, context: Context) -> list[shapely.LineString]:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from planrec_engine.floorplan.ends import Gap
 from planrec_engine.floorplan.model import NOTHING
 from planrec_engine.floorplan.printed.marks import Marks
+from planrec_engine.floorplan.printed.styles import opened
 from planrec_engine.floorplan.printed.traits import printed_traits
 from planrec_engine.floorplan.training.sketched import swing
 
@@ -70,7 +71,7 @@ def _door(random: Generator) -> Drawing:
     door.width *= 1.35 if sidelight else 1
     ajar = not outer and not double and door.chance(0.3)
     door.leaves(1 + double, random.choice([30, 30, 45]) if ajar else 90, 0.74 if sidelight else 1)
-    door.lines(random.choice([0, 1, 2, 3, 4] if outer and not double else [0, 0, 0, 0, 1, 1, 2]))
+    door.lines(random.choice([0, 1, 2, 3, 4] if outer and not double else [0, 0, 0, 0, 1, 1, 2][: 6 if ajar else 7]))
     door.outer |= door.chance(0.1)
     return door
 
@@ -80,7 +81,7 @@ def _window(random: Generator) -> Drawing:
     width = random.uniform(0.4, 1.2) if style < 0.25 else random.uniform(0.9, 2.2) if style < 0.5 else 0
     width = width or float(np.exp(random.uniform(np.log(0.45), np.log(3.6))))
     window = Drawing(random, width, random.uniform(0.1, 0.55), random.random() < 0.8, 0.8)
-    window.lines(random.choice([2, 3, 3, 4, 4] if window.outer else [3, 4]))
+    window.lines(random.choice([2, 3, 3, 4, 4] if window.outer or window.thickness > 0.25 else [3, 4]))
     if style < 0.5:
         # A French window opens as wide as a door, and so may a hatch too small to be one.
         wide_open = window.outer and window.chance(0.4 if style >= 0.25 or width < 0.6 else 0)
@@ -113,7 +114,7 @@ def _nothing(random: Generator) -> Drawing:
     # The front of a cupboard, the edge of a terrace, a step.
     counts = [0, 1, 1, 2, 3] if nothing.exposed or (thin and not nothing.outer) else [0, 1, 1, 1, 2]
     count = random.choice(counts)
-    if count == 2 and nothing.outer and not nothing.exposed:
+    if count == 2 and (nothing.outer or not thin) and not nothing.exposed:
         nothing.paired = 0
     if not nothing.outer and nothing.chance(0.3):  # a bath, a worktop, stairs or tiles
         count, nothing.paired = random.integers(2, 5), 0.04
@@ -161,7 +162,7 @@ def printed_example(random: Generator) -> tuple[NDArray[np.float64], str]:
     )
     start = np.array([MARGIN, HEIGHT / 2]) * unit + random.normal(0, 0.7, 2)
     gap = Gap(start, np.array([1.0, 0.0]), drawing.thickness * unit, drawing.width * unit, free_ends, paired)
-    marks = Marks(darkness, unit, (0, 0, *darkness.shape[::-1]))
+    marks = Marks(darkness, opened((darkness > 128).view(np.uint8), 4), unit, (0, 0, *darkness.shape[::-1]))
     sky = [
         random.uniform(0.15, 1) if seen else max(random.normal(-0.05, 0.08), 0)
         for seen in (drawing.outer, drawing.exposed)

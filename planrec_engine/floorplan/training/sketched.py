@@ -20,9 +20,14 @@ def swing(hinge: float, radius: float, degrees: float) -> list[ArrayLike]:
 
 def _door(random: Generator) -> list[ArrayLike]:
     angle = random.choice([90, 90, 90, 60, 45]) + random.normal(0, 6)
+    if random.random() < 0.08:  # folding
+        return [[(0, 0), (0.5, random.uniform(0.4, 0.9)), (1, 0)]]
     if random.random() < 0.25:
         return swing(0, 0.5, max(angle, 70)) + swing(1, -0.5, max(angle, 70))
-    return swing(0, 1, angle) + [SILL] * (random.random() < 0.15)
+    depth = np.exp(random.normal(0, 0.2))  # a hasty leaf is too long or too short
+    return [np.multiply(stroke, (1, depth)) for stroke in swing(0, 1, angle)] + [SILL] * (
+        random.random() < 0.15
+    )
 
 
 def _window(random: Generator) -> list[ArrayLike]:
@@ -30,14 +35,16 @@ def _window(random: Generator) -> list[ArrayLike]:
     ticks: list[ArrayLike] = [[(jamb, -half), (jamb, half)] for jamb in (0, 1)]
     if style < 0.45:
         frame: list[ArrayLike] = [[(0, side), (1, side)] for side in (-half, half)]
-        return frame + ticks * (random.random() < 0.85) + [SILL] * (random.random() < 0.2)
-    if style < 0.8:
+        frame += ticks * (random.random() < 0.85) + [SILL] * (random.random() < 0.2)
+        # The wall may run on into one side of the frame.
+        return [np.add(stroke, (0, half * (style < 0.12))) for stroke in frame]
+    if style < 0.75:
         angle = random.choice([90, 90, 60]) + random.normal(0, 6)
         return [*swing(0, 0.5, angle), *swing(1, -0.5, angle), SILL]
-    cross: list[ArrayLike] = [[(0.3, side * half * 1.5), (0.7, -side * half * 1.5)] for side in (-1, 1)]
+    cross: list[ArrayLike] = [[(0.3, side * half * 2), (0.7, -side * half * 2)] for side in (-1, 1)]
     return [
         SILL,
-        *(np.multiply(tick, (1, random.uniform(1.5, 3))) for tick in ticks),
+        *(np.multiply(tick, (1, random.uniform(1.5, 4))) for tick in ticks),
         *cross * (style < 0.94),
     ]
 
