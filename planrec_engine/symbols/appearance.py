@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from planrec_engine.symbols.edges import TURN, Edges
 from planrec_engine.symbols.model import Example, Proposal
-from planrec_engine.symbols.poses import SMALL, orientations, scale_range
+from planrec_engine.symbols.poses import LARGE, SMALL, orientations, scale_range
 from planrec_engine.symbols.refine import ROUGH, ROUGH_EDGELS, first_grows, refine
 from planrec_engine.symbols.sweep import ORIENTATIONS, gather_edges, normalise, pack, strongest, sweep
 from planrec_engine.symbols.template import Floats, scales_of, similarity, spread, squared_gaps, template_of
@@ -23,6 +23,7 @@ EDGE_UNIT = 90  # the value of one edge that runs through a cell
 FAINT = 22.0  # in those units; keeps the fringe of an edge weaker than its middle
 PRESENT = 50  # of 255; an orientation this strong in a cell sets its bit
 LEAST_SCORE = 0.68
+LEAST_SUPPORT = (0.62, 0.72, 0.82)  # for any symbol, a small plain one, and one that is off its size as well
 FITTED = 20_000  # for each megapixel of the sheet, the best hits that are fitted
 
 _off_axis = (np.arange(TURN)[:, None] * (2 * ORIENTATIONS / TURN) - np.arange(ORIENTATIONS) + 4) % 8 - 4
@@ -69,12 +70,12 @@ def _probes(example: Example) -> tuple[float, Floats, NDArray[np.int64], NDArray
     return cells, turned, np.dstack([offsets, planes]).astype(np.int64), gains
 
 
-def _hits(edges: Edges, examples: list[Example]) -> tuple[NDArray[np.int64], Floats, Floats]:
+def _hits(edges: Edges, examples: list[Example], any_scale: bool) -> tuple[NDArray[np.int64], Floats, Floats]:
     """The example, pose and score of every place where a sweep finds one."""
     shape, edgels = edges.facing.shape, edges.edgels()
     cells, turned, probes, gains = zip(*map(_probes, examples), strict=True)
     units = np.array([c / template_of(e).radius for c, e in zip(cells, examples, strict=True)])
-    ranges = np.array([scale_range(example, shape) for example in examples]) / units[:, None]
+    ranges = np.array([scale_range(example, shape, any_scale) for example in examples]) / units[:, None]
     owner = np.repeat(np.arange(len(examples)), [len(t) for t in turned])
     all_turned, all_probes, all_gains = map(np.concatenate, (turned, probes, gains))
     plain = np.isclose((all_turned**2).sum((1, 2)), 2)
@@ -105,11 +106,11 @@ def _hits(edges: Edges, examples: list[Example]) -> tuple[NDArray[np.int64], Flo
     return owners, poses, scores
 
 
-def propose(edges: Edges, examples: list[Example]) -> list[Proposal]:
+def propose(edges: Edges, examples: list[Example], any_scale: bool) -> list[Proposal]:
     """Where the edges of the examples lie on the sheet."""
     if not examples:
         return []
-    owners, poses, scores = _hits(edges, examples)
+    owners, poses, scores = _hits(edges, examples, any_scale)
     radii = scales_of(poses) * np.array([template_of(example).radius for example in examples])[owners]
     order = np.argsort(-scores)
     order = order[strongest(poses[order, :, 2], radii[order], owners[order], 0.5, 3)]
@@ -121,6 +122,11 @@ def propose(edges: Edges, examples: list[Example]) -> list[Proposal]:
         if not template.exact:
             fitted, own = template.with_twins(fitted), np.repeat(own, len(template.twins))
         support = refine(edges, example, fitted, first_grows(edges, example, fitted), ROUGH, ROUGH_EDGELS)
+        # Small plain shapes half fit all over a sheet's lettering.
+        small = (radii[own] < LARGE) * (1 - template.intricacy)
+        support *= support > np.interp(
+            small * (1 + (abs(np.log(scales_of(fitted))) > 0.4)), (0, 1, 2), LEAST_SUPPORT
+        )
         best = np.argsort(-support)[: np.count_nonzero(support)]
         best = best[strongest(fitted[best, :, 2], radii[own][best], owners[own], 0.5, 1)]
         fitted[:, :, 2] -= fitted[:, :, :2] @ template.centre

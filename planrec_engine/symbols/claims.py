@@ -49,17 +49,14 @@ def outside_textures(linework: Linework, readings: list[Reading], pen: float) ->
         return readings
     tree, kept = shapely.STRtree(textured), []
     for reading in readings:
-        near = textured[tree.query(reading.hull)]
-        # A texel that is a whole symbol, as a tree in an orchard, is still one. A hatch runs on beyond it.
-        passing = (
-            near[~shapely.within(near, reading.hull.buffer(2 * pen + 0.2 * reading.radius))]
-            if len(near)
-            else near
-        )
+        passing = textured[tree.query(reading.hull)]
+        if len(passing) and reading.plain < 0.5:
+            # An intricate texel is still a symbol. A hatch runs on beyond what it seems to draw.
+            passing = passing[~shapely.within(passing, reading.hull.buffer(2 * pen + 0.2 * reading.radius))]
         if len(passing):
             edgels = template_of(reading.example).edgels[:48, :2] @ reading.pose[:, :2].T + reading.pose[:, 2]
             on_texture = shapely.dwithin(
-                shapely.multilinestrings(passing), shapely.points(edgels), pen / 2 + 1
+                shapely.multilinestrings(passing), shapely.points(edgels), pen / 2 + 1 + 0.03 * reading.radius
             )
             if on_texture.mean() > 0.7:
                 continue

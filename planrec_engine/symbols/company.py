@@ -7,14 +7,14 @@ from planrec_engine.raster.ink import Ink
 from planrec_engine.symbols.reading import Reading
 
 PLAIN = 0.25  # a more intricate symbol is no letter
-LARGEST_LETTER = 14  # stroke widths of radius
+SMALLEST_LETTER, LARGEST_LETTER = 2.6, 14  # stroke widths of radius
 WINDOW = 4.5  # radii on each side
-IN_A_WORD, WITH_A_TAIL, OFF_ITS_LINE = 0.65, 0.4, 0.4  # costs, for the plainest symbol
+IN_A_WORD, WITH_A_TAIL, OFF_ITS_LINE = 0.85, 0.4, 0.4  # costs, for the plainest symbol
 
 
 def letter_cost(ink: Ink, reading: Reading) -> float:
     """What it costs that the ink is a glyph beside others, has a tail, or lacks the example's leads."""
-    radius = reading.radius
+    radius = max(reading.radius, SMALLEST_LETTER * ink.stroke_width)
     if reading.cost > 1.5 or reading.plain < PLAIN or radius > LARGEST_LETTER * ink.stroke_width:
         return 0.0
     corner = np.maximum(reading.pose[:, 2] - WINDOW * radius, 0).astype(int)
@@ -39,4 +39,4 @@ def letter_cost(ink: Ink, reading: Reading) -> float:
     leads = reading.example.leads
     has_leads = leads is not None and leads.sum() > 0.08 * reading.example.mask.sum()
     oddness = WITH_A_TAIL * min(1, tail / 0.2) + OFF_ITS_LINE * has_leads
-    return float(reading.plain * (IN_A_WORD + oddness if (beside & glyphs)[1:].any() else oddness / 2))
+    return float(reading.plain * (IN_A_WORD + oddness if (beside & glyphs)[1:].any() else oddness * 0.6))

@@ -14,22 +14,33 @@ from planrec_engine.symbols.doubts import close_calls, question
 from planrec_engine.symbols.library import load_examples
 from planrec_engine.symbols.model import Example, Proposal, Spotting
 from planrec_engine.symbols.reading import Reading
-from planrec_engine.symbols.settle import Site, settle, weigh_sizes, without_look_alikes
+from planrec_engine.symbols.settle import SURE, Site, settle, weigh_drawings, weigh_sizes, without_look_alikes
 from planrec_engine.symbols.sheet import Sheet
+from planrec_engine.symbols.template import template_of
 
 QUESTION_MARGIN = 2  # px round a doubtful symbol
 
 
 def propose(method: str, sheet: Sheet, linework: Linework, examples: list[Example]) -> list[Proposal]:
-    """What one matcher, or with `auto` the default mix, proposes."""
+    """What one matcher proposes. `auto` is the appearance matcher, as the others add time and no symbols."""
     if method in ("auto", "appearance"):
         return sheet.propose(examples + as_marks(examples))
     matcher = import_module(f"planrec_engine.symbols.{method.replace('-', '_')}")
     return matcher.propose(sheet.ink, linework, examples) if examples else []
 
 
+def _read(method: str, sheet: Sheet, linework: Linework, examples: list[Example]) -> list[Reading]:
+    readings = sheet.verify(propose(method, sheet, linework, examples))
+    if method in ("auto", "appearance") and not any(reading.cost < SURE for reading in readings):
+        # Nothing lies near the pictures' own size, so they may come from a sheet of quite another scale.
+        pictures = [e for e in examples if not (e.artwork or e.poses.scale or template_of(e).is_mark)]
+        readings += sheet.verify(sheet.propose(pictures, any_scale=True))
+    return readings
+
+
 def _sites(readings: list[Reading]) -> list[Site]:
     weigh_sizes(readings)
+    weigh_drawings(readings)
     return settle(without_look_alikes(readings))
 
 
@@ -52,7 +63,7 @@ def judge(scan: Scan, ink: Ink, proposals: list[Proposal]) -> Spotting:
 def search(scan: Scan, ink: Ink, examples: list[Example]) -> Spotting:
     """The examples' instances by their appearance alone, which needs no tracing."""
     sheet = Sheet(scan, ink)
-    readings = sheet.verify(propose("appearance", sheet, Linework(), examples))
+    readings = _read("appearance", sheet, Linework(), examples)
     return _spotting(_sites(readings), Blocks(examples, tracing=False))
 
 
@@ -62,7 +73,7 @@ def find_symbols(scan: Scan, ink: Ink, linework: Linework, options: Options, rep
     for problem in problems:
         report.warn(problem)
     sheet = Sheet(scan, ink)
-    readings = sheet.verify(propose(options.method, sheet, linework, examples))
+    readings = _read(options.method, sheet, linework, examples)
     sites = _sites(outside_textures(linework, readings, ink.stroke_width))
     claim(linework, [site.best for site in sites if site.holds], ink.stroke_width)
     return _spotting(sites, Blocks(examples, tracing=True))

@@ -5,18 +5,18 @@ import math
 from planrec_engine.symbols.model import Example
 from planrec_engine.symbols.template import template_of
 
-SCALES = (0.25, 4.0)  # of a picture; a vector drawing has no size of its own
-SMALL = 14.0  # px of radius
+SCALES = (0.25, 4.0)  # of a picture, at first; a vector drawing has no size of its own
+SMALL, LARGE = 14.0, 42.0  # px of radius
 SMALLEST_RADII = (8.5, 12.0)  # px; of an instance of a small or a vector example, and of any other
 MARK_SCALES = (0.75, 1.35)  # of a small mark that is matched by its tones
 ANGLE_SLACK = 12.0  # degrees; a sheet may lie askew
 SCALE_SLACK = 1.05
 
 
-def scale_range(example: Example, shape: tuple[int, ...]) -> tuple[float, float]:
+def scale_range(example: Example, shape: tuple[int, ...], any_scale: bool) -> tuple[float, float]:
     """The least and the greatest scale at which to look for the example's edges on a sheet."""
     radius = template_of(example).radius
-    low, high = example.poses.scale or ((0, math.inf) if example.artwork else SCALES)
+    low, high = example.poses.scale or ((0, math.inf) if example.artwork or any_scale else SCALES)
     smallest = SMALLEST_RADII[0] if radius < SMALL or example.artwork else SMALLEST_RADII[1]
     return max(low, smallest / radius), min(high, 0.7 * max(shape) / radius)
 

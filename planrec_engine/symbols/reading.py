@@ -8,7 +8,7 @@ import shapely
 from planrec_engine.symbols.model import Example
 from planrec_engine.symbols.template import Floats, decompose, template_of
 
-HOPELESS = 1.4  # the cost beyond which a reading is dropped
+HOPELESS = 1.35  # the cost beyond which a reading is dropped
 
 
 @dataclass(kw_only=True, eq=False)

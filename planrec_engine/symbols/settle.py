@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from planrec_engine.symbols.poses import LARGE
 from planrec_engine.symbols.reading import Reading
 from planrec_engine.symbols.template import template_of
 
 SURE = 0.45  # the cost under which a reading teaches what the sheet is like
+PROOF = (0.35, 0.5)  # the same for a vector drawing: found by its edges, and as a mark
+UNPROVEN = 0.5  # the cost of a drawing that has no such instance
 OVERLAP = 0.45  # of the smaller hull; readings that share more are rivals
 
 
@@ -65,6 +68,18 @@ def settle(readings: list[Reading]) -> list[Site]:
         taken[near] = True
         sites.append(Site(best=reading, rivals=[ranked[j] for j in near]))
     return sites
+
+
+def weigh_drawings(readings: list[Reading]) -> None:
+    """A vector drawing may not be on the sheet at all, so it must prove itself once at each size."""
+    drawn = [reading for reading in readings if reading.example.artwork is not None]
+    proven: dict[str, list[float]] = {}
+    for reading in drawn:
+        if reading.cost < PROOF[template_of(reading.example).is_mark]:
+            proven.setdefault(reading.example.label, []).append(reading.radius)
+    for reading in drawn:
+        if not any(0.8 < radius / reading.radius < 1.25 for radius in proven.get(reading.example.label, ())):
+            reading.cost += UNPROVEN * (1 if reading.radius < LARGE else 0.5)
 
 
 def weigh_sizes(readings: list[Reading]) -> None:

@@ -197,7 +197,9 @@ def _build(example: Example) -> Template:
         exact=exact,
         is_mark=radius < MARK_RADII[0] or (radius <= MARK_RADII[1] and not bold),
         clearance=_clearance(example.mask, edgels[order], centre),
-        intricacy=float(np.clip((own.sum() / radius - 9) / 7, 0, 1)),
+        intricacy=float(
+            np.clip((own.sum() / radius - (13 if turns == 8 and lettering is None else 9)) / 7, 0, 1)
+        ),
     )
 
 

@@ -9,7 +9,7 @@ from planrec_engine.symbols.edges import Edges
 from planrec_engine.symbols.evidence import borrowed, presence, surroundings
 from planrec_engine.symbols.fit import bend, place
 from planrec_engine.symbols.model import Example, Poses, Proposal
-from planrec_engine.symbols.poses import allowed
+from planrec_engine.symbols.poses import LARGE, allowed
 from planrec_engine.symbols.reading import HOPELESS, Reading
 from planrec_engine.symbols.refine import CLOSED, FINE, FINE_EDGELS, first_grows, refine
 from planrec_engine.symbols.sweep import strongest
@@ -26,7 +26,7 @@ from planrec_engine.symbols.template import (
 )
 
 BORROW_EDGELS = 24
-LARGE, LARGE_HOPELESS = 42, 1.9  # px of radius, and the cost up to which so large a near miss is kept
+LARGE_HOPELESS = 1.9  # a large symbol has more ways to be trapped, and a second try may free it
 LEAST_SUPPORT = (0.62, 0.73)  # for a fit to be judged: of an intricate shape, and of a plain one
 TRAPPED = 0.1  # a fit that misses this much gets a second try
 NUDGES = ((0, 0), (0.07, 0), (-0.07, 0), (0, 0.07), (0, -0.07))  # radii
@@ -77,7 +77,7 @@ def _judge(edges: Edges, example: Example, pose: Floats, grow: float, method: st
     lent = borrowed(sheet, placed[:BORROW_EDGELS], template.zones, to_zones, radius)
     cost = max(0, lent - 0.25) * (0.5 + 2 * plain) + (stretch / STRETCH) ** 2
     hopeless = LARGE_HOPELESS if radius > LARGE else HOPELESS
-    if cost > 0.9:
+    if cost > 0.55 * hopeless:
         return None
     bend(edges.facing, edges.shift, placed, pose, radius, 1.0 + 0.045 * radius)
     matched, covered = presence(sheet, placed, slack).T
@@ -99,19 +99,10 @@ def _judge(edges: Edges, example: Example, pose: Floats, grow: float, method: st
     explained, inside, halo = surroundings(sheet, everything, template.zones, to_zones, box, radius, slack)
     cost += (inside / STRAY + halo * (0.2 + plain)) / length
     explained = explained * (1 - 0.5 * layout) - 0.7 * length * absent.mean()
-    return (
-        Reading(
-            example=example,
-            pose=pose,
-            cost=float(cost),
-            explained=float(explained),
-            method=method,
-            plain=plain,
-            missing=missing,
-        )
-        if cost < hopeless
-        else None
-    )
+    if cost > hopeless:
+        return None
+    figures = {"cost": float(cost), "explained": float(explained), "plain": plain, "missing": missing}
+    return Reading(example=example, pose=pose, method=method, **figures)
 
 
 def _fitted(edges: Edges, example: Example, poses: Floats) -> tuple[Floats, Floats, Floats]:

@@ -16,6 +16,8 @@ LEAST_CORRELATION = 0.56
 UNLIKE = (0.17, 0.33)  # the loss of likeness that costs 1: for a plain ring or dot, and for a star
 SURE = 0.7  # the cost under which an instance teaches what the mark looks like on this sheet
 UNCLIPPED = 255.0  # a strength at which no density saturates
+OUTLINE = (42, 64)  # px of edge: too little for any mark to be intricate, and enough
+BAND, CHANCE = 0.15, 0.1  # see `_threshold`
 TEACHERS = 60
 TURNED = 0.04  # of the correlation; what a turned or mirrored pose must gain over the upright one
 DETAIL = 1.4  # px; the finer pattern is compared apart, as it tells look-alikes from each other
@@ -51,7 +53,9 @@ def _spokes(mark: Mark) -> float:
     """How much the mark varies round its centre, 0 to 1. That is what tells it from any ring or dot."""
     ring = _rings(mark)
     share = np.var(mark.tones - mark.tones @ ring / ring.sum(0)) / (np.var(mark.tones) + 1e-9)
-    return float(np.clip((share - 0.08) / 0.17, 0, 1))
+    return float(
+        np.clip((share - 0.08) / 0.17, 0, 1) * np.interp(template_of(mark.example).length, OUTLINE, (0, 1))
+    )
 
 
 def _costs(density: NDArray[np.uint8], mark: Mark, poses: Floats) -> tuple[Floats, Floats, Floats, Floats]:
@@ -90,6 +94,21 @@ def _distinct(poses: Floats, ranks: Floats, radius: float) -> NDArray[np.int64]:
     return order[strongest(poses[order, :, 2], np.full(len(order), radius), np.zeros_like(order), 0.6, 1)]
 
 
+def _threshold(costs: Floats) -> float:
+    """The cost, 1 at most, under which only the share CHANCE of the matches are chance.
+
+    Chance matches grow in number by a steady factor with their cost, so the near misses tell how far down
+    they reach. A shape that much of a map resembles must then match better.
+    """
+    near, far = (np.sum((costs >= 1 + k * BAND) & (costs < 1 + (k + 1) * BAND)) for k in (0, 1))
+    growth = np.clip(far / max(near, 1), 1.8, 4)
+    for threshold in np.arange(1, 0.3, -0.05):
+        chance = near / (growth - 1) * growth ** ((threshold - 1) / BAND)
+        if near < 20 or chance <= max(2, CHANCE * np.sum(costs < threshold)):
+            break
+    return float(threshold)
+
+
 def verify_marks(
     density: NDArray[np.uint8], mark: Mark, proposals: list[Proposal], zoom: float
 ) -> list[Reading]:
@@ -125,6 +144,7 @@ def verify_marks(
         mark = replace(mark, tones=tones, ink=ink / max(np.linalg.norm(ink), 1e-9))
     # A map prints a mark at one size.
     costs += (1.3 * (abs(sizes - size) - 0.06)).clip(0, 0.35) * (len(sure) >= 3 or not mark.example.artwork)
+    costs /= _threshold(costs)
     poses, plain = poses * zoom, 1 - _spokes(mark)
     return [
         Reading(

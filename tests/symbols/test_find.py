@@ -41,6 +41,12 @@ def test_any_rotation_scale_and_mirror_is_found_and_reported(worn):
         assert (symbol.scale, symbol.mirrored) == (pytest.approx(scale, rel=0.06), mirrored)
 
 
+def test_an_example_of_quite_another_size_is_found():
+    large = make_example("flag", put(Sheet(520, 520), "flag", 260, 260, scale=8, width=8).pixels())
+    (symbol,) = spot(put(Sheet(200, 200), "flag", 100, 100, 70), [large]).symbols
+    assert symbol.scale == pytest.approx(1 / 8, rel=0.06)
+
+
 def test_a_part_of_a_larger_symbol_is_not_reported_on_its_own():
     sheet = put(put(Sheet(400, 200), "gate", 100, 100), "control", 300, 100, 90)
     assert places(spot(sheet, examples("gate", "control"))) == [("control", 300, 100), ("gate", 100, 100)]
