@@ -15,7 +15,7 @@ from planrec_engine.textures.patch import HEAVIER, Pen
 WITNESSES = 8  # whole tiles at which an edge should recur
 LARGEST_GAP = 25.0  # lattice cells that a label or a broken line may leave blank
 LARGEST_CUT = 1.15  # lattice cells; a larger face is no part of one tile
-SMALLEST_LEAD = 0.04  # lattice cells; the sides of a smaller face match by chance, so growth stops at it
+SMALLEST_LEAD = 0.18  # of a tile; the sides of a smaller face match by chance, so growth stops at it
 OPEN = 3.5  # lattice cells; a larger face is more than a break in a line or two
 FEWEST_BEYOND = 3  # faces that show a pattern going on beyond a line
 LONG = 2.5  # roots of a cell's area; such a stroke may be a boundary that happens to lie on the lattice
@@ -61,7 +61,7 @@ class Grower:
             fresh = np.setdiff1d(network.sides[edges[recurs]], np.r_[faces, -1])
             fresh = fresh[self._fit(fresh, repeat)]
             faces = np.r_[faces, fresh]
-            fresh = fresh[network.area[fresh] > SMALLEST_LEAD * repeat.cell]
+            fresh = fresh[network.area[fresh] > SMALLEST_LEAD * repeat.tile]
             if not len(fresh):
                 fresh = np.setdiff1d(self._beyond_lines(tested, explained, repeat), faces)
                 faces, seeds = np.r_[faces, fresh], np.r_[seeds, fresh]
@@ -102,7 +102,7 @@ class Grower:
         edges = np.setdiff1d(network.of_stroke.rows(strokes), tested)
         edges = edges[np.isin(network.ends[edges], network.ends[explained]).any(1)]
         edges = edges[network.length[edges] > 0.3 * repeat.cell**0.5]
-        edges = edges[(network.area[network.sides[edges]] > 3 * SMALLEST_LEAD * repeat.cell).all(1)]
+        edges = edges[(network.area[network.sides[edges]] > 0.6 * SMALLEST_LEAD * repeat.tile).all(1)]
         sides = network.sides[edges[repeat.explains(edges)]]
         sides = sides[~self.is_tile[sides].any(1)]
         return sides[self._fit(sides.ravel(), repeat).reshape(-1, 2).all(1)]
@@ -110,8 +110,9 @@ class Grower:
     def _without_boundaries(self, tested: NDArray, edges: NDArray, alike: NDArray, cell: float) -> NDArray:
         """Less the edges of long strokes that do not have the pattern on both sides for most of their way."""
         network = self.network
+        lengthy = edges[network.length[edges] > 1.5 * network.pen]
         face_strokes = np.unique(
-            network.sides[edges] * len(network.stroke_length) + network.stroke[edges, None]
+            network.sides[lengthy] * len(network.stroke_length) + network.stroke[lengthy, None]
         )
         faces, counts = np.unique(face_strokes // len(network.stroke_length), return_counts=True)
         inner = edges[np.isin(network.sides[edges], np.r_[alike, faces[counts > 1]]).all(1)]
@@ -132,6 +133,7 @@ class _Repeat:
         self.centres = cKDTree(shapely.get_coordinates(shapely.centroid(network.faces[alike])))
         self.reach = np.hypot(max(0.75 * network.pen, 0.6 * tolerance), 0.5 * network.pen)
         self.cell = abs(np.linalg.det(steps))
+        self.tile = np.median(network.area[alike])
         radius = np.median(shapely.minimum_bounding_radius(network.faces[alike]))
         self.radius = LARGEST_CUT * max(radius, 0.75 * self.cell**0.5)  # of the largest cut tile
         own = network.edges_of(alike)

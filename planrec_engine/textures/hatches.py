@@ -21,6 +21,7 @@ FEWEST_LIKE_LINES = 4  # of a hatch that the sheet has elsewhere
 MANY_LINES = 12  # fewer must be very evenly spaced, as the lanes and rails of a street are not
 RAY_STEP = 2.0  # stroke widths between the rays from a line
 UNEVEN = 0.1  # of the spacing, plus half a pixel, between one gap and the next
+RULED = 0.008  # of the spacing; lines this even, and cut off at a slant, are no strips of land
 TREAD = 10.0  # spacings; square-ended lines up to this long are stairs, sleepers or a ladder
 TICK = 3.5  # spacings; square-ended lines up to this long mark a railway or a bank, however many
 LONGEST_FLIGHT = 30  # treads
@@ -166,12 +167,13 @@ def _hatch(
     if core.is_empty or not len(edges):
         return None
 
-    fewest = FEWEST_WIDE_LINES if spacing > WIDE_SPACING * network.pen else FEWEST_LINES
-    uneven = np.average(np.abs(links.gaps - spacing), weights=links.weights)
+    uneven = weighted_median(np.abs(links.gaps - spacing), links.weights) * 1.3  # the mean, but for strays
+    level = np.mean(np.maximum(np.ptp(low, axis=1), np.ptp(high, axis=1)) < 0.1 * spacing + 0.5)
+    is_ruled = uneven < RULED * spacing and level < 0.3
+    fewest = FEWEST_WIDE_LINES if spacing > WIDE_SPACING * network.pen and not is_ruled else FEWEST_LINES
     length = float(np.median(lines.length[own]))
     is_sure = count >= fewest and (count >= MANY_LINES or uneven < 0.025 * spacing + 0.05)
     is_sure &= count >= MANY_LINES or length < 8 * count * spacing
-    level = np.mean(np.maximum(np.ptp(low, axis=1), np.ptp(high, axis=1)) < 0.1 * spacing + 0.5)
     # In a building, a flight may be cut by a slanting line, or turn at one end.
     flush = max(np.mean(np.ptp(end, axis=1) < 0.1 * spacing + 0.5) for end in (low, high))
     if (level > 0.7 or (has_stairs and flush > 0.5)) and not len(waves):

@@ -19,6 +19,7 @@ MOST_BARE = 0.1  # of a parcel, that may have room for texels and yet hold none
 SLIVER = 4.0  # square spacings; a smaller face at a pattern's edge may be a cut texel
 THINNER = 0.88  # the width of a line of a pattern, over that of a boundary drawn with a heavier pen
 OVERSHOOT = 6.0  # stroke widths by which a boundary may be drawn past the line that it ends on
+CROWDED = 1.25  # times the lines of a hatch; so many in a hole hide the pattern, and do not replace it
 ON_TOP = 25.0  # square spacings; a smaller face in a pattern is a symbol or a letter on it
 SMALLEST_AREA = 8.0  # square spacings, where no boundary is drawn
 MOSTLY_DRAWN = (
@@ -74,7 +75,7 @@ def find_areas(parcels: Parcels, patches: Sequence[Patch], text: Sequence[shapel
             edges = np.concatenate([cut.get(piece.parcel, np.empty(0, np.int64)) for piece in group])
             for polygon in shapely.get_parts(_areal(shapely.union_all([piece.shape for piece in group]))):
                 if is_drawn or polygon.area > SMALLEST_AREA * patch.spacing**2:
-                    polygon = _without_blots(polygon, patch, words)
+                    polygon = _without_blots(parcels.network, polygon, patch, words)
                     areas.append(Area(polygon=polygon, patch=patch, companions=companions, cut_edges=edges))
     return areas
 
@@ -236,11 +237,16 @@ def _crosses(network: Network, wall: NDArray, rim: NDArray) -> bool:
     return True
 
 
-def _without_blots(polygon: shapely.Polygon, patch: Patch, words: shapely.STRtree) -> shapely.Polygon:
+def _without_blots(
+    network: Network, polygon: shapely.Polygon, patch: Patch, words: shapely.STRtree
+) -> shapely.Polygon:
     """Without the holes that texels, symbols and lettering leave."""
     holes = shapely.polygons(shapely.get_rings(polygon)[1:])
     hole, word = words.query(holes, "intersects")
     label, areas = np.zeros(len(holes)), shapely.area(holes)
     np.maximum.at(label, hole, shapely.area(shapely.intersection(holes[hole], words.geometries[word])))
     kept = (areas > min(0.4 * ON_TOP * patch.spacing**2, 0.1 * polygon.area)) & (label < 0.4 * areas)
+    hole, edge = network.tree.query(holes, "contains")
+    is_crowded = np.bincount(hole, network.length[edge], len(holes)) > CROWDED * areas / patch.spacing
+    kept &= ~is_crowded | (areas > 0.1 * polygon.area)
     return shapely.Polygon(polygon.exterior, list(shapely.get_exterior_ring(holes[kept]))).simplify(0.01)

@@ -108,6 +108,7 @@ def find_scatters(network: Network, spreads: Spreads, taken: Sequence[Patch]) ->
         edges = network.of_stroke.rows(strokes[share[strokes] >= 0.5])
         network.claimed[edges] = True
         unlike = np.median(np.linalg.norm(marks.look[texels] - np.median(marks.look[texels], 0), axis=1))
+        stretch = float(np.median(np.abs(marks.stretch[texels])))  # plain dashes mostly accompany something
         width = Pen.of(network, edges).width if len(edges) else network.pen
         patches.append(
             Scatter(
@@ -119,7 +120,8 @@ def find_scatters(network: Network, spreads: Spreads, taken: Sequence[Patch]) ->
                 pen=Pen(width, np.median(marks.colour[texels], 0)),
                 score=float((1 - unlike / 3) * min(1.0, len(texels) / (1.5 * FEWEST_MARKS))),
                 needs_outline=spread.surrounded < FEWEST_SURROUNDED or len(texels) < FEWEST_FREE_MARKS,
-                prominence=float(np.median(marks.mass[texels]) / (10 * network.pen**2)) ** 0.3,
+                prominence=float(np.median(marks.mass[texels]) / (10 * network.pen**2)) ** 0.3
+                * (1 - stretch / 2),
                 spills=True,
                 marks=marks,
                 texels=texels,

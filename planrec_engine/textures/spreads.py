@@ -112,6 +112,9 @@ def _spreads(marks: Marks, group: NDArray, pen: float) -> list[Spread]:
     one, other = pairs[~joined[pairs].any(1) | (joined & ~is_inner)[pairs].any(1) & joined[pairs].all(1)].T
     cluster = unite(cluster[one], cluster[other], len(cluster))[cluster]
 
+    one, other = pairs[joined[pairs].any(1) & (np.bincount(cluster)[cluster] < FEWEST_MARKS)[pairs].any(1)].T
+    cluster = unite(cluster[one], cluster[other], len(cluster))[cluster]
+
     spreads = []
     for rows in members(cluster, FEWEST_MARKS):
         gaps = cKDTree(points[rows]).query(points[rows], [2])[0]

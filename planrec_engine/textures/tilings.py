@@ -25,6 +25,7 @@ FEWEST_ALIKE = 6  # tiles that a lattice is inferred from
 FEWEST_TILES = 15  # with the cut ones; fewer are a window's panes or a row of cupboards
 FEWEST_ROWS, FEWEST_FINE_ROWS = 1.8, 2.6  # each way; fewer are rungs, or a wall's insulation
 FINE = 6.0  # stroke widths, as the root of a tile's area
+ONE_WAY = 0.87  # of its ink in one direction makes a pattern a hatch, and in two a grid
 RUN_ON = 0.7  # least share of their strokes that long tiles use; otherwise lines are crossing a hatch
 LARGEST_CRUMB = 14.0  # stroke widths
 MOST_TILES = 10  # in one cell of the lattice
@@ -81,7 +82,10 @@ def find_tilings(network: Network, words: shapely.STRtree) -> list[Patch]:
         if len(faces) < FEWEST_TILES or not len(edges):
             continue
         core = shapely.union_all(network.faces[faces])
-        is_grid = _is_grid(network.faces[alike], steps)
+        shares, through = _directions(network, edges, abs(np.linalg.det(steps)))
+        if shares[0] > ONE_WAY:
+            continue
+        is_grid = sum(shares) > ONE_WAY and (through or _are_cells(network.faces[alike], steps))
         rows, aspect = _rows(core, network.faces[alike])
         is_fine = np.median(network.area[alike]) < (FINE * network.pen) ** 2
         used = network.length[edges].sum() / network.stroke_length[np.unique(network.stroke[edges])].sum()
@@ -141,10 +145,15 @@ def _clusters(network: Network) -> list[NDArray]:
 def _lookalikes(network: Network, tree: shapely.STRtree, alike: NDArray) -> NDArray:
     """The centres of the faces about a cluster that have its size, even if tracing has spoilt their shape."""
     near = tree.query(shapely.box(*shapely.total_bounds(network.faces[alike])))
-    sizes, own = _sizes(network, near), np.median(_sizes(network, alike), 0)
-    return shapely.get_coordinates(
-        shapely.centroid(network.faces[near[np.abs(sizes - own).max(1) < SAME_SIZE]])
+    near = near[np.abs(_sizes(network, near) - np.median(_sizes(network, alike), 0)).max(1) < SAME_SIZE]
+    near = np.r_[alike[len(alike) // 2], np.setdiff1d(near, alike)]
+    centres = shapely.get_coordinates(shapely.centroid(network.faces[near]))
+    corners, face = shapely.get_coordinates(network.faces[near], return_index=True)
+    # A mirror image has the same size, but is not the same tile.
+    close = shapely.contains_xy(
+        network.faces[near[0]].buffer(network.pen), *(corners - centres[face] + centres[0]).T
     )
+    return centres[np.bincount(face, close) > 0.8 * np.bincount(face)]
 
 
 def _sizes(network: Network, faces: NDArray) -> NDArray:
@@ -166,8 +175,23 @@ def _rows(core: shapely.Geometry, tiles: NDArray) -> tuple[float, float]:
     return 2 * shapely.maximum_inscribed_circle(scaled, 0.1).length, extents.max() / extents.min()
 
 
-def _is_grid(tiles: NDArray, steps: NDArray) -> bool:
-    """Whether two crossing families of lines make the tiles: each is then a parallelogram of two steps."""
+def _directions(network: Network, edges: NDArray, cell: float) -> tuple[list[float], bool]:
+    """The shares of the two commonest directions, and whether the lines of both run through many tiles."""
+    starts, ends, edge = spans(network.edges[edges])
+    sides = (ends - starts) @ (1, 1j)
+    left, is_long = np.abs(sides), network.stroke_length[network.stroke[edges[edge]]] > 2.5 * cell**0.5
+    along = ((sides / left) ** 2 * np.exp(2j * np.pi * np.arange(60) / 60)[:, None]).real > 0.93
+    total, shares, through = left.sum(), [], True
+    for _ in range(2):
+        family = along[(along @ left).argmax()]
+        shares.append(float(left[family].sum() / total))
+        through &= bool(left[family & is_long].sum() > 0.8 * left[family].sum())
+        left[family] = 0
+    return shares, through
+
+
+def _are_cells(tiles: NDArray, steps: NDArray) -> bool:
+    """Whether the tiles are parallelograms of two steps, as a grid's are even if it was traced in pieces."""
     tiles = tiles[:: max(1, len(tiles) // 12)]
     centres = shapely.get_coordinates(shapely.centroid(tiles))
     corners = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])

@@ -14,6 +14,7 @@ GAIN = 4  # grain is kept in bytes, in quarters of a grey level
 LEAST_GRAIN = 2.0  # grey levels, and also times the paper's own grain
 LEAST_TONE = 6  # grey levels darker than the paper
 NARROWEST = 9.0  # stroke widths; lettering and bundles of lines are narrower
+BROADEST = 17.0  # stroke widths that a tint must span somewhere; a wall's filling does not
 SMALLEST = 25.0  # stroke widths, as the root of the area
 MOST_INK = 0.6  # share of a tint's pixels in the ink's mask; more is crowded linework
 ONE_WAY = 0.6  # coherence of the gradients
@@ -58,13 +59,13 @@ def find_tints(grey: NDArray, ink: Ink, hatched: NDArray) -> Iterator[shapely.Po
         part = cv2.dilate(cv2.morphologyEx(part, cv2.MORPH_CLOSE, disc(9)), disc(3))
         for core in polygons(part, least, 0.8):
             core = shapely.transform(core, lambda xy: xy * cell)
-            if not _is_lined(grey, core):
+            radius = shapely.maximum_inscribed_circle(core, 2)
+            if radius.length > BROADEST * pen / 2 and not _is_lined(grey, radius):
                 yield core
 
 
-def _is_lined(grey: NDArray, core: shapely.Polygon) -> bool:
-    """Whether the grain at the middle of a tone runs one way, as it does in a bundle of lines."""
-    radius = shapely.maximum_inscribed_circle(core, 2)
+def _is_lined(grey: NDArray, radius: shapely.LineString) -> bool:
+    """Whether the grain in a circle runs one way, as it does in a bundle of lines."""
     (x, y), reach = shapely.get_coordinates(radius)[0].astype(int), int(np.clip(0.6 * radius.length, 3, 50))
     down, across = np.gradient(
         grey[max(y - reach, 0) : y + reach, max(x - reach, 0) : x + reach].astype(float)
