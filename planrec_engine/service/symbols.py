@@ -28,7 +28,7 @@ def library(report: Report, library: str) -> dict[str, Any]:
     return {
         "symbols": [
             {"label": label, "examples": len(examples), "picture": _png(examples[0].pixels)}
-            for label, examples in loaded.labels.items()
+            for label, examples in sorted(loaded.labels.items())
         ]
     }
 
