@@ -30,6 +30,8 @@ REQUESTS = {
     "library": "symbols",
     "match": "symbols",
     "add_example": "symbols",
+    **dict.fromkeys(("questions", "answer", "undo", "thumbnails", "labels", "keep"), "reviews"),
+    **dict.fromkeys(("feature", "correct", "add_symbol", "close_gap", "follow", "area"), "reviews"),
     "warm": "warming",
     "wake": "warming",
 }

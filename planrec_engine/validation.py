@@ -47,6 +47,8 @@ def _convert(name: str, value: Any, hint: Any) -> Any:
         value = value.wkt
     if kind is str and hasattr(value, "to_wkt"):
         value = value.to_wkt()
+    if kind is int and isinstance(value, float) and value.is_integer():
+        value = int(value)
     accepted = {int: Integral, float: Real}.get(kind, kind)
     if not isinstance(value, accepted) or isinstance(value, bool) != (kind is bool):
         wanted = {int: "a whole number", float: "a number", bool: "true or false"}.get(kind, "text")

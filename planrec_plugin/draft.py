@@ -11,6 +11,7 @@ import os
 import shutil
 import uuid
 from pathlib import Path
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -23,7 +24,6 @@ from qgis.core import (
 from . import results
 from .messages import Failure, tr
 
-MADE = "planrec/made"  # the custom property that holds the file's last change as the engine left it
 SIDECARS = ("-wal", "-shm")  # SQLite's; left beside another file, they would corrupt it
 
 
@@ -51,8 +51,18 @@ class Draft:
         if output.is_dir() or not output.parent.is_dir() or not os.access(output.parent, os.W_OK):
             raise Failure(tr("{0} cannot be written. Choose an output in another folder.").format(output))
         self.output = output
+        self._handed_over: str | None = None  # the output's last change when the run began
         self._title = source.stem if output.stem == "OUTPUT" else output.stem  # Processing's temporary name
         self.path = output.parent / f".planrec-{uuid.uuid4().hex[:12]}" / output.name
+
+    def continuing(self, project: QgsProject | None) -> dict[str, str]:
+        """The argument by which a run takes over the answers and edits in the output. For the main thread."""
+        if not self.output.is_file():
+            return {}
+        if project is not None:
+            results.save_edits(project, self.output)
+        self._handed_over = _last_change(self.output)
+        return {"earlier": str(self.output)}
 
     def discard(self) -> None:
         shutil.rmtree(self.path.parent, ignore_errors=True)
@@ -86,9 +96,12 @@ class Draft:
         return notes
 
     def load(
-        self, project: QgsProject, crs: QgsCoordinateReferenceSystem | None, names: list[str]
+        self, project: QgsProject, crs: QgsCoordinateReferenceSystem | None, answer: dict[str, Any]
     ) -> list[str]:
-        """Like `move`, and shows the layers `names` in place of the old ones. For the main thread."""
+        """Like `move`, and shows the layers of the engine's `answer` in place of the old ones.
+
+        For the main thread.
+        """
         try:
             results.save_edits(project, self.output)
         except Failure:
@@ -96,7 +109,7 @@ class Draft:
         layers = results.layers_of(project, self.output)
         ours = [layer for layer in layers if layer.customProperty(results.LAYER)]
         others = {layer: layer.source() for layer in layers if layer not in ours}
-        untouched = bool(ours) and ours[0].customProperty(MADE) == _last_change(self.output)
+        carried_over = answer["continues"] and self._handed_over == _last_change(self.output)
         group = results.group_of(project, self.output)
 
         for layer in layers:
@@ -104,13 +117,10 @@ class Draft:
         project.removeMapLayers([layer.id() for layer in ours])
         for layer in others:  # the user's own views of the file let go of it, and keep their style
             layer.setDataSource("", layer.name(), "ogr", QgsDataProvider.ProviderOptions())
-        notes = self.move(keep_old=not untouched)
+        notes = self.move(keep_old=not carried_over)
         for layer, source in others.items():
             layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
 
-        made = _last_change(self.output)
-        layers = results.open_layers(self.output, crs, names)
-        for layer in layers:
-            layer.setCustomProperty(MADE, made)
+        layers = results.open_layers(self.output, crs, list(answer["counts"]))
         results.add_group(project, self._title, layers, group)
         return notes

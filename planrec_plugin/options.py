@@ -144,6 +144,20 @@ def advanced() -> list[Option]:
             tr("For a printed scale: the scanner's resolution, if the file does not hold it."),
             hint=tr("From the file"),
         ),
+        Option(
+            "questions",
+            tr("Questions"),
+            Kind.NUMBER,
+            tr("How many questions the review asks, the most worthwhile first."),
+            hint=tr("Every close call"),
+        ),
+        Option(
+            "learned",
+            tr("Learned"),
+            Kind.FOLDER,
+            tr("A folder in which the review of an earlier sheet kept what it learned."),
+            hint=tr("Nothing"),
+        ),
     ]
 
 
@@ -170,6 +184,13 @@ def dxf() -> list[Option]:
             tr("Attach the scan as an underlay"),
             Kind.FLAG,
             tr("Shows the scan behind the drawing in CAD."),
+            default=False,
+        ),
+        Option(
+            "mark_questions",
+            tr("Mark open questions"),
+            Kind.FLAG,
+            tr("Outlines them on the layer QUESTIONS, which is not plotted."),
             default=False,
         ),
     ]

@@ -19,7 +19,10 @@ RULINGS = 9  # lines across the figure of a texture
 
 
 def crop(document: Document, place: shapely.Geometry, side: int) -> dict[str, Any]:
-    """A square PNG in base64, or None without the scan, and the affine terms from the map onto it."""
+    """A square PNG in base64, or None without the scan, and where it lies.
+
+    `frame` holds the affine terms from the map onto the unit square.
+    """
     left, top, right, bottom = document.to_pixels(place).bounds
     view = max(CONTEXT * max(right - left, bottom - top), LEAST_VIEW)
     onto = Affine.translation((left + right - view) / 2, (top + bottom - view) / 2) @ Affine.scale(
@@ -31,7 +34,9 @@ def crop(document: Document, place: shapely.Geometry, side: int) -> dict[str, An
         picture = base64.b64encode(
             cv2.imencode(".png", seen[..., ::-1] if seen.ndim == 3 else seen)[1]
         ).decode()
-    return {"picture": picture, "frame": list((~(document.source.affine @ onto))[:6])}
+    square = document.source.affine @ onto @ Affine.scale(side)
+    corners = [square @ corner for corner in ((0, 0), (1, 0), (1, 1), (0, 1))]
+    return {"picture": picture, "frame": list((~square)[:6]), "view": shapely.Polygon(corners).wkt}
 
 
 def card(document: Document, question: Question, side: int) -> dict[str, Any]:
@@ -43,7 +48,6 @@ def card(document: Document, question: Question, side: int) -> dict[str, Any]:
         "question": question.question,
         "options": question.options,
         "outline": question.geometry.wkt,
-        "view": place.envelope.wkt,
         "figures": [figure and figure.wkt for figure in figures],
         **crop(document, place, side),
     }
@@ -61,7 +65,21 @@ def _figure(document: Document, question: Question, option: str) -> shapely.Geom
         return question.poses[0]
     if question.kind == "texture":
         return _texture(document, place, option)
-    return place.boundary if place.area else place
+    return _text_corner(document, question, option) if question.kind == "text" else place
+
+
+def _text_corner(document: Document, question: Question, text: str) -> shapely.LineString:
+    """The top left, bottom left and bottom right of the letters, for the dock to set them in."""
+    place = question.geometry
+    rows = [row for row in document.rows("text", place) if overlap(row["geometry"], place) > 0.5]
+    details = dict(zip(question.labels, question.readings, strict=False)).get(text, {})
+    turn = np.exp(1j * np.radians((number(rows[0]["angle"]) if rows else 0.0) + number(details.get("turn"))))
+    level = shapely.get_coordinates(place) @ (1, 1j) / turn
+    rim = 0.15 * min(np.ptp(level.real), np.ptp(level.imag))
+    left, right = level.real.min() + rim, level.real.max() - rim
+    bottom, top = level.imag.min() + rim, level.imag.max() - rim
+    corners = np.array([left + 1j * top, left + 1j * bottom, right + 1j * bottom]) * turn
+    return shapely.LineString(np.c_[corners.real, corners.imag])
 
 
 def _opening(document: Document, question: Question, reading: str) -> shapely.Geometry:

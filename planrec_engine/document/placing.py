@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from planrec_engine.document.looks import Pixels, sample, scan_of
 from planrec_engine.document.questions import open_questions
 from planrec_engine.document.store import Document, number, shape
+from planrec_engine.document.symbols import PLACED
 from planrec_engine.errors import PlanrecError
 from planrec_engine.symbols.model import Example
 
@@ -129,7 +130,7 @@ def place_symbol(
     """The pose and the reading of `label` in a place on the map."""
     pixels, area = scan_of(document), document.to_pixels(place)
     model = _model(document, label)
-    reading = {"label": label, "scale": 1.0, "score": 1.0, "method": "user"}
+    reading = {"label": label, "scale": 1.0, "score": 1.0, "method": PLACED}
     if model is None or shape(model[0]) is None:
         pose, drawing = _own_drawing(pixels, area)
         return document.to_map(pose), {**reading, "block": drawing}

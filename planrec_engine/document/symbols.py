@@ -14,6 +14,7 @@ from planrec_engine.review.judge import box_of
 from planrec_engine.symbols.doubts import symbol_of
 
 STORED = ("label", "scale", "score", "method", "block")  # of a reading, beside its pose
+PLACED = "user"  # the method of a symbol that the user has named or added
 UNSIZED = 12.0  # px, of a symbol that a user added without a size
 SAME_BOX = 0.6  # the overlap at which two symbols are readings of one place
 SAME_CENTRE = 0.25  # of the size; likewise for the centres of two with one label
@@ -99,6 +100,8 @@ def answer_symbol(document: Document, question: Question, label: str | None) -> 
     """Returns the box of the symbol that is there now."""
     subjects = _subjects(document, question)
     same = next((row for row in subjects if row["label"] == label), None) if label else None
+    if same and question.readings[question.labels.index(label or "")].get("method") == PLACED:
+        same = None  # the user has shown where it lies
     stays = same is not None and same["status"] != "rejected"
     for row in subjects:
         if row is not same:

@@ -1,5 +1,6 @@
 """Reviewing a result, and tracing along it. Geometries travel as WKT in the result's coordinates."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import shapely
 from planrec_engine.document import cards, journal, placing, review, teaching, tracing
 from planrec_engine.document.journal import Answer
 from planrec_engine.document.questions import Question
-from planrec_engine.document.store import Document, opened
+from planrec_engine.document.store import Document, opened, overlap
 from planrec_engine.report import Report
 
 CARD, THUMBNAIL = 280, 120  # px
@@ -30,14 +31,18 @@ def _state(document: Document, kind: str | None, wanted: list[int]) -> dict[str,
     }
 
 
-def _outcome(document: Document, given: list[Answer], kind: str | None, skipped: list[int]) -> dict[str, Any]:
+def _outcome(
+    document: Document, given: list[Answer], kind: str | None, skipped: list[int], wanted: Sequence[int] = ()
+) -> dict[str, Any]:
     """The state after a step. What the user has skipped comes last."""
     fresh = [q.id or 0 for q in review.queue(document, kind) if q.id not in skipped]
     like = review.like_ids(document, given[0].question) if len(given) == 1 else []
     return {
-        **_state(document, kind, fresh[:1] + skipped),
+        **_state(document, kind, [*wanted, *fresh[:1], *skipped]),
         "changed": sorted({change.layer for change in document.changes}),
         "like": like,
+        "subject": given[0].question.kind,
+        "reading": given[0].reading,
     }
 
 
@@ -53,17 +58,12 @@ def answer(
         return _outcome(document, review.answer(document, ids, reading), kind, skipped)
 
 
-def undo(report: Report, source: str, kind: str | None) -> dict[str, Any]:
+def undo(report: Report, source: str, kind: str | None, skipped: list[int]) -> dict[str, Any]:
     with opened(Path(source)) as document:
-        places = [answer.question.geometry for answer in review.undo(document)]
-        reopened = [c.fid for c in reversed(document.changes) if c.layer == "ambiguities"]
-        wanted = [
-            q.id or 0 for q in review.queue(document) if q.id in reopened and q.geometry.intersects(places[0])
-        ]
-        return {
-            **_state(document, kind, wanted),
-            "changed": sorted({change.layer for change in document.changes}),
-        }
+        given = review.undo(document)
+        place = given[0].question.geometry
+        reopened = [q.id or 0 for q in review.queue(document) if overlap(q.geometry, place) > 0.5]
+        return {**_outcome(document, given, kind, skipped, reopened), "like": []}
 
 
 def thumbnails(report: Report, source: str, ids: list[int]) -> dict[str, Any]:
@@ -85,7 +85,8 @@ def _clicked(document: Document, point: str, reach: float, layers: list[str]) ->
 def feature(report: Report, source: str, point: str, reach: float, layers: list[str]) -> dict[str, Any]:
     with opened(Path(source)) as document:
         found = _clicked(document, point, reach, layers)
-        return {"kind": found.kind, "reading": found.options[0], "outline": found.geometry.wkt}
+        known = placing.known_labels(document) if found.kind == "symbol" else []
+        return {"kind": found.kind, "reading": found.options[0], "labels": known}
 
 
 def correct(
@@ -100,8 +101,7 @@ def correct(
 ) -> dict[str, Any]:
     with opened(Path(source)) as document:
         found = _clicked(document, point, reach, layers)
-        given = review.correct(document, found, reading)
-        return {**_outcome(document, given, kind, skipped), "subject": found.kind}
+        return _outcome(document, review.correct(document, found, reading), kind, skipped)
 
 
 def add_symbol(

@@ -13,10 +13,14 @@ from planrec_engine.report import Report
 from planrec_engine.service.sheets import options_on_scan, read_part
 
 
-def recognize(report: Report, scan: str, options: dict[str, Any], output: str) -> dict[str, Any]:
+def recognize(
+    report: Report, scan: str, options: dict[str, Any], output: str, earlier: str | None = None
+) -> dict[str, Any]:
     chosen = options_on_scan(Path(scan), options, report)
-    summary = job.recognize_to_files(Path(scan), Path(output), chosen, report, overwrite=True)
-    return {"counts": {name: count for name, count in summary.counts.items() if count}}
+    former = Path(earlier) if earlier else None
+    summary = job.recognize_to_files(Path(scan), Path(output), chosen, report, overwrite=True, earlier=former)
+    counts = {name: count for name, count in summary.counts.items() if count}
+    return {"counts": counts, "continues": summary.continues}
 
 
 def preview(report: Report, scan: str, options: dict[str, Any], output: str) -> dict[str, Any]:

@@ -129,7 +129,7 @@ class Picker(QObject):
         self._tool: ShapeTool | None = None
         self._previous: QgsMapTool | None = None
 
-    def pick(self, kind: type[ShapeTool], then: Callable[[QgsGeometry], None]) -> None:
+    def pick(self, kind: Callable[[QgsMapCanvas], ShapeTool], then: Callable[[QgsGeometry], None]) -> None:
         self.stop()
         self._previous = self._canvas.mapTool()
         tool = self._tool = kind(self._canvas)

@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QStackedWidget, QTabWidget, 
 from .. import bundle
 from ..engine import home
 from ..messages import Failure, tr
+from ..review.tab import ReviewTab
 from . import widgets
 from .bench import Bench
 from .inks_tab import InksTab
@@ -33,6 +34,7 @@ class Dock(QgsDockWidget):
         self.inks = InksTab(bench)
         self.recognize = RecognizeTab(bench, self.libraries, self.inks)
         self.symbols = SymbolsTab(bench, self.libraries)
+        self.review = ReviewTab(bench)
         self.results = ResultsTab(bench)
         self.tabs = QTabWidget()
         self.footers = QWidget()
@@ -40,6 +42,7 @@ class Dock(QgsDockWidget):
         self.add_tab(self.recognize, tr("Recognize"), self.recognize.footer)
         self.add_tab(self.inks, tr("Inks"))
         self.add_tab(self.symbols, tr("Symbols"))
+        self.add_tab(self.review, tr("Review"), self.review.footer)
         self.add_tab(self.results, tr("Results"), self.results.footer)
 
         self.menu = QMenu(self)
@@ -66,6 +69,7 @@ class Dock(QgsDockWidget):
 
         self.recognize.librariesWanted.connect(lambda: self.tabs.setCurrentWidget(self.symbols))
         self.symbols.teach.kept.connect(lambda: self.recognize.stages["symbols"].setChecked(True))
+        self.review.learned.connect(self.recognize.advanced.controls["learned"].setFilePath)
         self.menu.aboutToShow.connect(self._fill_menu)
         self.setup.changed.connect(self._refresh)
         self.opened.connect(self._refresh)

@@ -152,7 +152,7 @@ class RecognizeTab(QWidget):
             self._bench.session.ask(
                 tr("Recognizing"),
                 "recognize",
-                {**arguments, "output": str(draft.path)},
+                {**arguments, "output": str(draft.path), **draft.continuing(QgsProject.instance())},
                 lambda answer: self._load(draft, crs, answer, began),
                 otherwise=draft.discard,
             )
@@ -162,7 +162,7 @@ class RecognizeTab(QWidget):
     ) -> None:
         self.preview.clear()
         self._bench.canvas.stopRendering()
-        notes = draft.load(QgsProject.instance(), crs, list(answer["counts"]))
+        notes = draft.load(QgsProject.instance(), crs, answer)
         headline = tr("Done in {0:.0f} s: {1}").format(
             time.monotonic() - began, results.tally(answer["counts"])
         )

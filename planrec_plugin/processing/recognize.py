@@ -110,7 +110,8 @@ class Recognize(Algorithm):
             self._crs = None if chosen["gcps"] else layer.crs()
             output = Path(os.path.abspath(self.parameterAsFileOutput(parameters, "OUTPUT", context)))
             self._draft = Draft(output, Path(self._arguments["scan"]))
-        project = project_at_hand(context)
+            project = project_at_hand(context)
+            self._arguments.update(self._draft.continuing(project))
         self._load = project is not None and (
             self.parameterAsBoolean(parameters, "LOAD", context) or bool(results.layers_of(project, output))
         )
@@ -118,15 +119,15 @@ class Recognize(Algorithm):
 
     def processAlgorithm(self, parameters: dict, context: Any, feedback: QgsProcessingFeedback) -> dict:
         with reporting():
-            self._counts = self.ask("recognize", self._arguments, self._draft, feedback)["counts"]
-            feedback.pushInfo(results.tally(self._counts))
+            self._answer = self.ask("recognize", self._arguments, self._draft, feedback)
+            feedback.pushInfo(results.tally(self._answer["counts"]))
             return self._outputs([] if self._load else self._draft.move(), feedback)
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
         if not self._load:
             return {}
         with reporting():
-            return self._outputs(self._draft.load(context.project(), self._crs, list(self._counts)), feedback)
+            return self._outputs(self._draft.load(context.project(), self._crs, self._answer), feedback)
 
     def _outputs(self, notes: list[str], feedback: QgsProcessingFeedback) -> dict:
         for note in notes:

@@ -1,0 +1,101 @@
+"""Map tools for what was not asked: reject or relabel a feature, add a symbol, close a gap."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+from qgis.core import QgsGeometry, QgsProject
+from qgis.PyQt.QtWidgets import QInputDialog, QWidget
+
+from ..canvas.tools import BoxTool, ShapeTool, SpanTool, SpotTool
+from ..messages import Failure, tr
+from .link import Link, Reply
+
+LABELLED = ("symbols", "openings", "text", "textures", "rooms", "regions")
+CHOICES = {"opening": ["door", "window", "sliding"], "texture": ["hatch", "grid", "tiling", "scatter"]}
+
+
+class Corrections:
+    """Each tool stays on until Esc, a right click or another tool."""
+
+    def __init__(self, link: Link, parent: QWidget) -> None:
+        self._link, self._bench, self._parent = link, link.bench, parent
+        self._last_label = ""
+
+    def reject(self) -> None:
+        self._start(
+            SpotTool, tr("Click what is wrong. Untick a layer to reach what lies under it."), self._reject
+        )
+
+    def relabel(self) -> None:
+        self._start(SpotTool, tr("Click a symbol, opening, text, texture, room or region."), self._relabel)
+
+    def add_symbol(self) -> None:
+        self._start(BoxTool, tr("Drag a box round the symbol that was missed."), self._add_symbol)
+
+    def close_gap(self) -> None:
+        self._start(SpanTool, tr("Click each side of the gap."), self._close_gap)
+
+    def _start(self, tool: type[ShapeTool], hint: str, act: Callable[[QgsGeometry], None]) -> None:
+        def deliver(shape: QgsGeometry) -> None:
+            self._bench.picker.pick(tool, deliver)
+            with self._bench.reporting():
+                act(shape)
+
+        self._bench.picker.pick(tool, deliver)
+        self._bench.status.say(hint)
+
+    def _click(self, spot: QgsGeometry, layers: tuple[str, ...] | None = None) -> dict:
+        root, centre = QgsProject.instance().layerTreeRoot(), spot.centroid()
+        nodes = {name: root.findLayer(layer.id()) for name, layer in self._link.layers().items()}
+        shown = [name for name, node in nodes.items() if node is not None and node.isVisible()]
+        return {
+            "point": self._link.from_canvas(centre).asWkt(),
+            "reach": self._link.reach(centre.asPoint()),
+            "layers": [name for name in shown if layers is None or name in layers],
+        }
+
+    def _change(self, name: str, arguments: dict, message: str) -> None:
+        def done(reply: Reply) -> None:
+            self._bench.status.say(message.format(arguments.get("reading") or reply.get("subject")), "done")
+
+        self._link.change(name, arguments, done)
+
+    def _reject(self, spot: QgsGeometry) -> None:
+        self._change("correct", {**self._click(spot), "reading": None}, tr("The {0} is rejected."))
+
+    def _ask(self, choices: list[str], current: str, *, free: bool = True) -> str | None:
+        choices = choices if current in choices else [current, *choices]
+        text, accepted = QInputDialog.getItem(
+            self._parent, "planrec", tr("Label"), choices, choices.index(current), free
+        )
+        if accepted and not text.strip():
+            raise Failure(tr("The label is empty, so nothing was changed."))
+        return text.strip() if accepted else None
+
+    def _relabel(self, spot: QgsGeometry) -> None:
+        click = self._click(spot, LABELLED)
+
+        def found(feature: Reply) -> None:
+            fixed = CHOICES.get(feature["kind"])
+            if label := self._ask(fixed or feature["labels"], feature["reading"], free=not fixed):
+                self._change("correct", {**click, "reading": label}, tr("It is now “{0}”."))
+
+        self._link.ask("feature", click, found)
+
+    def _add_symbol(self, box: QgsGeometry) -> None:
+        place = self._link.from_canvas(box).asWkt()
+
+        def listed(reply: Reply) -> None:
+            if label := self._ask(reply["labels"], self._last_label or next(iter(reply["labels"]), "")):
+                self._last_label = label
+                self._change("add_symbol", {"box": place, "reading": label}, tr("Added “{0}”."))
+
+        self._link.ask("labels", {}, listed)
+
+    def _close_gap(self, span: QgsGeometry) -> None:
+        arguments = {
+            "span": self._link.from_canvas(span).asWkt(),
+            "reach": self._link.reach(span.asPolyline()[0]),
+        }
+        self._change("close_gap", arguments, tr("The gap is closed."))

@@ -1,0 +1,137 @@
+"""The result under review: requests about it, its coordinates, and its layers in the project."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from .. import results
+from ..dock.bench import Bench
+from ..engine.child import Watcher
+from ..engine.session import Job
+from ..messages import Failure, tr
+
+CLICK = 7  # screen px within which a click hits
+
+Reply = dict[str, Any]
+
+
+def carried(
+    shape: QgsGeometry, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
+) -> QgsGeometry:
+    """`shape` in another CRS, vertex for vertex."""
+    moved = QgsGeometry(shape)
+    if source.isValid() and target.isValid() and source != target:
+        try:
+            moved.transform(QgsCoordinateTransform(source, target, QgsProject.instance()))
+        except QgsCsException as error:
+            raise Failure(
+                tr("That place has no coordinates in the other CRS. Check the layers' CRS.")
+            ) from error
+    return moved
+
+
+class Link(QObject):
+    changed = pyqtSignal(dict)  # the engine's reply to a step that has changed the file
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.bench = bench
+        self.path: Path | None = None
+        self.pending = 0  # requests on their way
+        self.kind: str | None = None  # of the questions that are listed
+        self.skipped: list[int] = []
+
+    def layers(self) -> dict[str, QgsVectorLayer]:
+        found = results.layers_of(QgsProject.instance(), self.path) if self.path else []
+        named = {layer.customProperty(results.LAYER): layer for layer in found}
+        return {name: layer for name, layer in named.items() if name}
+
+    def crs(self) -> QgsCoordinateReferenceSystem:
+        for layer in self.layers().values():
+            return layer.crs()
+        raise Failure(tr("No result is loaded yet. Recognize a scan, or open a result."))
+
+    def to_canvas(self, shape: QgsGeometry) -> QgsGeometry:
+        return carried(shape, self.crs(), self.bench.canvas.mapSettings().destinationCrs())
+
+    def from_canvas(self, shape: QgsGeometry) -> QgsGeometry:
+        return carried(shape, self.bench.canvas.mapSettings().destinationCrs(), self.crs())
+
+    def reach(self, point: QgsPointXY) -> float:
+        """How far a click on the canvas reaches, in the result's units."""
+        aside = QgsPointXY(point.x(), point.y() + CLICK * self.bench.canvas.mapUnitsPerPixel())
+        return self.from_canvas(QgsGeometry.fromPolylineXY([point, aside])).length()
+
+    def ask(
+        self,
+        name: str,
+        arguments: dict[str, Any],
+        then: Callable[[Reply], None],
+        always: Callable[[], None] | None = None,
+    ) -> None:
+        """These requests are too short for a progress bar, and must leave the keyboard's focus alone.
+
+        `always` is called last, whether or not the request went well.
+        """
+        path, session = self.path, self.bench.session
+
+        def work(watcher: Watcher) -> Reply | Failure:
+            try:
+                return session.engine.request(name, {"source": str(path), **arguments}, watcher)
+            except Failure as failure:
+                return failure
+
+        def deliver(reply: Reply | Failure) -> None:
+            try:
+                with self.bench.reporting():
+                    if isinstance(reply, Failure):
+                        raise reply
+                    if path == self.path:
+                        then(reply)
+            finally:
+                settle()
+
+        def settle() -> None:
+            self.pending = max(self.pending - 1, 0)
+            if always:
+                always()
+
+        self.pending += 1
+        session.submit(Job(tr("Review"), work, deliver, settle, quiet=True))
+
+    def change(self, name: str, arguments: dict[str, Any], then: Callable[[Reply], None]) -> None:
+        """A step that the engine writes to the file. QGIS's own edits go first: one writer at a time."""
+
+        def show(reply: Reply) -> None:
+            self.changed.emit(reply)
+            then(reply)
+            self._reload(reply["changed"])
+
+        self.crs()
+        results.save_edits(QgsProject.instance(), self.path)
+        self.ask(name, {"kind": self.kind, "skipped": self.skipped, **arguments}, show)
+
+    def _reload(self, names: list[str]) -> None:
+        layers, project = self.layers(), QgsProject.instance()
+        for name in names:
+            if name in layers:
+                layers[name].reload()
+                layers[name].triggerRepaint()
+        group, order = results.group_of(project, self.path), list(results.titles())
+        new = [name for name in names if name not in layers]  # it was empty, and so not loaded
+        for layer in results.open_layers(self.path, self.crs(), new) if new and group is not None else []:
+            above = order[: order.index(layer.customProperty(results.LAYER))]
+            project.addMapLayer(layer, False)
+            group.insertLayer(sum(name in self.layers() for name in above), layer).setExpanded(False)

@@ -1,0 +1,370 @@
+"""The queue of questions, answered by mouse or keyboard."""
+
+from __future__ import annotations
+
+from collections import Counter
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsApplication, QgsGeometry, QgsProject
+from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import (
+    QFileDialog,
+    QGridLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QProgressBar,
+    QWidget,
+)
+
+from .. import results
+from ..dock import widgets
+from ..dock.bench import Bench
+from ..messages import tr
+from .corrections import Corrections
+from .figures import Card, Highlight, title
+from .link import Link, Reply
+from .readings import MOST_READINGS, LikeSheet, Readings
+from .tracing import Tracing
+
+ZOOM = 3  # the canvas shows this many times a question's crop
+ID = Qt.ItemDataRole.UserRole
+TYPED = ("symbol", "text")  # the kinds that take a label or text of the user's
+
+
+def kinds() -> dict[str | None, str]:
+    return {
+        None: tr("All kinds"),
+        "symbol": tr("Symbols"),
+        "opening": tr("Openings"),
+        "text": tr("Text"),
+        "texture": tr("Textures"),
+        "gap": tr("Gaps"),
+    }
+
+
+class Queue(QListWidget):
+    def keyPressEvent(self, event: Any) -> None:
+        """Letters and digits answer, and do not search."""
+        if event.text():
+            event.ignore()
+        else:
+            super().keyPressEvent(event)
+
+
+class ReviewTab(QWidget):
+    learned = pyqtSignal(str)  # the folder that the lessons were kept in
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench, self.link = bench, Link(bench)
+        self.card: Card | None = None
+        self._like: tuple[list[int], str, str | None] = ([], "", None)  # the ids, their kind, and the answer
+        self.highlight = Highlight(self.link)
+        self.corrections, self.tracing = Corrections(self.link, self), Tracing(self.link)
+        self._build()
+        self._keys: dict[Any, Callable[[], None]] = {
+            **{Qt.Key.Key_1 + k: lambda k=k: self._choose(k) for k in range(MOST_READINGS)},
+            Qt.Key.Key_R: lambda: self._answer(None),
+            Qt.Key.Key_0: lambda: self._answer(None),
+            Qt.Key.Key_S: self._skip,
+            Qt.Key.Key_U: self._undo,
+            Qt.Key.Key_A: self._show_like,
+            Qt.Key.Key_E: self._type,
+        }
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.files.activated.connect(self._open)
+        self.filter.activated.connect(self._filter)
+        self.queue.currentRowChanged.connect(self._pick)
+        self.readings.chosen.connect(self._choose)
+        self.readings.pointed.connect(lambda place: self.highlight.show(self.card, place))
+        self.typed.returnPressed.connect(self._answer_typed)
+        self.link.changed.connect(self._show)
+        bench.resultMade.connect(self._on_result)
+        bench.closing.connect(self._let_go)
+        QgsProject.instance().layersAdded.connect(self._list)
+        QgsProject.instance().layersRemoved.connect(self._list)
+        self._clear()
+        self._list()
+
+    def _build(self) -> None:
+        self.files, self.filter = widgets.combo(), widgets.combo(kinds())
+        self.progress = QProgressBar()
+        self.question, self.readings, self.typed = widgets.heading(""), Readings(), QLineEdit()
+        self.typed.setPlaceholderText(tr("Another label or text (E)"))
+        self.like = widgets.button("", self._show_like, tr("Shows them first"), primary=True)
+        self.queue = Queue()
+        self.queue.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.queue.setMinimumHeight(4 * self.fontMetrics().height())
+        self.keep = widgets.button(
+            tr("Keep what was learned…"),
+            self._ask_folder,
+            tr("Saves the lessons for the next sheets of a series"),
+        )
+        correct, trace, grid = self.corrections, self.tracing, QGridLayout()
+        tools = {
+            "reject": (
+                tr("Reject"),
+                "/mActionDeleteSelected.svg",
+                correct.reject,
+                tr("Click a wrong feature"),
+            ),
+            "relabel": (
+                tr("Relabel"),
+                "/mActionChangeLabelProperties.svg",
+                correct.relabel,
+                tr("Click a feature"),
+            ),
+            "add": (
+                tr("Add a symbol"),
+                "/mActionCapturePoint.svg",
+                correct.add_symbol,
+                tr("Drag a box round it"),
+            ),
+            "gap": (
+                tr("Close a gap"),
+                "/mActionCaptureLine.svg",
+                correct.close_gap,
+                tr("Click its two sides"),
+            ),
+            "follow": (
+                tr("Trace a line"),
+                "/mActionTracing.svg",
+                trace.follow,
+                tr("Into the selected layer"),
+            ),
+            "area": (
+                tr("Take a region"),
+                "/mActionCapturePolygon.svg",
+                trace.take_area,
+                tr("Into the selected layer"),
+            ),
+        }
+        self.tools = {}
+        grid.setSpacing(4)
+        for place, (name, (text, icon, action, explanation)) in enumerate(tools.items()):
+            self.tools[name] = widgets.button(text, action, explanation)
+            self.tools[name].setIcon(QgsApplication.getThemeIcon(icon))
+            grid.addWidget(self.tools[name], place // 2, place % 2)
+        grid.addWidget(self.keep, 3, 0, 1, 2)
+        self.on_map = QWidget()
+        widgets.column(self.on_map, widgets.heading(tr("On the map")), grid, margin=0)
+        self.header = widgets.row(self.filter, self.progress)
+        self.header.layout().setStretch(1, 1)
+        parts = (self.files, self.header, self.question, self.readings, self.typed, self.like, self.queue)
+        page = widgets.scrolling(*parts, None, self.on_map)
+        page.widget().layout().setStretchFactor(self.queue, 100)
+        page.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        widgets.column(self, page, margin=0)
+        self.reject = widgets.button(tr("None (R)"), lambda: self._answer(None), tr("Nothing is there"))
+        self.skip = widgets.button(tr("Skip (S)"), self._skip)
+        self.undo = widgets.button(tr("Undo (U)"), self._undo, tr("Also after a restart"))
+        self.footer = widgets.row(self.reject, self.skip, self.undo, stretch=-1)
+
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        self._refresh()
+
+    def hideEvent(self, event: Any) -> None:
+        super().hideEvent(event)
+        self.highlight.show(None)
+
+    def _action(self, event: Any) -> Callable[[], None] | None:
+        if event.modifiers() & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier):
+            return None
+        return self._keys.get(event.key())
+
+    def event(self, event: Any) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and self._action(event):
+            event.accept()  # S is QGIS's key for snapping
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: Any) -> None:
+        action = self._action(event)
+        if event.key() == Qt.Key.Key_Escape:
+            self.setFocus()
+        elif action is None:
+            super().keyPressEvent(event)
+        elif not event.isAutoRepeat():  # a held key must not answer what nobody has seen
+            action()
+
+    def _let_go(self) -> None:
+        QgsProject.instance().layersAdded.disconnect(self._list)
+        QgsProject.instance().layersRemoved.disconnect(self._list)
+        self.link.path = None
+
+    def _list(self) -> None:
+        self.files.clear()
+        for path in results.loaded(QgsProject.instance()):
+            self.files.addItem(path.name, str(path))
+        self.files.setCurrentIndex(max(self.files.findData(str(self.link.path)), 0))
+        self.files.setVisible(self.files.count() > 1)
+        if self.files.currentData() != (self.link.path and str(self.link.path)):
+            self._open()
+
+    def _on_result(self, path: Path) -> None:
+        self.files.setCurrentIndex(max(self.files.findData(str(path)), 0))
+        self._open()
+
+    def _open(self) -> None:
+        path = self.files.currentData()
+        self.link.path, self.link.skipped, self.link.kind = path and Path(path), [], None
+        self.filter.setCurrentIndex(0)
+        self._clear()
+        self._refresh()
+
+    def _clear(self) -> None:
+        self._like = ([], "", None)
+        self._show({"queue": [], "answered": 0, "steps": 0, "card": None})
+        waiting = tr("Reading the questions…")
+        self.question.setText(waiting if self.link.path else tr("Recognize a scan first, or open a result."))
+
+    def _refresh(self, wanted: list[int] | None = None) -> None:
+        def show(reply: Reply) -> None:
+            self._show(reply)
+            self._zoom()
+
+        if self.link.path and self.isVisible():
+            wanted = wanted or ([self.card["id"]] if self.card else [])
+            self.link.ask("questions", {"kind": self.link.kind, "wanted": wanted}, show)
+
+    def _filter(self) -> None:
+        self.link.kind = self.filter.currentData()
+        self._refresh()
+
+    def _pick(self, row: int) -> None:
+        if row >= 0:
+            self._refresh([self.queue.item(row).data(ID)])
+
+    def _show(self, reply: Reply) -> None:
+        card = self.card = reply["card"]
+        self._fill_queue(reply["queue"])
+        total = reply["answered"] + len(reply["queue"])
+        self.progress.setMaximum(max(total, 1))
+        self.progress.setValue(reply["answered"])
+        self.progress.setFormat(tr("{0} of {1} answered").format(reply["answered"], total))
+        if card:
+            self.question.setText(card["question"])
+            self.readings.show_card(card)
+        else:
+            self.question.setText(
+                tr("None of this kind is open.") if reply["queue"] else tr("No question is open.")
+            )
+        if "changed" in reply:
+            self._like = (reply["like"], reply["subject"], reply["reading"])
+        ids, kind, reading = self._like
+        ids[:] = [fid for fid in ids if any(question["id"] == fid for question in reply["queue"])]
+        answer = self.fontMetrics().elidedText(title(kind, reading), Qt.TextElideMode.ElideRight, 70)
+        self.like.setText(
+            tr("Apply “{0}” to the {1} like this (A)").format(answer.replace("&", "&&"), len(ids))
+        )
+        self.typed.clear()
+        for widget, shown in [
+            (self.header, total),
+            (self.readings, card),
+            (self.typed, card and card["kind"] in TYPED),
+            (self.like, ids),
+            (self.queue, card),
+            (self.on_map, self.link.path),
+        ]:
+            widget.setVisible(bool(shown))
+        for widget, on in [
+            (self.reject, card),
+            (self.skip, card),
+            (self.undo, reply["steps"]),
+            (self.keep, reply["steps"]),
+        ]:
+            widget.setEnabled(bool(on))
+        self.highlight.show(card if self.isVisible() else None)
+
+    def _fill_queue(self, questions: list[dict[str, Any]]) -> None:
+        counts = Counter(question["kind"] for question in questions)
+        for place, (kind, text) in enumerate(kinds().items()):
+            self.filter.setItemText(place, f"{text} ({counts[kind] if kind else len(questions)})")
+        self.queue.blockSignals(True)
+        self.queue.clear()
+        turn = {fid: place for place, fid in enumerate(self.link.skipped, 1)}
+        for question in sorted(questions, key=lambda question: turn.get(question["id"], 0)):
+            if self.link.kind in (None, question["kind"]):
+                readings = " / ".join(title(question["kind"], option) for option in question["options"])
+                item = QListWidgetItem(f"{kinds().get(question['kind'], '')}: {readings}", self.queue)
+                item.setData(ID, question["id"])
+                if self.card and question["id"] == self.card["id"]:
+                    self.queue.setCurrentItem(item)
+        self.queue.blockSignals(False)
+
+    def _zoom(self) -> None:
+        if not self.isVisible():
+            return
+        if not self.queue.hasFocus():
+            self.setFocus()
+        if self.card:
+            view = self.link.to_canvas(QgsGeometry.fromWkt(self.card["view"])).boundingBox()
+            self._bench.canvas.setExtent(view.scaled(ZOOM))
+            self._bench.canvas.refresh()
+
+    def _step(self, name: str, arguments: dict[str, Any]) -> None:
+        def done(reply: Reply) -> None:
+            self._bench.status.clear()
+            self._zoom()
+
+        if not self.link.pending:  # or it would be meant for another question than the one it gets
+            with self._bench.reporting():
+                self.link.change(name, arguments, done)
+
+    def _answer(self, reading: str | None) -> None:
+        if self.card:
+            self._step("answer", {"ids": [self.card["id"]], "reading": reading})
+
+    def _choose(self, place: int) -> None:
+        if self.card and place < len(self.card["options"]):
+            self._answer(self.card["options"][place])
+
+    def _type(self) -> None:
+        if self.card and self.typed.isVisible():
+            self.typed.setText(next(filter(None, self.card["options"]), ""))
+            self.typed.selectAll()
+            self.typed.setFocus()
+
+    def _answer_typed(self) -> None:
+        if text := self.typed.text().strip():
+            self._answer(text)
+
+    def _undo(self) -> None:
+        if self.undo.isEnabled():
+            self._step("undo", {})
+
+    def _skip(self) -> None:
+        if self.card and not self.link.pending:
+            skipped, row = self.card["id"], self.queue.currentRow()
+            self.link.skipped = [fid for fid in self.link.skipped if fid != skipped] + [skipped]
+            self._refresh([self.queue.item((row + 1) % self.queue.count()).data(ID)])
+
+    def _show_like(self) -> None:
+        ids, kind, reading = self._like
+
+        def show(reply: Reply) -> None:
+            sheet = LikeSheet(self, reply["cards"], title(kind, reading))
+            sheet.accepted.connect(lambda: self._step("answer", {"ids": sheet.ids(), "reading": reading}))
+            sheet.finished.connect(sheet.deleteLater)
+            sheet.open()
+
+        if ids and not self.link.pending:
+            self.link.ask("thumbnails", {"ids": ids}, show)
+
+    def _ask_folder(self) -> None:
+        folder = QFileDialog.getExistingDirectory(
+            self, tr("Keep what was learned in"), str(self.link.path.parent)
+        )
+        if folder:
+            self.keep_in(folder)
+
+    def keep_in(self, folder: str) -> None:
+        def done(reply: Reply) -> None:
+            headline = tr("New lessons in {0}: {1}. The next runs use that folder, under Advanced > Learned.")
+            self._bench.status.report(headline.format(Path(folder).name, reply["lessons"]), reply)
+            self.learned.emit(folder)
+
+        self.link.ask("keep", {"folder": folder}, done)

@@ -1,0 +1,146 @@
+"""Assisted tracing into the user's own layer. Each feature is one step of QGIS's undo."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import Any
+
+from qgis.core import QgsGeometry, QgsPointXY, QgsVectorLayer, QgsVectorLayerUtils
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+
+from ..canvas.tools import ShapeTool, SpotTool
+from ..messages import Failure, tr
+from .figures import LINE, POLYGON
+from .link import Link, Reply, carried
+
+FINISH, BACK = "finish", "back"
+
+
+class FollowTool(ShapeTool):
+    """Passes on clicks. A right click or Enter finishes, and Backspace takes back a click."""
+
+    used = pyqtSignal(object)  # a QgsPointXY, FINISH or BACK
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        self.used.emit(event.mapPoint() if event.button() == Qt.MouseButton.LeftButton else FINISH)
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.used.emit(FINISH)
+        elif event.key() in (Qt.Key.Key_Backspace, Qt.Key.Key_Delete):
+            event.ignore()  # or QGIS would delete the selected features
+            self.used.emit(BACK)
+        super().keyPressEvent(event)
+
+
+class Tracing:
+    def __init__(self, link: Link) -> None:
+        self._link, self._bench = link, link.bench
+        self._legs: list[list[QgsPointXY]] = []  # in the result's coordinates; the first is the start alone
+        self._waiting: deque[Any] = deque()  # what the user did while the engine sought the last leg
+        self._seeking = False
+        self.band = self._bench.band()
+        self.band.setWidth(4)
+        self._bench.picker.ended.connect(self._forget)
+
+    def follow(self) -> None:
+        def make(canvas: QgsMapCanvas) -> FollowTool:
+            tool = FollowTool(canvas)
+            tool.used.connect(self._use)
+            return tool
+
+        with self._bench.reporting():
+            name = self._target().name()
+            self._bench.picker.pick(make, lambda _: None)
+            hint = tr("Click points on the lines, and right-click to add the path to {0}.")
+            self._bench.status.say(hint.format(name))
+
+    def take_area(self) -> None:
+        def deliver(spot: QgsGeometry) -> None:
+            self._bench.picker.pick(SpotTool, deliver)
+            with self._bench.reporting():
+                point = self._link.from_canvas(spot.centroid()).asWkt()
+                self._link.ask("area", {"point": point}, lambda r: self._add(QgsGeometry.fromWkt(r["area"])))
+
+        with self._bench.reporting():
+            name = self._target().name()
+            self._bench.picker.pick(SpotTool, deliver)
+            self._bench.status.say(tr("Click inside a region to add it to {0}.").format(name))
+
+    def _target(self) -> QgsVectorLayer:
+        layer = self._bench.iface.activeLayer()
+        own = isinstance(layer, QgsVectorLayer) and layer not in self._link.layers().values()
+        if not own or layer.geometryType() not in (LINE, POLYGON):
+            raise Failure(tr("Select a line or polygon layer of your own in the Layers panel first."))
+        return layer
+
+    def _forget(self) -> None:
+        self._legs = []
+        self._waiting.clear()
+        self.band.reset(LINE)
+
+    def _points(self) -> list[QgsPointXY]:
+        return [point for place, leg in enumerate(self._legs) for point in leg[min(place, 1) :]]
+
+    def _use(self, action: Any) -> None:
+        self._waiting.append(action)
+        self._go_on()
+
+    def _go_on(self) -> None:
+        while self._waiting and not self._seeking:
+            action = self._waiting.popleft()
+            with self._bench.reporting():
+                if isinstance(action, QgsPointXY):
+                    self._seek(action)
+                elif action == BACK:
+                    self._legs = self._legs[:-1]
+                elif len(self._legs) > 1:
+                    points, self._legs = self._points(), []
+                    self._add(QgsGeometry.fromPolylineXY(points))
+                else:
+                    self._bench.picker.stop()
+        self.band.reset(LINE)
+        if points := self._points():  # a lone start shows as a dot
+            self.band.setToGeometry(
+                self._link.to_canvas(QgsGeometry.fromPolylineXY([*points, points[-1]])), None
+            )
+
+    def _seek(self, click: QgsPointXY) -> None:
+        legs = self._legs
+
+        def found(reply: Reply) -> None:
+            way = QgsGeometry.fromWkt(reply["way"])
+            legs.append(way.asPolyline() if legs else [way.asPoint()])
+
+        def go_on() -> None:
+            self._seeking = False
+            self._go_on()
+
+        arguments = {
+            "start": QgsGeometry.fromPointXY(legs[-1][-1]).asWkt() if legs else None,
+            "end": self._link.from_canvas(QgsGeometry.fromPointXY(click)).asWkt(),
+            "reach": self._link.reach(click),
+        }
+        self._seeking = True
+        self._link.ask("follow", arguments, found, go_on)
+
+    def _add(self, shape: QgsGeometry) -> None:
+        layer = self._target()
+        if layer.geometryType() == POLYGON and shape.type() == LINE:
+            shape = QgsGeometry.fromPolygonXY([shape.asPolyline()])
+            if not shape.area() > 0:
+                raise Failure(tr("{0} holds polygons, and this path encloses nothing.").format(layer.name()))
+        if not (layer.isEditable() or layer.startEditing()):
+            raise Failure(tr("{0} is read-only. Select another layer.").format(layer.name()))
+        shapes = carried(shape, self._link.crs(), layer.crs()).coerceToType(layer.wkbType())
+        layer.beginEditCommand(tr("Trace with planrec"))
+        context = layer.createExpressionContext()
+        if not all(
+            layer.addFeature(QgsVectorLayerUtils.createFeature(layer, s, {}, context)) for s in shapes
+        ):
+            layer.destroyEditCommand()
+            raise Failure(tr("{0} does not take new features. Select another layer.").format(layer.name()))
+        layer.endEditCommand()
+        layer.triggerRepaint()
+        self._bench.status.say(tr("Added to {0}. Edit > Undo takes it back.").format(layer.name()), "done")

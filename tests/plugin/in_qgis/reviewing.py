@@ -1,0 +1,201 @@
+"""The review tab, on a result with a question of each kind (tests/review/doubtful.py)."""
+
+import shutil
+import time
+
+from qgis.core import QgsCoordinateTransform, QgsGeometry, QgsPointXY, QgsRectangle, QgsVectorLayer
+from qgis.PyQt.QtCore import QEvent, QPointF, Qt
+from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication
+
+from .analyst import (
+    FOLDER,
+    RIGHT,
+    SHEETS,
+    answer_dialog,
+    begin,
+    canvas,
+    choose,
+    click_map,
+    dock,
+    drag_map,
+    export,
+    iface,
+    layers,
+    look,
+    message,
+    pause,
+    press,
+    project,
+    wait,
+)
+
+
+def _at(column, row):
+    return 500_000 + column / 4, 5_600_000 - row / 4
+
+
+def _settle():
+    wait(lambda: dock().bench.session.idle and not dock().review.link.pending)
+
+
+def _open(crs=None):
+    begin("doubtful/scan.tif", crs=crs)
+    shutil.copy(SHEETS / "doubtful/result.gpkg", SHEETS / "review.gpkg")
+    dock().results.open(SHEETS / "review.gpkg")
+    dock().tabs.setCurrentWidget(dock().review)
+    _settle()
+    return dock().review
+
+
+def _key(keys):
+    """To whatever has the dock's focus, as a keyboard would."""
+    for key in keys:
+        QTest.keyClick(dock().focusWidget(), Qt.Key.Key_Return if key == "\n" else key)
+        _settle()
+
+
+def _kept(layer, column):
+    return sorted(str(f[column]) for f in layers()[layer].getFeatures() if f["status"] != "rejected")
+
+
+def _whole_sheet():
+    corners = QgsRectangle(QgsPointXY(*_at(0, 0)), QgsPointXY(*_at(600, 400)))
+    canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(dock().bench.scan(), corners))
+    canvas.refresh()
+    pause(0.1)
+
+
+def _snapshot(name):
+    canvas.waitWhileRendering()
+    look(name)
+    pause(0.3)
+    canvas.waitWhileRendering()
+    iface.mainWindow().grab().save(str(FOLDER / "states" / f"{name}-window.png"))
+
+
+def a_review_by_keyboard_reaches_the_dxf():
+    tab = _open(crs="EPSG:3857")
+    assert tab.progress.text() == "0 of 7 answered" and tab.queue.count() == 7
+    assert tab.readings.captions == ["Scan", "1  well", "2  nothing"]
+    well = canvas.mapSettings().layerToMapCoordinates(dock().bench.scan(), QgsPointXY(*_at(70, 70)))
+    assert canvas.center().distance(well) < 1 and canvas.extent().height() < 150
+    where, none = QPointF(tab.readings.tile(1).center()), Qt.MouseButton.NoButton
+    hover = QMouseEvent(QEvent.Type.MouseMove, where, none, none, Qt.KeyboardModifier.NoModifier)
+    QApplication.sendEvent(tab.readings, hover)
+    assert tab.highlight.lines.asGeometry().centroid().asPoint().distance(well) < 0.5
+    _snapshot("review")
+
+    _key("1")
+    assert tab.like.isVisible() and "the 2 like this" in tab.like.text()
+    _key("a")
+    sheet = QApplication.activeModalWidget()
+    assert sheet.list.count() == 2
+    QTest.mouseClick(
+        sheet.list.viewport(),
+        Qt.MouseButton.LeftButton,
+        pos=sheet.list.visualItemRect(sheet.list.item(1)).center(),
+    )
+    sheet.grab().save(str(FOLDER / "states/review-like.png"))
+    QTest.keyClick(sheet, Qt.Key.Key_Return)
+    _settle()
+    assert _kept("symbols", "label") == ["flag", "tower", "well", "well"]
+    _key("rs")  # the last near miss, and past the tower
+    assert tab.card["kind"] == "text"
+    _snapshot("review-text")
+    _key("e71\n")
+    assert tab.card["kind"] == "gap" and _kept("regions", "label").count("71") == 1
+    _key("1u")
+    assert tab.card["kind"] == "gap"
+    _snapshot("review-gap")
+    began = time.monotonic()
+    _key("2")
+    (FOLDER / "states/review-seconds.txt").write_text(f"{time.monotonic() - began:.3f}\n")
+    choose(tab.filter, "symbol")
+    _settle()
+    assert tab.queue.count() == 1 and tab.card["options"][0] == "tower"
+    _snapshot("review-three")
+    _key("r")
+    assert tab.progress.text() == "6 of 7 answered" and tab.card is None
+    _snapshot("review-done")
+
+    dock().results.dxf.set_values({"mark_questions": True})
+    export("reviewed.dxf")  # the test reads it
+    dock().results.dxf.set_values({})
+
+
+def map_tools_mend_what_was_not_asked():
+    tab = _open(crs="EPSG:4326")
+    _whole_sheet()
+    press(tab.tools["reject"])
+    click_map(*_at(130, 150))
+    _settle()
+    assert message() == "The symbol is rejected." and _kept("symbols", "label") == ["tower", "well"]
+    click_map(*_at(-30, 200))
+    _settle()
+    assert "nothing recognised" in message()
+    press(tab.tools["relabel"])
+    answer_dialog("<b>18")
+    click_map(*_at(420, 90))
+    _settle()
+    assert _kept("text", "text") == ["<b>18"]
+    press(tab.tools["add"])
+    answer_dialog("flag")
+    drag_map(_at(182, 132), _at(218, 168))
+    _settle()
+    assert _kept("symbols", "label") == ["flag", "tower", "well"]
+    press(tab.tools["gap"])
+    regions = layers()["regions"].featureCount()
+    click_map(*_at(302, 197))
+    click_map(*_at(298, 233))
+    _settle()
+    assert layers()["regions"].featureCount() == regions + 1 and tab.filter.itemText(5) == "Gaps (0)"
+    click_map(*_at(300, 300), RIGHT)
+
+    project.clear()  # undo outlives the project
+    dock().results.open(SHEETS / "review.gpkg")
+    _settle()
+    press(tab.undo)
+    _settle()
+    assert layers()["regions"].featureCount() == regions and tab.card["kind"] == "gap"
+    tab.keep_in(str(SHEETS / "lessons"))
+    _settle()
+    assert dock().recognize.settings()["learned"] == str(SHEETS / "lessons")
+    assert (SHEETS / "lessons/flag/1.png").is_file() and (SHEETS / "lessons/flag/not/1.png").is_file()
+
+
+def tracing_goes_into_the_users_layer_in_another_crs():
+    tab = _open(crs="EPSG:3857")
+    _whole_sheet()
+    iface.setActiveLayer(layers()["lines"])
+    press(tab.tools["follow"])
+    assert "layer of your own" in message()
+    kinds = ("MultiLineStringZ?crs=EPSG:4326", "Polygon?crs=EPSG:3035")
+    paths, areas = (project.addMapLayer(QgsVectorLayer(kind, "mine", "memory")) for kind in kinds)
+
+    def traced(layer):
+        (feature,) = layer.getFeatures()
+        shape = QgsGeometry(feature.geometry())
+        shape.transform(QgsCoordinateTransform(layer.crs(), dock().bench.scan().crs(), project))
+        return shape
+
+    iface.setActiveLayer(paths)
+    press(tab.tools["follow"])
+    for place in [(301, 198), (100, 21), (20, 300)]:
+        click_map(*_at(*place))
+    QTest.keyClick(canvas, Qt.Key.Key_Backspace)
+    click_map(*_at(100, 100), RIGHT)
+    _settle()
+    assert abs(traced(paths).length() - (180 + 200) / 4) < 0.6 and len(list(traced(paths).vertices())) == 3
+    paths.undoStack().undo()
+    assert not list(paths.getFeatures())
+
+    iface.setActiveLayer(areas)
+    press(tab.tools["area"])
+    click_map(*_at(130, 70))
+    _settle()
+    assert abs(traced(areas).area() - 43.9) < 0.5
+    click_map(*_at(130, 70), RIGHT)
+    for layer in (paths, areas):
+        layer.rollBack()
