@@ -34,13 +34,17 @@ def main() -> int:
     from tests.floorplan.plans import STYLES, House
 
     failed = False
-    print(f"{'':12}{'wall s':>8}{'CPU s':>7}{'ratio':>7}{'wall IoU':>10}{'peer IoU':>10}{'openings':>10}{'rooms':>7}")
+    print(
+        f"{'':12}{'wall s':>8}{'CPU s':>7}{'ratio':>7}{'wall IoU':>10}{'peer IoU':>10}{'openings':>10}{'rooms':>7}"
+    )
     with tempfile.TemporaryDirectory() as name:
         scan, result, walls = (Path(name) / file for file in ("scan.png", "plan.gpkg", "walls.png"))
         for style in (*STYLES, "sketch"):
             is_sketch = style == "sketch"
             house = House(door=110, size=SKETCH if is_sketch else A4)
-            cv2.imwrite(str(scan), (house.sketched() if is_sketch else house.printed(style)).pixels(is_sketch))
+            cv2.imwrite(
+                str(scan), (house.sketched() if is_sketch else house.printed(style)).pixels(is_sketch)
+            )
             command = [sys.executable, "-m", "planrec_engine", "recognize", scan, "-o", result]
             command += ["--no-ocr", "--overwrite", "--profile", "sketch" if is_sketch else "plan"]
             if style in (STYLES[0], "sketch"):
@@ -51,11 +55,16 @@ def main() -> int:
                 for layer in ("walls", "openings", "rooms")
             )
             on_sheet = shapely.transform(found.geometry.to_numpy(), lambda points: points * (1, -1))
-            true, mine = (rasterize(shapes, house.size[::-1]) > 0 for shapes in ([house.walls], list(on_sheet)))
+            true, mine = (
+                rasterize(shapes, house.size[::-1]) > 0 for shapes in ([house.walls], list(on_sheet))
+            )
             ours, theirs = iou(mine, true), iou(cv2.imread(str(walls), cv2.IMREAD_GRAYSCALE) > 0, true)
             overlap = f"{'':20}" if is_sketch else f"{ours:10.2f}{theirs:10.2f}"
             counts = f"{len(openings):8}/{len(house.openings)}{len(rooms):5}/{len(house.rooms)}"
-            print(f"{style:12}{own.wall:8.1f}{own.cpu:7.1f}{own.cpu / peer.cpu:7.0f}{overlap}{counts}", flush=True)
+            print(
+                f"{style:12}{own.wall:8.1f}{own.cpu:7.1f}{own.cpu / peer.cpu:7.0f}{overlap}{counts}",
+                flush=True,
+            )
             failed |= own.cpu > MOST_RATIO * peer.cpu or (not is_sketch and ours < theirs - 0.05)
     return failed
 

@@ -89,6 +89,13 @@ def doubt(opening: Opening, degrees: dict[str, float]) -> list[Ambiguity]:
         leads[rival] = abs(1 - 2 * degrees.get("door", 0.0) / max(1 - nothing, 1e-9))
     if opening.status == "rejected":
         others = [kind for kind in kinds if kind == opening.kind or degrees[kind] > 0.15]
-        return [ask(opening.geometry, [None, *others], leads[None])] if leads[None] < NEAR_MISS[opening.kind] else []
-    close = sorted((reading for reading in leads if leads[reading] < (CONFUSION if reading else DOUBT)), key=leads.__getitem__)
+        return (
+            [ask(opening.geometry, [None, *others], leads[None])]
+            if leads[None] < NEAR_MISS[opening.kind]
+            else []
+        )
+    close = sorted(
+        (reading for reading in leads if leads[reading] < (CONFUSION if reading else DOUBT)),
+        key=leads.__getitem__,
+    )
     return [ask(opening.geometry, [opening.kind, *close], leads[close[0]])] if close else []

@@ -56,7 +56,10 @@ class House:
                 strokes = [[(0, y), (width, y)] for y in (-half, half, 0)[: 2 if sketched else 3]]
                 strokes += [[(x, -half), (x, half)] for x in (0, width)] * sketched
             if kind == "sliding" and sketched:
-                strokes = [[(0, 0), (0, half), (0.6 * width, half)], [(width, 0), (width, -half), (0.4 * width, -half)]]
+                strokes = [
+                    [(0, 0), (0, half), (0.6 * width, half)],
+                    [(width, 0), (width, -half), (0.4 * width, -half)],
+                ]
             elif kind == "sliding":
                 strokes = [[(0, y), (width, y)] for y in (-half, half)]
                 strokes += [[(0, 0.06), (0.55 * width, 0.06)], [(0.45 * width, -0.06), (width, -0.06)]]

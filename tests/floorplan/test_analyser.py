@@ -13,7 +13,9 @@ from tests.sheets import arc
 
 def test_the_grammar_in_the_manual_runs():
     page = Path(__file__).parents[2] / "docs" / "floorplans.md"
-    example = doctest.DocTestParser().get_doctest(page.read_text("utf-8").replace("```", ""), {}, "manual", None, 0)
+    example = doctest.DocTestParser().get_doctest(
+        page.read_text("utf-8").replace("```", ""), {}, "manual", None, 0
+    )
     failed, attempted = doctest.DocTestRunner().run(example)
     assert attempted > 3 and not failed
 
@@ -66,7 +68,9 @@ def test_two_leaves_are_a_window_on_a_sill_and_a_double_door_without(sill, kind)
     walls = [[(-400, 0), (560, 0)]] if sill else [[(-400, 0), (0, 0)], [(160, 0), (560, 0)]]
     segments = [Element("segment", LineString(s)) for s in [*walls, [(0, 0), (0, 80)], [(160, 0), (160, 80)]]]
     arcs = [Element("polygon", curve) for curve in (arc(0, 0, 80, 270, 360), arc(160, 0, 80, 180, 270))]
-    analysis = analyse(segments + arcs, floor_plan_rules(shipped("sketch")), unit=100, reach=150, confidence=0.3)
+    analysis = analyse(
+        segments + arcs, floor_plan_rules(shipped("sketch")), unit=100, reach=150, confidence=0.3
+    )
     assert [k for k in kinds(analysis.scores) if k != "wall"] == [kind]
     if sill:
         assert any(kinds(dilemma.rival).count("door") == 2 for dilemma in analysis.dilemmas)

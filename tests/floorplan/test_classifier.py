@@ -45,7 +45,9 @@ def test_one_example_teaches_a_new_label_and_survives_saving(tmp_path):
     assert again.degrees(known[0]) == pytest.approx(classifier.degrees(known[0]), abs=1e-4)
 
 
-@pytest.mark.parametrize("text", ["", "[]", '{"format": 1}', '{"format": 2}', '{"format":1,"labels":[],"rules":[{}]}'])
+@pytest.mark.parametrize(
+    "text", ["", "[]", '{"format": 1}', '{"format": 2}', '{"format":1,"labels":[],"rules":[{}]}']
+)
 def test_a_bad_file_is_one_clear_error(text):
     with pytest.raises(PlanrecError, match="classifier"):
         Classifier.from_json(text)

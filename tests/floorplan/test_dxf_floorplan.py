@@ -25,20 +25,26 @@ def opening(kind, x, *leaves):
 def exported(tmp_path, version="R2013", **layers):
     result = package(crs=None, transform=Affine(1, 0, 0, 0, -1, 0), metres_per_pixel=0.01, **layers)
     write_geopackage(result, tmp_path / "plan.gpkg")
-    export_to_file(tmp_path / "plan.gpkg", tmp_path / "plan.dxf", Report(), dxf_options=DxfOptions(version=version))
+    export_to_file(
+        tmp_path / "plan.gpkg", tmp_path / "plan.dxf", Report(), dxf_options=DxfOptions(version=version)
+    )
     document = ezdxf.readfile(tmp_path / "plan.dxf")
     assert not document.audit().has_errors
     return document.modelspace()
 
 
 def in_pixels(insert):
-    points = np.array(list(disassemble.to_vertices(disassemble.to_primitives(insert.virtual_entities(), 0.001))))
+    points = np.array(
+        list(disassemble.to_vertices(disassemble.to_primitives(insert.virtual_entities(), 0.001)))
+    )
     return shapely.MultiPoint(points[:, :2] * (100, -100))
 
 
 @pytest.mark.parametrize("version", ["R2013", "R12"])
 def test_a_plan_lies_on_the_usual_layers(tmp_path, version):
-    walls = [Wall(geometry=shape, thickness=20, score=1) for shape in (box(0, 90, 50, 110), box(0, 110, 20, 300))]
+    walls = [
+        Wall(geometry=shape, thickness=20, score=1) for shape in (box(0, 90, 50, 110), box(0, 110, 20, 300))
+    ]
     openings = [opening(kind, 50 + 100 * k) for k, kind in enumerate(("door", "window", "sliding", "window"))]
     openings[3].status = "rejected"
     rooms = [Room(geometry=box(20, 110, 420, 310), name="Bath\n%%u", area=80_000)]

@@ -33,13 +33,17 @@ def in_order(house, plan):
     """The opening found at each true one."""
     kept = [opening for opening in plan.openings if opening.status != "rejected"]
     assert len(kept) == len(house.openings)
-    found = [min(kept, key=lambda o: o.geometry.centroid.distance(axis.centroid)) for _, axis in house.openings]
+    found = [
+        min(kept, key=lambda o: o.geometry.centroid.distance(axis.centroid)) for _, axis in house.openings
+    ]
     for opening, (_, axis) in zip(found, house.openings, strict=True):
         assert opening.geometry.centroid.distance(axis.centroid) < 0.2 * house.door
     return found
 
 
-@pytest.mark.parametrize(("style", "tilt"), [(s, 0) for s in (*STYLES, "sketch")] + [("solid", 27), ("hatched", 27), ("sketch", 8)])
+@pytest.mark.parametrize(
+    ("style", "tilt"), [(s, 0) for s in (*STYLES, "sketch")] + [("solid", 27), ("hatched", 27), ("sketch", 8)]
+)
 def test_a_house_is_read_in_any_style_at_any_angle(style, tilt):
     house, plan = read(style, tilt)
     openings = in_order(house, plan)
@@ -130,9 +134,14 @@ def test_maps_and_drawings_are_not_plans(sheet, profile):
 
 
 @pytest.mark.parametrize("profile", ["plan", "sketch"])
-@pytest.mark.parametrize(("shape", "cover"), [((1, 1), 1), ((3, 400), 0.5), ((300, 300), 0), ((300, 300), 1), ((300, 300), 0.3)])
+@pytest.mark.parametrize(
+    ("shape", "cover"), [((1, 1), 1), ((3, 400), 0.5), ((300, 300), 0), ((300, 300), 1), ((300, 300), 0.3)]
+)
 def test_what_is_no_plan_has_no_openings(profile, shape, cover):
     mask = np.random.default_rng(0).random(shape) < cover
-    ink, scan = Ink(darkness=mask * np.uint8(255), mask=mask, stroke_width=2), Scan(pixels=~mask * np.uint8(255))
+    ink, scan = (
+        Ink(darkness=mask * np.uint8(255), mask=mask, stroke_width=2),
+        Scan(pixels=~mask * np.uint8(255)),
+    )
     assert choose_profile(scan, ink) in ("map", "drawing")
     assert not find_floorplan(scan, ink, Linework(), [], Options(profile=profile)).openings

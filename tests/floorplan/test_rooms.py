@@ -25,14 +25,24 @@ def label(text, x, y, height=20):
 
 
 def test_rooms_take_their_names_and_not_their_figures():
-    texts = [label("LIVING", 100, 200), label("ROOM", 100, 230), label("30,0 m²", 100, 260), label("oak", 100, 400, 9)]
+    texts = [
+        label("LIVING", 100, 200),
+        label("ROOM", 100, 230),
+        label("30,0 m²", 100, 260),
+        label("oak", 100, 400, 9),
+    ]
     doors = [door(100, 600, 200, 630), door(500, 100, 510, 200)]
     rooms = build_rooms(flat(), doors, [*texts, label("12' x 14' approx", 700, 300)])
-    assert [(room.name, room.area) for room in rooms] == [("LIVING ROOM", pytest.approx(3e5)), (None, pytest.approx(3e5))]
+    assert [(room.name, room.area) for room in rooms] == [
+        ("LIVING ROOM", pytest.approx(3e5)),
+        (None, pytest.approx(3e5)),
+    ]
     assert [{d.from_room, d.to_room} for d in doors] == [{None, 1}, {1, 2}]
 
 
-@pytest.mark.parametrize(("gap", "names", "count"), [(100, [], 2), (300, [], 1), (300, ["KITCHEN", "DINING"], 2)])
+@pytest.mark.parametrize(
+    ("gap", "names", "count"), [(100, [], 2), (300, [], 1), (300, ["KITCHEN", "DINING"], 2)]
+)
 def test_a_doorway_parts_rooms_and_an_arch_does_so_between_names(gap, names, count):
     texts = [label(name, 200 + 500 * k, 300) for k, name in enumerate(names)]
     assert len(build_rooms(flat(gap), [door(100, 600, 200, 630)], texts)) == count
@@ -49,7 +59,9 @@ def test_rays_agree_with_shapely():
     shape = shapely.MultiPoint(random.uniform(0, 100, (25, 2))).buffer(6, quad_segs=2)
     origins, angles = random.uniform(0, 100, (200, 2)), random.uniform(0, 7, 200)
     ways = np.c_[np.cos(angles), np.sin(angles)]
-    hits = shapely.intersection(shapely.linestrings(np.stack([origins, origins + 40 * ways], 1)), shape.boundary)
+    hits = shapely.intersection(
+        shapely.linestrings(np.stack([origins, origins + 40 * ways], 1)), shape.boundary
+    )
     expected = np.nan_to_num(shapely.distance(shapely.points(origins), hits), nan=np.inf)
     outline = Outline(shape)
     leaving, entering = outline.cast(origins, ways, 40, leaving=True), outline.cast(origins, ways, 40)

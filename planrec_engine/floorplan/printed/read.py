@@ -61,7 +61,9 @@ def _survey_at(styles: Styles, unit: float) -> Survey | None:
     pixels, pieces = _walls(styles, unit)
     if not pieces or shapely.get_num_coordinates(pieces).sum() > MOST_CORNERS:
         return None
-    return Survey(styles, pixels, pieces, Marks(styles.ink.darkness, pixels.mask, unit, shapely.total_bounds(pieces)))
+    return Survey(
+        styles, pixels, pieces, Marks(styles.ink.darkness, pixels.mask, unit, shapely.total_bounds(pieces))
+    )
 
 
 def read_printed(ink: Ink, classifier: Classifier) -> FloorPlan:

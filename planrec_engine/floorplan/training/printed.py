@@ -71,7 +71,9 @@ def _door(random: Generator) -> Drawing:
     door.width *= 1.35 if sidelight else 1
     ajar = not outer and not double and door.chance(0.3)
     door.leaves(1 + double, random.choice([30, 30, 45]) if ajar else 90, 0.74 if sidelight else 1)
-    door.lines(random.choice([0, 1, 2, 3, 4] if outer and not double else [0, 0, 0, 0, 1, 1, 2][: 6 if ajar else 7]))
+    door.lines(
+        random.choice([0, 1, 2, 3, 4] if outer and not double else [0, 0, 0, 0, 1, 1, 2][: 6 if ajar else 7])
+    )
     door.outer |= door.chance(0.1)
     return door
 
