@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
+LIMIT = "PLANREC_CORES"
 SHARES_PER_CORE = 4  # several, since one share may hold most of the work
 LEAST_SHARE = 200  # items; fewer are not worth a thread
 
@@ -16,17 +17,24 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
+def count() -> int:
+    """The cores that this process may use. PLANREC_CORES sets a lower limit."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    limit = os.environ.get(LIMIT, "")
+    return max(1, min(allowed, int(limit))) if limit.isdecimal() else allowed
+
+
 def side_by_side(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """`work` on each item, a few at a time, for work that is mostly outside the GIL."""
-    with ThreadPoolExecutor(os.cpu_count() or 1) as pool:
+    with ThreadPoolExecutor(count()) as pool:
         return list(pool.map(work, items))
 
 
-def spread(kernel: Callable[..., None], count: int, *arguments: object) -> None:
-    """Call `kernel(first, stop, *arguments)` on shares of `range(count)`. It writes into its arguments."""
-    shares = min((os.cpu_count() or 1) * SHARES_PER_CORE, count // LEAST_SHARE)
+def spread(kernel: Callable[..., None], items: int, *arguments: object) -> None:
+    """Call `kernel(first, stop, *arguments)` on shares of `range(items)`. It writes into its arguments."""
+    shares = min(count() * SHARES_PER_CORE, items // LEAST_SHARE)
     if shares < 2:
-        kernel(0, count, *arguments)
+        kernel(0, items, *arguments)
         return
-    cuts = np.linspace(0, count, shares + 1).astype(int).tolist()
+    cuts = np.linspace(0, items, shares + 1).astype(int).tolist()
     side_by_side(lambda share: kernel(*share, *arguments), pairwise(cuts))

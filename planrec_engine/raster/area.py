@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from planrec_engine.errors import PlanrecError
 from planrec_engine.raster.page import Window, apply
 from planrec_engine.raster.scan import Scan
+from planrec_engine.raster.spool import is_large
 from planrec_engine.raster.transparency import median_colour
 
 SHIFT = 4  # fractional bits in OpenCV's drawing coordinates
@@ -43,8 +44,10 @@ def masked(scan: Scan, area: BaseGeometry, window: Window) -> Scan:
     if inside.all() or area.area >= 0.999 * area.envelope.area:
         return scan
     valid = inside.view(np.bool_) if scan.valid is None else inside.view(np.bool_) & scan.valid
-    pixels = scan.pixels.copy()
-    pixels[~valid] = median_colour(pixels, valid) if valid.any() else 255
+    # A large scan is its own scratch copy already.
+    pixels = scan.pixels if is_large(scan.shape) else scan.pixels.copy()
+    paper = median_colour(pixels, valid) if valid.any() else np.uint8(255)
+    np.copyto(pixels, paper, where=~valid.reshape(*valid.shape, *[1] * (pixels.ndim - 2)))
     return replace(scan, pixels=pixels, valid=valid)
 
 

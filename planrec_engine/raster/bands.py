@@ -1,5 +1,7 @@
 """Turning a raster's bands, of any depth and colour model, into 8-bit grey or RGB."""
 
+from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import Any
 
 import cv2
@@ -30,7 +32,7 @@ def read_picture(dataset: DatasetReader, window: Window) -> Picture:
         if not ink_may_be_clear and opacity is None and table[:, 3].min() < 255:
             opacity = _look_up(table[:, 3], values[..., 0])
     else:
-        pixels = _as_bytes(values, opacity)
+        pixels = _as_bytes(values, partial(_levels, dataset, window, values, opacity))
         if meanings[:4] == CMYK:
             pixels = ((255 - pixels[..., :3]) * ((255 - pixels[..., 3:]) / np.float32(255))).astype(np.uint8)
         elif dataset.tags(ns="IMAGE_STRUCTURE").get("MINISWHITE") == "YES":
@@ -101,14 +103,34 @@ def _look_up(table: Pixels, indices: NDArray[Any]) -> Pixels:
     return np.asarray(cv2.merge(channels), np.uint8)
 
 
-def _as_bytes(values: NDArray[Any], opacity: Pixels | None) -> Pixels:
+@lru_cache(maxsize=1)
+def _sheet_levels(dataset: DatasetReader) -> NDArray[Any]:
+    bands = _colour_bands(dataset.colorinterp)
+    step = _step(dataset.width * dataset.height * len(bands))
+    shape = len(bands), -(-dataset.height // step), -(-dataset.width // step)
+    return dataset.read(bands, out_shape=shape, masked=True).compressed().real
+
+
+def _step(values: int) -> int:
+    return max(1, int((values / SAMPLES) ** 0.5))
+
+
+def _levels(
+    dataset: DatasetReader, window: Window, values: NDArray[Any], opacity: Pixels | None
+) -> NDArray[Any]:
+    """A sample of the whole sheet's values, so that every window of it is stretched alike."""
+    if window[2:] != (dataset.width, dataset.height):
+        return _sheet_levels(dataset)
+    every = (slice(None, None, _step(values.size)),) * 2
+    return values[every] if opacity is None else values[every][opacity[every] > 0]
+
+
+def _as_bytes(values: NDArray[Any], levels: Callable[[], NDArray[Any]]) -> Pixels:
     if values.dtype == np.uint8:
         top = int(values.max())
+        top = int(levels().max(initial=top)) if 0 < top < FEW_LEVELS else top
         return values * np.uint8(255 // top) if 0 < top < FEW_LEVELS else values
-    step = max(1, int((values.size / SAMPLES) ** 0.5))
-    sample = (
-        values[::step, ::step] if opacity is None else values[::step, ::step][opacity[::step, ::step] > 0]
-    )
+    sample = levels()
     sample = sample[np.isfinite(sample)].astype(np.float64)
     if not sample.size:
         return np.zeros(values.shape, np.uint8)

@@ -1,6 +1,6 @@
 """Telling ink from paper."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import cv2
@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planrec_engine.raster.ink_choices import choose_inks
-from planrec_engine.raster.light import Image, darkness_of, even_light
+from planrec_engine.raster.light import Image, darkness_of, even_light, is_negative
 from planrec_engine.raster.measures import (
     DEFAULT_WIDTH,
+    Gauge,
     measure_contrast,
     measure_noise,
     measure_stroke_width,
@@ -37,9 +38,8 @@ class Ink:
     mask: NDArray[np.bool_]  # strokes and solid ink, without specks and tints
     stroke_width: float  # px, of the sheet's commonest line
     colours: tuple[InkColour, ...] = (BLACK,)
-    plate: NDArray[np.uint8] | None = (
-        None  # each ink pixel's place in `colours` from 1, where there are several
-    )
+    plate: NDArray[np.uint8] | None = None  # each ink pixel's place in several `colours`, from 1
+    gauge: Gauge = Gauge()  # by which it was separated
 
     def only(self, names: Collection[str]) -> "Ink":
         """The inks of those names."""
@@ -71,7 +71,9 @@ class Ink:
         return self._part(inside, rest), self._part(rest, inside)
 
 
-def _colour(ink: Ink, even: Image, solid: NDArray[np.bool_], choices: Sequence[str], report: Report) -> Ink:
+def _colour(
+    ink: Ink, even: Image, solid: NDArray[np.bool_], choose: Callable[[list[InkColour]], list[InkColour]]
+) -> Ink:
     """`ink` with its colours found and sorted, and without those that the user turned off."""
     points = np.flatnonzero(ink.mask)
     if not len(points):
@@ -82,7 +84,7 @@ def _colour(ink: Ink, even: Image, solid: NDArray[np.bool_], choices: Sequence[s
         middles = line_middles(ink.darkness, points, solid)
         middles = middles[~tinted[middles]]
         found = find_inks(taken[middles]) if len(middles) else found
-    colours = choose_inks(found, choices, report)
+    colours = choose(found)
     ink.colours = tuple(colours if len(taken) else colours[:1])
     if len(ink.colours) > 1:
         ink.plate = sort_plates(ink.mask.shape, points, taken, colours, ink.stroke_width)
@@ -92,26 +94,39 @@ def _colour(ink: Ink, even: Image, solid: NDArray[np.bool_], choices: Sequence[s
     return ink.split(used[ink.mask.view(np.uint8) if ink.plate is None else ink.plate])[0]
 
 
-def separate_ink(scan: Scan, choices: Sequence[str] = (), report: Report | None = None) -> Ink:
-    """The ink of a scan, whatever the light, the paper and the ink's own strength."""
-    even = even_light(scan)
-    darkness = darkness_of(even)
-    noise = measure_noise(darkness)
-    full = measure_contrast(darkness, noise)
+def _separate(
+    even: Image, darkness: Image, gauge: Gauge, choose: Callable[[list[InkColour]], list[InkColour]]
+) -> Ink:
+    full, width, noise = gauge.full, gauge.stroke_width, gauge.noise
     if not full:
-        return Ink(
-            darkness=np.zeros_like(darkness), mask=np.zeros(scan.shape, bool), stroke_width=DEFAULT_WIDTH
-        )
-    width = measure_stroke_width(darkness, full)
+        blank = np.zeros_like(darkness)
+        return Ink(darkness=blank, mask=blank.astype(bool), stroke_width=width, gauge=gauge)
     if noise > NOISY * full:
         darkness = cv2.GaussianBlur(darkness, (0, 0), max(0.5, SMOOTHING * width))
-        noise = measure_noise(darkness)
+        noise = gauge.smoothed_noise or measure_noise(darkness)
+        gauge = replace(gauge, smoothed_noise=noise)
     darkness = cv2.convertScaleAbs(darkness, alpha=255 / full)
     colour = chroma(even) if even.ndim == 3 else None
     mask, strong, solid = threshold(
         darkness, colour, width, noise * 255 / full, 255 * max(SOLID, SHADOW / full)
     )
-    ink = Ink(
-        darkness=darkness, mask=remove_specks(fill_pinholes(mask, width), strong, width), stroke_width=width
-    )
-    return _colour(ink, even, solid, choices, report or Report())
+    mask = remove_specks(fill_pinholes(mask, width), strong, width)
+    return _colour(Ink(darkness=darkness, mask=mask, stroke_width=width, gauge=gauge), even, solid, choose)
+
+
+def separate_ink(scan: Scan, choices: Sequence[str] = (), report: Report | None = None) -> Ink:
+    """The ink of a scan, whatever the light, the paper and the ink's own strength."""
+    negative = is_negative(scan)
+    even = even_light(scan, negative)
+    darkness = darkness_of(even)
+    noise = measure_noise(darkness)
+    full = measure_contrast(darkness, noise)
+    width = measure_stroke_width(darkness, full) if full else DEFAULT_WIDTH
+    gauge = Gauge(negative=negative, noise=noise, full=full, stroke_width=width)
+    return _separate(even, darkness, gauge, lambda found: choose_inks(found, choices, report or Report()))
+
+
+def separate_alike(scan: Scan, gauge: Gauge, colours: Sequence[InkColour]) -> Ink:
+    """The ink of a part of a sheet, by what was measured on the whole."""
+    even = even_light(scan, gauge.negative)
+    return _separate(even, darkness_of(even), gauge, lambda _: list(colours))

@@ -26,9 +26,10 @@ def sample(image: NDArray) -> NDArray:
     return np.ascontiguousarray(image[:: max(1, image.shape[0] * image.shape[1] // SAMPLE_PIXELS)])
 
 
-def _is_negative(grey: Image, valid: NDArray[np.bool_] | None) -> bool:
+def is_negative(scan: Scan) -> bool:
     """Lines cover less of a sheet than their ground does, so the detail is skewed toward them."""
-    rows = sample(grey).astype(np.float32)
+    rows, valid = np.atleast_3d(sample(scan.pixels)), scan.valid
+    rows = rows[..., rows.shape[2] // 2].astype(np.float32)
     detail = rows - cv2.blur(rows, (31, 1))
     if valid is not None:
         inside = cv2.erode(sample(valid).view(np.uint8), np.ones((1, 31), np.uint8)).view(np.bool_)
@@ -56,10 +57,10 @@ def _paper(channel: Image, valid: NDArray[np.bool_] | None) -> Image:
     return cv2.resize(cv2.blur(np.maximum(paper, 1), (3, 3)), (columns, rows))
 
 
-def even_light(scan: Scan) -> Image:
+def even_light(scan: Scan, negative: bool | None = None) -> Image:
     """The scan as dark ink on paper that is 255 everywhere, grey or RGB. Nodata is paper."""
     seen = channels(scan.pixels)
-    if _is_negative(seen[len(seen) // 2], scan.valid):
+    if is_negative(scan) if negative is None else negative:
         seen = [255 - channel for channel in seen]
     even = [cv2.divide(channel, _paper(channel, scan.valid), scale=255) for channel in seen]
     image = even[0] if len(even) == 1 else cv2.merge(even)

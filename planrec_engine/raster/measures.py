@@ -1,5 +1,7 @@
 """What a sheet says of itself: its grain, the strength of its ink and the width of its pen."""
 
+from dataclasses import dataclass
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +14,17 @@ GRAIN = 5.0  # standard deviations of the noise that a mark must exceed
 USUAL_GRAIN = 8.0  # grey levels; more is believed only if it covers the whole sheet
 DEFAULT_WIDTH = 2.0  # px, for a sheet without lines
 WIDEST_PEN = 16.0  # px; a sheet of solid shapes has no wider line
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gauge:
+    """The measures of one sheet, in grey levels unless named otherwise."""
+
+    negative: bool = False  # light lines on a dark ground
+    noise: float = 0.0
+    smoothed_noise: float = 0.0  # what is left of it, if the picture was smoothed
+    full: float = 255.0  # the darkness of full ink, or 0 if there is none
+    stroke_width: float = DEFAULT_WIDTH  # px
 
 
 def square(side: float) -> Image:

@@ -17,6 +17,7 @@ from planrec_engine.raster.images import DRIVERS, open_image
 from planrec_engine.raster.page import Page, Window, apply
 from planrec_engine.raster.placement import Placement, place
 from planrec_engine.raster.scan import Scan
+from planrec_engine.raster.spool import is_large, spool
 from planrec_engine.report import Report
 
 MAX_PIXELS = 1_500_000_000  # an A0 sheet at 600 dpi has 560 million
@@ -41,7 +42,8 @@ class Turn(NamedTuple):
 
     def upright(self, image: NDArray[Any]) -> NDArray[Any]:
         image = image.swapaxes(0, 1) if self.transpose else image
-        return np.ascontiguousarray(image[:: 1 - 2 * self.flip, :: 1 - 2 * self.mirror])
+        image = image[:: 1 - 2 * self.flip, :: 1 - 2 * self.mirror]
+        return image if is_large(image.shape) else np.ascontiguousarray(image)
 
 
 EXIF_TURNS = {
@@ -69,7 +71,8 @@ def read_scan(path: Path, options: Options, report: Report) -> Scan:
                 f"{path} has {window.width:,} by {window.height:,} pixels, and the limit is "
                 f"{MAX_PIXELS // 10**6:,} million. Lower its resolution, or read a part with --area."
             )
-        pixels, valid = page.read(Window.around(apply(to_stored, window.corners), page.size))
+        part = Window.around(apply(to_stored, window.corners), page.size)
+        pixels, valid = spool(page, part) if is_large((part.height, part.width)) else page.read(part)
     scan = Scan(
         pixels=turn.upright(pixels),
         valid=None if valid is None else turn.upright(valid),
