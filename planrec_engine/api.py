@@ -2,6 +2,7 @@
 
 import operator
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -56,12 +57,16 @@ def export(
     output: AnyPath,
     *,
     overwrite: bool = False,
+    layers: Iterable[str] | None = None,
     dxf_version: str = "R2013",
     local_origin: bool = False,
     underlay: AnyPath | None = None,
     mark_questions: bool = False,
 ) -> None:
-    """Write the DXF of a GeoPackage, with its edits. `underlay` names the scan to show behind it."""
+    """Write a GeoPackage, with its edits, as .dxf, .svg, .geojson, .shp or a .zip of Shapefiles.
+
+    `underlay` names the scan to show behind a DXF or an SVG.
+    """
     from planrec_engine.job import export_to_file
     from planrec_engine.output.dxf_options import DxfOptions
 
@@ -78,6 +83,7 @@ def export(
             mark_questions=mark_questions,
         ),
         scan_path=Path(underlay) if underlay else None,
+        layers=layers,
     )
     _pass_on(report)
 

@@ -2,8 +2,9 @@
 
 import os
 import tempfile
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING
 
 from planrec_engine.errors import PlanrecError
@@ -11,12 +12,17 @@ from planrec_engine.options import Options
 from planrec_engine.output.dxf_options import DxfOptions
 from planrec_engine.output.target import check_target
 from planrec_engine.report import Report
+from planrec_engine.validation import choose, make_options
 
 if TYPE_CHECKING:
     from planrec_engine.output.geopackage import Package
     from planrec_engine.raster.scan import Scan
 
 DEFAULT_DXF = DxfOptions()
+EXPORTS = {".dxf": "DXF", ".svg": "SVG", ".geojson": "GeoJSON", ".shp": "Shapefiles", ".zip": "Shapefiles"}
+FOR_REVIEW = ("ambiguities", "problems")  # layers that are exported only when they are named
+
+Targets = list[tuple[Path | None, str]]  # files to write, each with the ending that it must have
 
 
 @dataclass(kw_only=True)
@@ -34,17 +40,18 @@ def recognize_to_files(
     report: Report,
     *,
     dxf: Path | None = None,
+    svg: Path | None = None,
     preview: Path | None = None,
     overwrite: bool = False,
     dxf_options: DxfOptions = DEFAULT_DXF,
     earlier: Path | None = None,
 ) -> Summary:
-    """Recognise a scan, and write its GeoPackage and, if asked, its DXF and preview.
+    """Recognise a scan, and write its GeoPackage and, if asked, its DXF, SVG and preview.
 
     The result takes over the user's work in `earlier`, which by default is the file that it replaces.
     """
-    output, dxf, preview = (Path(path) if path else None for path in (output, dxf, preview))
-    targets = [(output, ".gpkg"), (dxf, ".dxf"), (preview, ".png")]
+    output, dxf, svg, preview = (Path(path) if path else None for path in (output, dxf, svg, preview))
+    targets = [(output, ".gpkg"), (dxf, ".dxf"), (svg, ".svg"), (preview, ".png")]
     if dxf and dxf_options.underlay:
         targets.append((underlay_path(dxf), ".png"))
     _check_targets(Path(scan_path), targets, overwrite)
@@ -59,6 +66,11 @@ def recognize_to_files(
         report.stage("Writing the DXF", 0.95)
         underlay = (scan, underlay_path(dxf)) if dxf_options.underlay else None
         write_dxf(package, dxf, dxf_options, report, underlay)
+    if svg:
+        from planrec_engine.output.svg import write_svg
+
+        report.stage("Writing the SVG", 0.97)
+        write_svg(package, svg, _chosen_layers(None), scan)
     if preview:
         from planrec_engine.output.preview import write_preview
 
@@ -92,17 +104,19 @@ def recognize_scan(
     scan = read_scan(scan_path, options, report)
 
     from planrec_engine import pipeline
+    from planrec_engine.compiling import telling_of_compilation
     from planrec_engine.output.geopackage import Package
     from planrec_engine.output.layers import layers_on_map
     from planrec_engine.output.source import Source
 
-    if earlier and os.path.isfile(earlier):
-        from planrec_engine.document.again import with_lessons
+    with telling_of_compilation(report):
+        if earlier and os.path.isfile(earlier):
+            from planrec_engine.document.again import with_lessons
 
-        with tempfile.TemporaryDirectory(prefix="planrec-") as folder:
-            findings = pipeline.run(scan, with_lessons(options, scan_path, earlier, Path(folder)), report)
-    else:
-        findings = pipeline.run(scan, options, report)
+            with tempfile.TemporaryDirectory(prefix="planrec-") as folder:
+                findings = pipeline.run(scan, with_lessons(options, scan_path, earlier, Path(folder)), report)
+        else:
+            findings = pipeline.run(scan, options, report)
     layers = layers_on_map(findings, scan)
     return scan, Package(
         layers=layers, crs=scan.crs, source=Source.of(scan), options=options, profile=findings.profile
@@ -117,27 +131,89 @@ def export_to_file(
     overwrite: bool = False,
     dxf_options: DxfOptions = DEFAULT_DXF,
     scan_path: Path | None = None,
+    layers: str | Iterable[str] | None = None,
 ) -> Summary:
-    """Write the DXF of a GeoPackage as it is now. An underlay needs `scan_path`."""
-    geopackage, output = Path(geopackage), Path(output)
-    targets: list[tuple[Path | None, str]] = [(output, ".dxf")]
-    if dxf_options.underlay:
-        if scan_path is None:
-            raise PlanrecError("An underlay needs the scan. Name it, as in --underlay SCAN.")
-        targets.append((underlay_path(output), ".png"))
-    _check_targets(Path(scan_path or geopackage), targets, overwrite)
+    """Write a GeoPackage as it is now, in the format that the output's ending names.
 
-    from planrec_engine.output.dxf import write_dxf
+    `scan_path` is shown behind an SVG, and behind a DXF whose options ask for an underlay.
+    """
     from planrec_engine.output.geopackage import read_geopackage
+    from planrec_engine.output.shown import standing
+
+    geopackage, output = Path(geopackage), Path(output)
+    suffix, names = output.suffix.lower(), _chosen_layers(layers)
+    _check_targets(Path(scan_path or geopackage), _export_targets(output, names, dxf_options), overwrite)
+    if suffix == ".dxf" and dxf_options.underlay and scan_path is None:
+        raise PlanrecError("An underlay needs the scan. Name it, as in --underlay SCAN.")
+    if suffix != ".dxf" and replace(dxf_options, underlay=False) != DEFAULT_DXF:
+        report.warn("The DXF options had no effect on this format.")
+    if scan_path and suffix not in (".dxf", ".svg"):
+        report.warn("Only a DXF or an SVG can show the scan, so it was left out.")
 
     report.stage("Reading the GeoPackage", 0.0)
     package = read_geopackage(geopackage)
-    underlay = None
-    if dxf_options.underlay and scan_path:
-        underlay = (_read_again(Path(scan_path), package), underlay_path(output))
-    report.stage("Writing the DXF", 0.3)
-    write_dxf(package, output, dxf_options, report, underlay)
-    return _summarise(package, targets)
+    report.stage(f"Writing the {EXPORTS[suffix]}", 0.3)
+    files = _export(package, output, names, dxf_options, scan_path, report)
+    counts = {name: len(standing(package.layers[name])) for name in names}
+    return Summary(counts=counts, profile=package.profile, files=[str(path) for path in files])
+
+
+def _chosen_layers(layers: str | Iterable[str] | None) -> list[str]:
+    from planrec_engine.output.layers import schema
+
+    asked = layers.replace(",", " ").lower().split() if isinstance(layers, str) else list(layers or ())
+    for name in asked:
+        choose(name, schema(), "layer")
+    return [name for name in schema() if (name in asked if asked else name not in FOR_REVIEW)]
+
+
+def _export_targets(output: Path, names: list[str], dxf_options: DxfOptions) -> Targets:
+    suffix = output.suffix.lower()
+    if suffix not in EXPORTS:
+        raise PlanrecError(f"{output} has no ending that planrec exports. Use one of {', '.join(EXPORTS)}.")
+    if suffix == ".shp":
+        from planrec_engine.output.shapefile import shapefile_paths
+
+        return [(path, suffix) for path in shapefile_paths(output, names).values()]
+    if suffix == ".dxf" and dxf_options.underlay:
+        return [(output, suffix), (underlay_path(output), ".png")]
+    return [(output, suffix)]
+
+
+def _export(
+    package: "Package",
+    output: Path,
+    names: list[str],
+    dxf_options: DxfOptions,
+    scan_path: Path | None,
+    report: Report,
+) -> list[Path]:
+    """Each writer loads only when it is used. Returns the files that were written."""
+    match EXPORTS[output.suffix.lower()]:
+        case "DXF":
+            from planrec_engine.output.dxf import write_dxf
+            from planrec_engine.output.shown import only
+
+            underlay = None
+            if dxf_options.underlay and scan_path:
+                underlay = (_read_again(Path(scan_path), package), underlay_path(output))
+            write_dxf(only(package, [*names, "ambiguities"]), output, dxf_options, report, underlay)
+            return [output, underlay[1]] if underlay else [output]
+        case "SVG":
+            from planrec_engine.output.svg import write_svg
+
+            write_svg(package, output, names, _read_again(Path(scan_path), package) if scan_path else None)
+            if package.source.path and not scan_path:
+                report.note(f"To show the scan behind the SVG, add --underlay {package.source.path}")
+        case "GeoJSON":
+            from planrec_engine.output.geojson import write_geojson
+
+            write_geojson(package, output, names, report)
+        case _:
+            from planrec_engine.output.shapefile import write_shapefiles
+
+            return write_shapefiles(package, output, names, report)
+    return [output]
 
 
 def underlay_path(dxf: Path) -> Path:
@@ -147,15 +223,23 @@ def underlay_path(dxf: Path) -> Path:
 def _read_again(scan_path: Path, package: "Package") -> "Scan":
     from planrec_engine.raster.read import read_scan
 
-    scan = read_scan(scan_path, package.options, Report())
+    # A GeoPackage may come from anyone, so the only files that are read are the scan and those beside it.
+    stored = {
+        name: getattr(package.options, name) for name in ("page", "crs", "scale", "dpi", "pixel_size", "area")
+    }
+    points = scan_path.parent / PureWindowsPath(str(package.options.gcps or "")).name
+    scan = read_scan(
+        scan_path, make_options(stored | {"gcps": points if os.path.isfile(points) else None}), Report()
+    )
     if scan.shape[::-1] != package.source.size:
+        beside = f", with {points.name} beside it" if package.options.gcps else ""
         raise PlanrecError(
-            f"{scan_path} is not the size of the scan that was recognised. Name {package.source.path}."
+            f"{scan_path} is not the size of the recognised scan. Name {package.source.path}{beside}."
         )
     return scan
 
 
-def _check_targets(source: Path, targets: list[tuple[Path | None, str]], overwrite: bool) -> None:
+def _check_targets(source: Path, targets: Targets, overwrite: bool) -> None:
     taken = {os.path.realpath(source)}
     for target, suffix in targets:
         if target:
@@ -165,6 +249,6 @@ def _check_targets(source: Path, targets: list[tuple[Path | None, str]], overwri
             check_target(target, suffix, overwrite=overwrite)
 
 
-def _summarise(package: "Package", targets: list[tuple[Path | None, str]]) -> Summary:
+def _summarise(package: "Package", targets: Targets) -> Summary:
     counts = {name: len(layer) for name, layer in package.layers.items()}
     return Summary(counts=counts, profile=package.profile, files=[str(path) for path, _ in targets if path])

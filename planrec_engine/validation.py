@@ -11,6 +11,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 from planrec_engine.errors import PlanrecError
 from planrec_engine.options import PROFILES, STAGES, Options
 from planrec_engine.raster.scale import scale_denominator
+from planrec_engine.symbols import METHODS
 
 POSITIVE = ("page", "dpi", "pixel_size", "text_height")
 FILES = ("gcps", "ocr_model")
@@ -21,7 +22,7 @@ def make_options(values: Mapping[str, Any]) -> Options:
     types = get_type_hints(Options)
     typed = {}
     for name, value in values.items():
-        _choose(name, [option.name for option in fields(Options)], "option")
+        choose(name, [option.name for option in fields(Options)], "option")
         if value is not None and not (isinstance(value, str) and not value.strip()):
             typed[name] = _convert(name, value, types[name])
     options = Options(**typed)
@@ -56,7 +57,7 @@ def _convert(name: str, value: Any, hint: Any) -> Any:
     return kind(value)
 
 
-def _choose(value: str, choices: Iterable[str], noun: str) -> None:
+def choose(value: str, choices: Iterable[str], noun: str) -> None:
     choices = list(choices)
     if value not in choices:
         close = difflib.get_close_matches(str(value), choices, 1)
@@ -65,11 +66,12 @@ def _choose(value: str, choices: Iterable[str], noun: str) -> None:
 
 
 def _check(options: Options) -> None:
-    _choose(options.profile, PROFILES, "profile")
+    choose(options.profile, PROFILES, "profile")
+    choose(options.method, METHODS, "method")
     if not options.only:
         raise PlanrecError(f"--only names no stage. Choose from {', '.join(STAGES)}.")
     for stage in options.only:
-        _choose(stage, STAGES, "stage")
+        choose(stage, STAGES, "stage")
     for name in POSITIVE:
         value = getattr(options, name)
         if value is not None and not 0 < value < math.inf:

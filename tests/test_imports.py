@@ -11,11 +11,12 @@ ENGINE = ROOT / "planrec_engine"
 # A part may import its own modules and the rows above it.
 ORDER = [
     ["errors", "report", "options", "features", "bundled", "cores"],
+    ["compiling", "loading"],
     ["raster"],
-    ["validation"],
     ["strokes"],
     ["topology"],
     ["text", "textures", "symbols"],
+    ["validation"],
     ["floorplan"],
     ["findings"],
     ["review"],
@@ -23,7 +24,7 @@ ORDER = [
     ["output"],
     ["document"],
     ["job"],
-    ["service"],
+    ["service", "batch"],
     ["api", "serve"],
     ["cli"],
     ["__init__", "__main__"],

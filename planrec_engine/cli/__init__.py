@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from planrec_engine import __version__
-from planrec_engine.cli import recognize, review, symbols
+from planrec_engine.cli import export, recognize, review, symbols
 from planrec_engine.cli.terminal import say
 from planrec_engine.errors import PlanrecError
 
@@ -15,7 +15,8 @@ USER_MISTAKE = 2  # the exit status
 COLLECT_AFTER = 100_000  # new objects; at Python's 700, the collector takes a fifteenth of a large run
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-recognize.register(app)
+app.command()(recognize.recognize)
+app.command()(export.export)
 review.register(app)
 symbols.register(app)
 

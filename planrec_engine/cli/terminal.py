@@ -13,13 +13,13 @@ def say(message: str, *, error: bool = False) -> None:
     stream = sys.stderr if error else sys.stdout
     line = "".join(c if c.isprintable() else " " for c in message)
     encoding = stream.encoding or "utf-8"
-    print(line.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+    print(line.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
 
 
 @contextmanager
 def reporting(*, quiet: bool = False) -> Iterator[Report]:
     """A report that drives a progress bar on a terminal. Its messages are shown if the block ends well."""
-    report = Report()
+    report = Report(on_compiling=None if quiet else say)
     if quiet or not sys.stderr.isatty():
         yield report
     else:

@@ -1,11 +1,13 @@
 """Which strokes a drawing shows through the text, texture, symbol, wall or opening that they are part of."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.output.drawing import Drawing
 from planrec_engine.output.layers import Layer
+from planrec_engine.output.shown import Shown
 
 OWNERS = {"text": "text", "texture": "textures", "symbol": "symbols", "wall": "walls", "opening": "openings"}
 SLACK = 4.0  # px by which the middle of a stroke may lie outside its owner
@@ -13,14 +15,14 @@ WALLED = 0.85  # of a fill's area; walls have straighter edges than their ink
 SWING = 1.5  # of an opening's width: how far a door's leaf and arc reach from the gap
 
 
-def represented(drawing: Drawing) -> NDArray[np.bool_]:
-    """For each line, whether its owner is drawn. A rejected or deleted reading gives its ink back."""
+def represented(drawing: Shown, parts: Iterable[str]) -> NDArray[np.bool_]:
+    """For each line, whether one of `parts` owns it. A rejected or deleted reading gives its ink back."""
     lines = drawing.layers["lines"]
     part_of = lines.values("part_of", None)
     shown = np.zeros(len(lines), bool)
-    for part, name in OWNERS.items():
-        claimed = np.flatnonzero(part_of == part)
-        if not len(claimed) or (part == "texture" and drawing.r12):  # R12 has no HATCH
+    for part in parts:
+        name, claimed = OWNERS[part], np.flatnonzero(part_of == part)
+        if not len(claimed):
             continue
         middles = shapely.line_interpolate_point(lines.geometry[claimed], 0.5, normalized=True)
         owners = drawing.layers[name]
@@ -34,7 +36,7 @@ def represented(drawing: Drawing) -> NDArray[np.bool_]:
     return shown
 
 
-def walled(drawing: Drawing) -> NDArray[np.bool_]:
+def walled(drawing: Shown) -> NDArray[np.bool_]:
     """For each fill, whether walls stand for it."""
     fills, walls = (drawing.layers[name].geometry for name in ("fills", "walls"))
     if not len(walls):

@@ -1,6 +1,5 @@
 """A DXF in the making, as the modules that draw each layer receive it."""
 
-import math
 import re
 from collections.abc import Sequence
 from functools import cache
@@ -15,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 
 from planrec_engine.output.frame import Frame
 from planrec_engine.output.geopackage import Package
-from planrec_engine.output.layers import Layer, moved
+from planrec_engine.output.shown import shown
 from planrec_engine.report import Report
 
 INK = 7  # the colour that CAD programs show as black on white and as white on black
@@ -37,15 +36,9 @@ class Drawing:
         self.modelspace = self.document.modelspace()
         self.frame, self.report, self.profile = frame, report, package.profile
         self.dpi = package.source.dpi
-        self.pixel = package.source.pixel * math.sqrt(abs(frame.linear.determinant))  # a scan pixel's side
-        self.layers: dict[str, Layer] = {}  # what is to be drawn
-        self.rejected: dict[str, Layer] = {}
+        self.shown = shown(package, frame.move, frame.linear)
+        self.layers, self.pixel = self.shown.layers, self.shown.pixel
         self._names: dict[str, dict[str, str]] = {"layer": {}, "block": {}}
-        for name, layer in package.layers.items():
-            layer = layer.where(np.isfinite(shapely.bounds(layer.geometry)).all(axis=1))
-            layer = moved(layer, frame.move, frame.linear)
-            rejected = layer.values("status", None) == "rejected"
-            self.layers[name], self.rejected[name] = layer.where(~rejected), layer.where(rejected)
 
     def features(self, layer: str) -> list[dict[str, Any]]:
         """A dict for each feature that is not rejected, with `fid`, `geometry` and the layer's columns.

@@ -6,15 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from planrec_engine.output.arcs import ARC_END, ON_CURVE, sweep_of
 from planrec_engine.output.chains import Link, chains
-from planrec_engine.output.claims import represented, walled
+from planrec_engine.output.claims import OWNERS, represented, walled
+from planrec_engine.output.dashes import BROKEN
 from planrec_engine.output.drawing import Attributes, Drawing
 from planrec_engine.output.layers import Points
-from planrec_engine.output.pens import BROKEN, Pens
+from planrec_engine.output.pens import Pens
 
-ON_CURVE = 0.3  # px by which a vertex may miss its circle; a user's edit moves it further
-ARC_END = 2.0  # px, the same for an arc's ends, which are moved to meet their neighbours
-CHORD = 1.0  # px by which a span may cut inside its circle; more means that vertices were deleted
 LIKE_WIDTH = 1.5  # the greatest ratio of widths within one polyline
 PATTERN_THROUGH_VERTICES = 128  # a polyline's flag
 GREY, GREEN = 8, 3
@@ -35,7 +34,7 @@ def draw(drawing: Drawing) -> None:
     inks = {ink for name in ("lines", "fills") for ink in drawing.layers[name].values("ink", "")} - {""}
     suffixes = {ink: f"-{ink.upper()}" for ink in inks} if len(inks) > 1 else {}
     # A fill of no ink is a tint, which lies under everything.
-    fills = zip(drawing.features("fills"), walled(drawing), strict=True)
+    fills = zip(drawing.features("fills"), walled(drawing.shown), strict=True)
     for fill, is_wall in sorted(fills, key=lambda pair: pair[0]["ink"] is not None):
         if is_wall:
             layer = drawing.layer("TRACED-WALL", color=GREY, off=True)
@@ -63,7 +62,8 @@ def draw(drawing: Drawing) -> None:
 def _curves(drawing: Drawing, suffixes: dict[str, str]) -> list[Curve]:
     """`suffixes` end the layer names of each ink."""
     lines, pens = drawing.layers["lines"], Pens(drawing)
-    hidden, part_of = represented(drawing), lines.values("part_of", None)
+    replaced = [part for part in OWNERS if not (part == "texture" and drawing.r12)]  # R12 has no HATCH
+    hidden, part_of = represented(drawing.shown, replaced), lines.values("part_of", None)
     is_round = np.isin(lines.values("kind", ""), ("arc", "circle"))
     color, linetype = lines.values("color", None), lines.values("linetype", "continuous")
     ink = lines.values("ink", "")
@@ -84,21 +84,10 @@ def _curves(drawing: Drawing, suffixes: dict[str, str]) -> list[Curve]:
             name = "LINES" + suffixes.get(ink[i], "")
             layer = drawing.layer(f"{name}-{linetype[i].upper()}" if linetype[i] in BROKEN else name)
         centre = cx[i], cy[i]
-        sweep = _sweep(points - centre, radius[i], drawing.pixel) if is_round[i] else 0.0
+        sweep = sweep_of(points - centre, radius[i], drawing.pixel) if is_round[i] else 0.0
         attributes = {"layer": layer, **pens.attributes(color[i], width[i], linetype[i], dash[i], gap[i])}
         curves.append(Curve(points, sweep, centre, radius[i], (layer, linetype[i]), width[i], attributes))
     return curves
-
-
-def _sweep(spokes: Points, radius: float, pixel: float) -> float:
-    """The angle that an arc turns through, or 0 if its vertices no longer follow its circle."""
-    miss = np.abs(np.hypot(*spokes.T) - radius) / pixel
-    if len(spokes) < 3 or not (miss.max() <= ARC_END and miss[1:-1].max() <= ON_CURVE):
-        return 0.0
-    steps = (np.diff(np.arctan2(spokes[:, 1], spokes[:, 0])) + math.pi) % math.tau - math.pi
-    cuts_inside = radius * (1 - math.cos(np.abs(steps).max() / 2)) > CHORD * pixel
-    turns_back = steps.min() < 0 < steps.max()
-    return 0.0 if cuts_inside or turns_back else float(steps.sum())
 
 
 def _alike(a: Curve, b: Curve) -> bool:

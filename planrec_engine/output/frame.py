@@ -85,25 +85,22 @@ def _from_degrees(wkt: str, source: Source, report: Report) -> Frame:
     from pyproj import CRS, Transformer
     from pyproj.exceptions import ProjError
 
+    from planrec_engine.output.reproject import reprojection
+
     centre = sheet_corners(source).mean(axis=0)
     try:
         longitude, latitude = Transformer.from_crs(wkt, 4326, always_xy=True).transform(*centre)
         if not abs(latitude) <= 90:
             raise ProjError("off the globe")
         code = _metric_code(longitude, latitude)
-        projection = Transformer.from_crs(wkt, code, always_xy=True)
     except ProjError as error:
         raise PlanrecError(
             "The sheet's coordinates are not degrees on Earth, though its CRS says so. Correct it with --crs."
         ) from error
 
-    def move(points: Points) -> Points:
-        return np.column_stack(projection.transform(points[:, 0], points[:, 1]))
-
-    here, east, north = move(centre + source.pixel * np.array([(0, 0), (1, 0), (0, 1)]))
-    (a, d), (b, e) = (east - here) / source.pixel, (north - here) / source.pixel
+    move, linear = reprojection(source, wkt, f"EPSG:{code}")
     report.warn(f"Degrees are no CAD unit, so the DXF is in metres of {CRS(code).name} (EPSG:{code}).")
-    return Frame(move=move, linear=Affine(a, b, 0, d, e, 0), unit=InsertUnits.Meters, crs=f"EPSG:{code}")
+    return Frame(move=move, linear=linear, unit=InsertUnits.Meters, crs=f"EPSG:{code}")
 
 
 def _metric_code(longitude: float, latitude: float) -> int:

@@ -20,15 +20,17 @@ from planrec_engine.bundled import resource
 from planrec_engine.errors import PlanrecError
 from planrec_engine.features import Measure
 from planrec_engine.options import Options
-from planrec_engine.output.layers import GEOMETRY_TYPES, Layer, schema, stored_columns
+from planrec_engine.output.layers import CENTRE, DTYPES, GEOMETRY_TYPES, Column, Layer, schema, stored_columns
 from planrec_engine.output.source import Source
 from planrec_engine.output.tables import plain_tables, register
 from planrec_engine.output.target import replacing
 from planrec_engine.output.written import record_written
+from planrec_engine.raster.plaintext import number
 
 FORMAT_VERSION = 1
 METADATA = "planrec_metadata"
-GPKG_VERSION = "1.2"  # the GDAL of older QGIS warns of anything newer
+# The GDAL of older QGIS warns of any newer version.
+AS_GEOPACKAGE: dict[str, Any] = {"driver": "GPKG", "dataset_options": {"VERSION": "1.2"}}
 
 # The table in which QGIS looks for a layer's default style.
 STYLES = """CREATE TABLE IF NOT EXISTS layer_styles (
@@ -59,7 +61,7 @@ def fill_geopackage(package: Package, draft: Path, target: Path) -> None:
     """Write the draft of `target`. If it exists, its other layers and its styles stay."""
     try:
         for layer in package.layers.values():
-            _write_layer(layer, package.crs, draft)
+            write_layer(layer, package.crs, draft, **AS_GEOPACKAGE)
         with closing(sqlite3.connect(draft)) as database, database:
             _write_metadata(database, package)
             _write_styles(database, package)
@@ -103,9 +105,10 @@ def _described(metadata: dict[str, Any], path: Path) -> Package:
         raise PlanrecError(f"The table {METADATA} in {path} is damaged. Recognise the scan again.") from error
 
 
-def _write_layer(layer: Layer, crs: str | None, path: Path) -> None:
+def write_layer(layer: Layer, crs: str | None, path: Path, *, multi: bool = False, **options: Any) -> None:
+    """`multi` declares a layer of several parts even if no feature has them. `options` go to pyogrio."""
     kind = GEOMETRY_TYPES.get(layer.name, "Polygon")
-    has_parts = bool((shapely.get_type_id(layer.geometry) >= shapely.GeometryType.MULTIPOINT).any())
+    has_parts = multi or bool((shapely.get_type_id(layer.geometry) >= shapely.GeometryType.MULTIPOINT).any())
     columns = stored_columns(layer)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
@@ -116,11 +119,10 @@ def _write_layer(layer: Layer, crs: str | None, path: Path) -> None:
             list(columns),
             field_mask=[np.ma.getmaskarray(v) if np.ma.is_masked(v) else None for v in columns.values()],
             layer=layer.name,
-            driver="GPKG",
             geometry_type=f"Multi{kind}" if has_parts else kind,
             promote_to_multi=has_parts,
             crs=crs,
-            dataset_options={"VERSION": GPKG_VERSION},
+            **options,
         )
 
 
@@ -183,18 +185,41 @@ def _read_layer(path: Path, name: str) -> tuple[Layer, str | None]:
     try:
         # The prefix keeps every other driver off the file, and a "!" in its name from meaning an archive.
         quoted = str(path.resolve()).replace("\\", "/").replace('"', r"\"")
-        about, fids, geometry, values = pyogrio.raw.read(
-            f'GPKG:"{quoted}"', layer=name, return_fids=True, force_2d=True
-        )
+        with warnings.catch_warnings(action="ignore"):  # GDAL remarks on what other programs left untidy
+            about, fids, geometry, values = pyogrio.raw.read(
+                f'GPKG:"{quoted}"', layer=name, return_fids=True, force_2d=True
+            )
     except (DataSourceError, DataLayerError) as error:
         raise PlanrecError(f"The layer {name} in {path} is damaged. Recognise the scan again.") from error
     columns = dict(zip(about["fields"].tolist(), values, strict=True))
     for column in schema()[name]:
-        if column.measure is Measure.SHAPE and column.name in columns:
-            columns[column.name] = shapely.from_wkt(columns[column.name], on_invalid="ignore")
+        for stored in column.stored_as:
+            if stored in columns:
+                columns[stored] = _typed(columns[stored], column)
     # An older GDAL names an "Undefined" system when it saves a layer that has none.
     crs = about["crs"] if about["crs"] and "Undefined" not in about["crs"][:40] else None
     return Layer(name, fids, shapely.from_wkb(geometry, on_invalid="ignore"), columns), crs
+
+
+def _typed(values: np.ndarray, column: Column) -> np.ndarray:
+    """As `Layer` has it. GDAL gives integers with nulls as floats, and a user may retype a field."""
+    if column.type in DTYPES or column.attribute == CENTRE:
+        numbers = values.astype(float) if values.dtype.kind in "biuf" else np.array([*map(_number, values)])
+        numbers = np.where(np.isfinite(numbers), numbers, np.nan)
+        if column.type not in (int, bool):
+            return numbers
+        return np.ma.array(np.nan_to_num(numbers).astype(DTYPES[column.type]), mask=np.isnan(numbers))
+    if not set(map(type, values)) <= {str, type(None)} or values.dtype != object:
+        values = np.array([None if v is None or v != v else str(v) for v in values.tolist()], object)
+    if column.measure is Measure.SHAPE:
+        straight = np.array([None if text and "CURVE" in text.upper() else text for text in values], object)
+        return shapely.from_wkt(straight, on_invalid="ignore")
+    return values
+
+
+def _number(value: Any) -> float:
+    found = number(str(value))
+    return np.nan if found is None else found
 
 
 def _known(values: Mapping[str, Any], record: Any) -> dict[str, Any]:

@@ -34,6 +34,10 @@ class Column:
     def name(self) -> str:
         return self.attribute.rstrip("_")
 
+    @property
+    def stored_as(self) -> tuple[str, ...]:
+        return ("cx", "cy") if self.attribute == CENTRE else (self.name,)
+
 
 @dataclass(frozen=True, eq=False)
 class Layer:
@@ -65,7 +69,8 @@ class Layer:
         for name, values in self.columns.items():
             table[name] = (np.ma.masked_invalid(values) if values.dtype.kind == "f" else values).tolist()
         for column in schema()[self.name]:
-            table.setdefault(column.name, [None] * len(self))
+            for name in column.stored_as:
+                table.setdefault(name, [None] * len(self))
         return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
 
 
@@ -104,7 +109,7 @@ def moved(layer: Layer, move: Callable[[Points], Points], linear: Affine, area_f
     columns = dict(layer.columns)
     for column in schema()[layer.name]:
         values = columns.get(column.name)
-        if column.attribute == CENTRE and "cx" in columns:
+        if column.attribute == CENTRE and "cx" in columns and "cy" in columns:
             columns["cx"], columns["cy"] = move(np.column_stack([columns["cx"], columns["cy"]])).T.copy()
         elif values is None:
             continue

@@ -4,12 +4,11 @@ import math
 
 from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
 
+from planrec_engine.output.dashes import BROKEN, dash_pattern
 from planrec_engine.output.drawing import Attributes, Drawing
 
 ASSUMED_DPI = 300  # the commonest setting of a scanner
 PEN_WEIGHTS = [w for w in VALID_DXF_LINEWEIGHTS if w in (13, 18, 25, 35, 50, 70, 100, 140, 200)]  # ISO 128
-BROKEN = ("dashed", "dotted", "dashdot")
-DEFAULT_DASH, DEFAULT_GAP = 12.0, 6.0  # px, for a line whose linetype the user set
 SAME_RHYTHM = 0.2  # dashes or gaps that differ by less than this share of their period are one linetype
 
 
@@ -31,16 +30,13 @@ class Pens:
 
     def _linetype(self, kind: str, dash: float, gap: float) -> str:
         """A linetype of the measured lengths, so that the drawing needs no LTSCALE."""
-        dash = dash if dash > 0 else (1 if kind == "dotted" else DEFAULT_DASH) * self.drawing.pixel
-        gap = gap if gap > 0 else DEFAULT_GAP * self.drawing.pixel
+        marks = dash_pattern(kind, dash, gap, self.drawing.pixel)
+        dash, gap = marks[0], -marks[1]
         known = self.rhythms[kind]
         for known_dash, known_gap, name in known:
             if abs(dash - known_dash) + abs(gap - known_gap) < SAME_RHYTHM * (dash + gap):
                 return name
         name = kind.upper() + (f"-{len(known) + 1}" if known else "")
-        marks = {"dashed": [dash, -gap], "dotted": [0.0, -dash - gap], "dashdot": [dash, -gap, 0.0, -gap]}[
-            kind
-        ]
         self.drawing.document.linetypes.add(name, [sum(map(abs, marks)), *marks], description=kind)
         known.append((dash, gap, name))
         return name

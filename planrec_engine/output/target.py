@@ -2,8 +2,8 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from planrec_engine.errors import PlanrecError
@@ -31,6 +31,26 @@ def replacing(target: Path) -> Iterator[Path]:
         draft = folder / f"draft{target.suffix.lower()}"
         yield draft
         os.replace(draft, target)
+
+
+@contextmanager
+def replacing_all(targets: Sequence[Path]) -> Iterator[Path]:
+    """A scratch folder whose files take the place of `targets`, which lie in one folder.
+
+    A target that gets no draft is removed. If one cannot be replaced, all are put back.
+    """
+    with _scratch(targets[0]) as folder:
+        new, old = folder / "new", folder / "old"
+        new.mkdir()
+        old.mkdir()
+        yield new
+        moves = [(path, old / path.name) for path in targets if os.path.isfile(path)]
+        moves += [(new / path.name, path) for path in targets if os.path.isfile(new / path.name)]
+        with ExitStack() as undo:
+            for source, destination in moves:
+                os.replace(source, destination)
+                undo.callback(os.replace, destination, source)
+            undo.pop_all()
 
 
 @contextmanager
