@@ -108,15 +108,21 @@ def recognize_scan(
     from planrec_engine.output.geopackage import Package
     from planrec_engine.output.layers import layers_on_map
     from planrec_engine.output.source import Source
+    from planrec_engine.raster.spool import is_large
 
+    run = pipeline.run
+    if is_large(scan.shape):
+        from planrec_engine.tiles.run import run_in_tiles
+
+        run = run_in_tiles
     with telling_of_compilation(report):
         if earlier and os.path.isfile(earlier):
             from planrec_engine.document.again import with_lessons
 
             with tempfile.TemporaryDirectory(prefix="planrec-") as folder:
-                findings = pipeline.run(scan, with_lessons(options, scan_path, earlier, Path(folder)), report)
+                findings = run(scan, with_lessons(options, scan_path, earlier, Path(folder)), report)
         else:
-            findings = pipeline.run(scan, options, report)
+            findings = run(scan, options, report)
     layers = layers_on_map(findings, scan)
     return scan, Package(
         layers=layers, crs=scan.crs, source=Source.of(scan), options=options, profile=findings.profile

@@ -9,6 +9,7 @@ from planrec_engine.findings import Findings
 from planrec_engine.options import Options
 from planrec_engine.raster.ink import Ink, separate_ink
 from planrec_engine.raster.scan import Scan
+from planrec_engine.raster.subject import is_dark, is_noise, is_photograph
 from planrec_engine.report import Report
 from planrec_engine.review.frame import keep_inside
 from planrec_engine.review.judge import choose_questions, settle
@@ -27,24 +28,50 @@ from planrec_engine.topology.ruling import find_frame, mark_grid, ruled_lines
 def run(scan: Scan, options: Options, report: Report) -> Findings:
     """Recognise the stages that `options.only` names. A stage's module loads only when it runs."""
     report.stage("Separating ink from paper", 0.05)
-    ink = separate_ink(scan, options.ink, report)
-    if options.profile == "auto":
-        from planrec_engine.floorplan.profile import choose_profile
-
-        options = replace(options, profile=choose_profile(scan, ink))
-        report.note(f"Read as a {options.profile}. If it is not, name the profile.")
-    if not ink.mask.any():
-        report.warn("The sheet looks blank: no ink was found.")
-        return Findings(profile=options.profile)
-    if len(ink.colours) > 1:
-        report.note(f"Inks: {', '.join(dict.fromkeys(c.name for c in ink.colours if c.used))}.")
-    found = recognise(scan, ink, with_examples(options), report)
+    if not (ink := find_ink(scan, options, report)):
+        return nothing(options)
+    options = with_profile(options, scan, ink, report)
+    found, _ = recognise(scan, ink, with_examples(options), report)
     complete(found, scan, ink, options, report)
     return found
 
 
-def recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> Findings:
-    """The steps that read the pixels."""
+def nothing(options: Options) -> Findings:
+    return Findings(profile="drawing" if options.profile == "auto" else options.profile)
+
+
+def find_ink(scan: Scan, options: Options, report: Report) -> Ink | None:
+    """The sheet's ink, or None with a warning if it is no drawing."""
+    if is_noise(scan.pixels):
+        report.warn("The sheet does not look like a drawing: it is all noise. Check the file.")
+    elif options.profile == "auto" and not options.area and is_photograph(scan.pixels):
+        report.warn(
+            "The sheet does not look like a drawing, but like a photograph, so nothing was traced. "
+            "To trace it anyway, name a profile."
+        )
+    elif (ink := separate_ink(scan, options.ink, report)).mask.any():
+        if len(ink.colours) > 1:
+            report.note(f"Inks: {', '.join(dict.fromkeys(c.name for c in ink.colours if c.used))}.")
+        return ink
+    elif is_dark(scan.pixels):
+        report.warn("The sheet does not look like a drawing: it is dark all over. Check the file.")
+    else:
+        report.warn("The sheet looks blank: no ink was found.")
+    return None
+
+
+def with_profile(options: Options, scan: Scan, ink: Ink, report: Report) -> Options:
+    if options.profile != "auto":
+        return options
+    from planrec_engine.floorplan.profile import choose_profile
+
+    profile = choose_profile(scan, ink)
+    report.note(f"Read as a {profile}. If it is not, name the profile.")
+    return replace(options, profile=profile)
+
+
+def recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> tuple[Findings, Ink]:
+    """The steps that read the pixels. Also returns the ink without the text."""
     found, graphics = Findings(profile=options.profile), ink
     if "text" in options.only:
         from planrec_engine.text.find import find_text
@@ -79,21 +106,29 @@ def recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> Finding
         found.symbols = spotting.symbols
         found.ambiguities += spotting.ambiguities
 
-    if "floorplan" in options.only and options.profile in ("plan", "sketch"):
-        from planrec_engine.floorplan.find import find_floorplan
-
+    if wants_floorplan(options):
         report.stage("Finding walls and rooms", 0.8)
-        classifier = taught_classifier(options.profile, options.learned)
-        plan = find_floorplan(scan, graphics, linework, found.text, options, classifier)
-        found.walls, found.openings, found.rooms = plan.walls, plan.openings, plan.rooms
-        found.ambiguities += plan.ambiguities
+        add_floorplan(found, scan, graphics, linework, options)
 
     if options.profile == "drawing" and "lines" in options.only:
         linework.fills += find_blots(graphics, linework)
     found.lines = linework.strokes + found.lines
     found.fills = (find_tints(scan, ink) if "lines" in options.only else []) + linework.fills
     settle(found, ink.stroke_width)
-    return found
+    return found, graphics
+
+
+def wants_floorplan(options: Options) -> bool:
+    return "floorplan" in options.only and options.profile in ("plan", "sketch")
+
+
+def add_floorplan(found: Findings, scan: Scan, graphics: Ink, linework: Linework, options: Options) -> None:
+    from planrec_engine.floorplan.find import find_floorplan
+
+    classifier = taught_classifier(options.profile, options.learned)
+    plan = find_floorplan(scan, graphics, linework, found.text, options, classifier)
+    found.walls, found.openings, found.rooms = plan.walls, plan.openings, plan.rooms
+    found.ambiguities += plan.ambiguities
 
 
 def complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> None:

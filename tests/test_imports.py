@@ -21,6 +21,7 @@ ORDER = [
     ["findings"],
     ["review"],
     ["pipeline"],
+    ["tiles"],
     ["output"],
     ["document"],
     ["job"],

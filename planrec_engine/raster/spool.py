@@ -1,4 +1,4 @@
-"""Keeping a large sheet's pixels on disk. Most formats can only be decoded from the top, so it is done once."""
+"""Keeping a large sheet's pixels on disk. Most formats decode only from the top, so that is done once."""
 
 import mmap
 import shutil

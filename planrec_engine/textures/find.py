@@ -1,7 +1,6 @@
 """Finding a sheet's textured areas."""
 
 import json
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,14 +12,14 @@ from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.model import Linework
 from planrec_engine.textures.claims import claim
+from planrec_engine.textures.classes import name_classes
 from planrec_engine.textures.hatches import find_hatches
 from planrec_engine.textures.marks import Marks
 from planrec_engine.textures.mending import mend_boundaries
 from planrec_engine.textures.model import TexelCell, Texture, Texturing
 from planrec_engine.textures.network import SAME_INK, Network
-from planrec_engine.textures.outlines import Area, find_areas
+from planrec_engine.textures.outlines import find_areas
 from planrec_engine.textures.parcels import Parcels
-from planrec_engine.textures.patch import Rule
 from planrec_engine.textures.pavings import find_pavings
 from planrec_engine.textures.scatters import find_scatters
 from planrec_engine.textures.screens import find_screens
@@ -58,13 +57,13 @@ def find_textures(
     ruled = [(area, rule) for area in areas if (rule := area.patch.rule(area.polygon))]
     claim(linework, network, [area for area, _ in ruled])
 
-    for (area, rule), name in zip(ruled, _class_names(ruled), strict=True):
+    for area, rule in ruled:
         origin = shapely.get_coordinates(rule.texel)[0]
         texturing.textures.append(
             Texture(
                 geometry=area.polygon,
                 kind=rule.kind,
-                class_=name,
+                class_="",
                 angle=rule.angle,
                 spacing=rule.spacing,
                 score=area.patch.score,
@@ -72,11 +71,13 @@ def find_textures(
                 lattice=shapely.LineString([origin + rule.steps[0], origin, origin + rule.steps[1]]),
                 width=area.patch.pen.width,
                 color="#" + area.patch.pen.colour.round().astype(np.uint8).tobytes().hex(),
+                look=(*rule.look, *area.patch.pen.hue / (2 * SAME_INK)),
             )
         )
         texturing.cells += [
             TexelCell(geometry=cell, texture_id=len(texturing.textures)) for cell in rule.cells
         ]
+    name_classes(texturing.textures)
     doubtful = sorted(
         (t for t in texturing.textures if t.score < DOUBTFUL), key=lambda texture: texture.score
     )
@@ -91,21 +92,3 @@ def find_textures(
         for texture in doubtful[:MOST_QUESTIONS]
     ]
     return texturing
-
-
-def _class_names(ruled: Sequence[tuple[Area, Rule]]) -> list[str]:
-    """Each texture takes the name of the larger one that it is most like, or else a new one: "hatch 2"."""
-    names, counts = [], Counter[str]()
-    leaders: dict[tuple[str, int], tuple[list[str], list[np.ndarray]]] = {}
-    for area, rule in ruled:
-        known, looks = leaders.setdefault((rule.kind, len(rule.look)), ([], []))
-        look = np.r_[rule.look, area.patch.pen.hue / (2 * SAME_INK)]
-        apart = np.linalg.norm(np.reshape(looks, (-1, len(look))) - look, axis=1)
-        if apart.min(initial=1) < 1:
-            names.append(known[apart.argmin()])
-        else:
-            counts[rule.kind] += 1
-            names.append(f"{rule.kind} {counts[rule.kind]}")
-            known.append(names[-1])
-            looks.append(look)
-    return names

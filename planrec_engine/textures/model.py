@@ -1,8 +1,9 @@
 """Found textures."""
 
 from dataclasses import dataclass, field
+from typing import Annotated
 
-from planrec_engine.features import Ambiguity, Angle, Feature, Length, Shape
+from planrec_engine.features import Ambiguity, Angle, Feature, Length, Measure, Shape
 
 
 @dataclass(kw_only=True, eq=False)
@@ -18,6 +19,7 @@ class Texture(Feature):
     lattice: Shape = None  # a line of three points; the steps lead from the middle one to the ends
     width: Length = float("nan")  # of the pen
     color: str = "#000000"
+    look: Annotated[tuple[float, ...], Measure.UNSTORED] = ()  # within 1 of that of a like texture
 
 
 @dataclass(kw_only=True, eq=False)

@@ -41,7 +41,7 @@ def _parallels(ends: NDArray, ink: Ink) -> NDArray[np.int64]:
 
 
 def firmness(lines: NDArray, ink: Ink, textured: NDArray) -> NDArray[np.float64]:
-    """`textured` holds the rings of the textured areas. A stroke that one follows is no part of its pattern."""
+    """`textured` holds the rings of textured areas. A stroke along one is no part of its pattern."""
     length = shapely.length(lines) / ink.stroke_width
     firm = np.clip(length / FIRM_LENGTH, LEAST_SHORT, 1)
     ends = line_ends(lines)[0].reshape(-1, 2, 2)

@@ -12,7 +12,7 @@ from planrec_engine.features import Feature
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.fills import outlines
-from planrec_engine.strokes.model import Linework, Stroke
+from planrec_engine.strokes.model import Linework
 from planrec_engine.topology.arrangement import arrange
 from planrec_engine.topology.closures import SMALL_GAP, close_gaps, contacts
 from planrec_engine.topology.faces import GRID, faces
@@ -75,9 +75,8 @@ def _cut_edges(lines: NDArray, extent: shapely.Geometry | None, pen: float) -> N
     return sides if cut.sum() >= 2 * LEAST_CUT and np.count_nonzero(cut) >= 3 else np.empty(0, object)
 
 
-def boundary_inks(strokes: list[Stroke], named: Sequence[str], is_map: bool) -> set[str]:
+def boundary_inks(inks: set[str], named: Sequence[str], is_map: bool) -> set[str]:
     """The inks that bound regions: those `named`, or all but a map's relief and water."""
-    inks = {stroke.ink for stroke in strokes}
     if named or not is_map or "black" not in inks:
         return set(named) or inks
     return {ink for ink in inks if ink.split()[0] not in ("brown", "blue", "orange")}
@@ -120,7 +119,7 @@ def find_regions(
     `textured` areas are closed by their own outlines where no stroke does it. `ink` is all of the sheet's,
     and `extent` the part of it that was scanned.
     """
-    pen, bounding = ink.stroke_width, boundary_inks(linework.strokes, inks, is_map)
+    pen, bounding = ink.stroke_width, boundary_inks({s.ink for s in linework.strokes}, inks, is_map)
     drawn = [stroke for stroke in linework.strokes if stroke.ink in bounding]
     strokes = [stroke for stroke in drawn if stroke.part_of not in NO_BOUNDARY]
     lines = np.array([stroke.geometry for stroke in strokes], object)

@@ -1,0 +1,1 @@
+"""Sheets too large for memory: the pipeline on overlapping tiles, and its findings joined at the seams."""
