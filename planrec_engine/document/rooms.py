@@ -6,7 +6,7 @@ import shapely
 from planrec_engine.document.lettering import texts_in
 from planrec_engine.document.store import Document, Row, geometries, number, overlap, shape
 from planrec_engine.floorplan.model import Opening, Room, Wall
-from planrec_engine.floorplan.rooms import _name as room_name
+from planrec_engine.floorplan.names import room_name
 from planrec_engine.floorplan.rooms import build_rooms, door_width
 
 CONTEXT = 5.0  # door widths round the rooms concerned, within which walls and openings are read

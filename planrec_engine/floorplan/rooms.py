@@ -1,7 +1,6 @@
 """Rooms, from walls and openings alone, so that they can be built again after an edit."""
 
 import math
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +8,7 @@ import shapely
 
 from planrec_engine.floorplan.ends import Gap, find_gaps, left_of
 from planrec_engine.floorplan.model import Opening, Room, Wall
+from planrec_engine.floorplan.names import may_be_name, room_name
 from planrec_engine.text.model import Text
 
 # Lengths are in door widths, areas in their squares.
@@ -46,7 +46,7 @@ def build_rooms(walls: Sequence[Wall], openings: Sequence[Opening], texts: Seque
     gaps += _between_tips(walled, unit)
     doors = [opening.geometry for opening in openings if opening.kind == "door"]
     labels = shapely.STRtree([text.geometry.centroid for text in texts])
-    words = shapely.STRtree([text.geometry.centroid for text in texts if _may_be_name(text)])
+    words = shapely.STRtree([text.geometry.centroid for text in texts if may_be_name(text)])
     spaces = _spaces(solid, gaps, unit, shapely.STRtree(doors), words)
     entries = shapely.STRtree([opening.geometry for opening in openings])
     spaces = [space for space in spaces if _is_room(space, entries, words, unit)]
@@ -56,7 +56,7 @@ def build_rooms(walls: Sequence[Wall], openings: Sequence[Opening], texts: Seque
     rooms = [
         Room(
             geometry=space,
-            name=_name([texts[k] for k in labels.query(space, "contains")]),
+            name=room_name([texts[k] for k in labels.query(space, "contains")]),
             area=space.area,
         )
         for space in spaces
@@ -156,24 +156,6 @@ def _is_yard(
     if not own or any(o.kind == "door" or None in (o.from_room, o.to_room) for o in own):
         return False
     return space.boundary.difference(solid.buffer(CRACK * unit)).length < NARROWEST * unit / 2
-
-
-def _may_be_name(text: Text) -> bool:
-    return _is_name(text.text) if text.text else text.geometry.area > 2.5 * text.height**2
-
-
-def _name(texts: list[Text]) -> str | None:
-    """The words in the room's largest lettering, without areas and dimensions."""
-    words = [text for text in texts if text.text and text.status != "rejected" and _is_name(text.text)]
-    tallest = max((text.height for text in words), default=0)
-    words = [text for text in words if text.height > 0.7 * tallest]
-    words.sort(key=lambda text: (round(text.geometry.centroid.y / tallest), text.geometry.centroid.x))
-    return " ".join(text.text or "" for text in words) or None
-
-
-def _is_name(text: str) -> bool:
-    letters, digits = sum(c.isalpha() for c in text), sum(c.isdigit() for c in text)
-    return letters > digits and not re.search(r"\d\s*(m[2²]?|sq|ft)\b|\d\s*['\"x×]", text, re.IGNORECASE)
 
 
 def _join(openings: Sequence[Opening], rooms: shapely.STRtree, unit: float) -> None:

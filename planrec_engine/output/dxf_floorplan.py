@@ -10,11 +10,15 @@ import shapely
 from ezdxf.enums import InsertUnits, TextEntityAlignment
 from shapely.geometry.base import BaseGeometry
 
+from planrec_engine.floorplan.names import AREA
 from planrec_engine.output.drawing import Drawing
+from planrec_engine.output.dxf_text import LETTER_WIDTH
 
 COLORS = {"A-WALL": 7, "A-WALL-PATT": 8, "A-DOOR": 30, "A-GLAZ": 4, "A-AREA": 3, "A-AREA-IDEN": 3}
 ANGLE_STEP = 15  # degrees; leaves that open about as far share a block
 LABEL = 0.07  # the height of a room's name, as a share of the usual room's side
+LEADING = 1.6  # text heights between the lines of a label
+SEARCH = 10  # half label heights to each side, within which a free place is sought
 # Blocks are one unit wide. These are also one unit thick, and are stretched to the wall.
 FRAME = [(0, -0.5), (1, -0.5), (1, 0.5), (0, 0.5), (0, -0.5)]
 IN_WALL: dict[str, list[Any]] = {
@@ -36,24 +40,52 @@ def draw(drawing: Drawing) -> None:
         _opening(drawing, feature)
     rooms = drawing.features("rooms")
     side = float(np.median([room["geometry"].area for room in rooms])) ** 0.5 if rooms else 0.0
+    texts = drawing.features("text") if rooms else []
+    tree = shapely.STRtree([text["geometry"].centroid for text in texts])
     for room in rooms:
-        _room(drawing, room, max(LABEL * side, drawing.pixel))
+        inside = [texts[k] for k in tree.query(shapely.make_valid(room["geometry"]), "contains")]
+        _room(drawing, room, max(LABEL * side, drawing.pixel), inside)
 
 
 def _on(drawing: Drawing, layer: str) -> dict[str, Any]:
     return {"layer": drawing.layer(layer, color=COLORS[layer])}
 
 
-def _room(drawing: Drawing, room: dict[str, Any], height: float) -> None:
+def _room(drawing: Drawing, room: dict[str, Any], height: float, texts: list[dict[str, Any]]) -> None:
+    """The outline, and a label with whatever the sheet's own `texts` in the room do not say already."""
     drawing.outline(room["geometry"], _on(drawing, "A-AREA"))
-    labels = [str(room.get("name") or "").strip()[:255]]
-    if drawing.frame.unit == InsertUnits.Meters and math.isfinite(area := room.get("area") or math.nan):
+    lettered = " ".join(str(text.get("text") or "") for text in texts)
+    name = str(room.get("name") or "").strip()[:255]
+    labels = [] if set(name.split()) <= set(lettered.split()) else [name]
+    area = room.get("area") or math.nan
+    if drawing.frame.unit == InsertUnits.Meters and math.isfinite(area) and not AREA.search(lettered):
         labels.append(f"{area:.1f} m2" if drawing.r12 else f"{area:.1f} m²")
-    x, y = shapely.make_valid(room["geometry"]).point_on_surface().coords[0][:2]
-    for row, label in enumerate(filter(None, labels)):
+    if not labels:
+        return
+    size = (LETTER_WIDTH * height * max(map(len, labels)), LEADING * height * len(labels))
+    x, y = _free_place(shapely.make_valid(room["geometry"]), [text["geometry"] for text in texts], size)
+    for row, label in enumerate(labels):
         attributes = _on(drawing, "A-AREA-IDEN")
         text = drawing.modelspace.add_text(drawing.literal(label), height=height, dxfattribs=attributes)
-        text.set_placement((x, y - 1.6 * row * height), align=TextEntityAlignment.CENTER)
+        baseline = y + (LEADING * ((len(labels) - 1) / 2 - row) - 0.5) * height
+        text.set_placement((x, baseline), align=TextEntityAlignment.CENTER)
+
+
+def _free_place(
+    room: BaseGeometry, taken: list[BaseGeometry], size: tuple[float, float]
+) -> tuple[float, float]:
+    """The middle of a label of that size: under the room's lettering, or else as near as it stays clear."""
+    if not taken:
+        return room.point_on_surface().coords[0][:2]
+    lettering = shapely.union_all(shapely.make_valid(taken))
+    wanted = np.array([lettering.centroid.x, lettering.bounds[1] - 0.55 * size[1]])
+    steps = np.arange(-SEARCH, SEARCH + 1) * size[1] / 2
+    places = wanted + np.stack(np.meshgrid(steps, steps), 2).reshape(-1, 2)
+    boxes = shapely.box(*(places - np.divide(size, 2)).T, *(places + np.divide(size, 2)).T)
+    shapely.prepare([lettering, room])
+    faults = 2 * shapely.intersects(lettering, boxes) + ~shapely.contains(room, boxes)
+    x, y = places[np.lexsort((np.hypot(*(places - wanted).T), faults))[0]]
+    return x, y
 
 
 def _places(shape: BaseGeometry) -> list[complex]:

@@ -14,6 +14,7 @@ from planrec_engine.job import export_to_file
 from planrec_engine.output.dxf_options import DxfOptions
 from planrec_engine.output.geopackage import write_geopackage
 from planrec_engine.report import Report
+from planrec_engine.text.model import Text
 from tests.files import package
 
 
@@ -76,3 +77,19 @@ def test_a_moved_opening_is_drawn_where_the_user_left_it(tmp_path):
     door.geometry = affinity.translate(door.geometry, 200, 50)
     (insert,) = exported(tmp_path, openings=[door]).query("INSERT")
     assert in_pixels(insert).bounds == pytest.approx(door.geometry.bounds)
+
+
+@pytest.mark.parametrize(
+    ("lettered", "added"), [(["Bath"], ["8.0 m²"]), (["Bath", "8 m2"], []), (["Tub"], ["Bath", "8.0 m²"])]
+)
+def test_a_room_label_neither_repeats_nor_covers_the_sheets_text(tmp_path, lettered, added):
+    texts = [
+        Text(geometry=box(170, 195 + 30 * k, 270, 220 + 30 * k), text=text, angle=0, height=18, score=1)
+        for k, text in enumerate(lettered)
+    ]
+    space = exported(
+        tmp_path, text=texts, rooms=[Room(geometry=box(20, 110, 420, 310), name="Bath", area=8e4)]
+    )
+    labels = space.query("TEXT[layer=='A-AREA-IDEN']")
+    assert [label.dxf.text for label in labels] == added
+    assert all(-100 * (label.dxf.align_point.y + label.dxf.height) > 220 for label in labels)

@@ -37,6 +37,17 @@ class Swing:
         with_leaf = rising(self.arc, least, least + 0.3) * rising(self.leaf, 0.55, 0.85)
         return max(alone, with_leaf) * rising(self.arc - self.clutter, 0.15, 0.5)
 
+    def paired_with(self, other: "Swing") -> "Swing":
+        return Swing(
+            self.leaves + other.leaves,
+            arc=(self.arc + other.arc) / 2,
+            leaf=(self.leaf + other.leaf) / 2,
+            angle=(self.angle + other.angle) / 2,
+            radius=(self.radius + other.radius) / 2,
+            clutter=(self.clutter + other.clutter) / 2,
+            evidence=self.evidence + other.evidence,
+        )
+
 
 @dataclass
 class Glazing:
@@ -79,11 +90,7 @@ class Marks:
             if 0.8 < width < 3.0:
                 a, b = (self._leaf(gap, jamb, side, 0.38, 0.53) for jamb in (0, 1))
                 if abs(a.angle - b.angle) <= 20 and min(a.evidence, b.evidence) > 0:
-                    means = (
-                        np.mean([getattr(a, n), getattr(b, n)])
-                        for n in ("arc", "leaf", "angle", "radius", "clutter")
-                    )
-                    found.append(Swing(a.leaves + b.leaves, *map(float, means), a.evidence + b.evidence))
+                    found.append(a.paired_with(b))
         return max(found, key=lambda swing: swing.evidence * (0.1 + swing.certainty), default=None)
 
     def single_swings(self, gap: Gap) -> list[Swing]:
