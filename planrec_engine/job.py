@@ -29,6 +29,7 @@ Targets = list[tuple[Path | None, str]]  # files to write, each with the ending 
 class Summary:
     counts: dict[str, int]  # of the features in each layer
     profile: str
+    crs: str | None  # WKT
     files: list[str] = field(default_factory=list)  # that were written
     continues: bool = False  # whether the result holds all the work that was in an earlier one
 
@@ -161,7 +162,9 @@ def export_to_file(
     report.stage(f"Writing the {EXPORTS[suffix]}", 0.3)
     files = _export(package, output, names, dxf_options, scan_path, report)
     counts = {name: len(standing(package.layers[name])) for name in names}
-    return Summary(counts=counts, profile=package.profile, files=[str(path) for path in files])
+    return Summary(
+        counts=counts, profile=package.profile, crs=package.crs, files=[str(path) for path in files]
+    )
 
 
 def _chosen_layers(layers: str | Iterable[str] | None) -> list[str]:
@@ -257,4 +260,9 @@ def _check_targets(source: Path, targets: Targets, overwrite: bool) -> None:
 
 def _summarise(package: "Package", targets: Targets) -> Summary:
     counts = {name: len(layer) for name, layer in package.layers.items()}
-    return Summary(counts=counts, profile=package.profile, files=[str(path) for path, _ in targets if path])
+    return Summary(
+        counts=counts,
+        profile=package.profile,
+        crs=package.crs,
+        files=[str(path) for path, _ in targets if path],
+    )

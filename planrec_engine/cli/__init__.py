@@ -7,16 +7,17 @@ from typing import Annotated
 import typer
 
 from planrec_engine import __version__
-from planrec_engine.cli import export, recognize, review, symbols
+from planrec_engine.cli import batch, export, recognize, review, symbols
 from planrec_engine.cli.terminal import say
-from planrec_engine.errors import PlanrecError
+from planrec_engine.errors import OUT_OF_MEMORY, PlanrecError
+from planrec_engine.loading import COLLECT_AFTER
 
 USER_MISTAKE = 2  # the exit status
-COLLECT_AFTER = 100_000  # new objects; at Python's 700, the collector takes a fifteenth of a large run
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 app.command()(recognize.recognize)
 app.command()(export.export)
+app.command()(batch.batch)
 review.register(app)
 symbols.register(app)
 
@@ -41,7 +42,7 @@ def main() -> None:
     except PlanrecError as error:
         say(f"Error: {error}", error=True)
     except MemoryError:
-        say("Error: Memory ran out. Recognise a part with --area, or fewer stages with --only.", error=True)
+        say(f"Error: {OUT_OF_MEMORY}", error=True)
     except Exception as error:
         # typer's usage errors have no public base class.
         if not hasattr(error, "format_message"):

@@ -10,7 +10,7 @@ import typer
 from planrec_engine.cli.flags import OUTPUT, SWITCH, Quiet, dxf_flags, flag, with_flags
 from planrec_engine.cli.terminal import reporting, show_summary
 from planrec_engine.job import export_to_file
-from planrec_engine.loading import load_pyogrio_alone
+from planrec_engine.loading import prepare_process
 from planrec_engine.output.dxf_options import DxfOptions
 
 
@@ -32,7 +32,7 @@ def export(
     """Write a GeoPackage, with your edits, as DXF, SVG, GeoJSON or Shapefiles."""
     started = time.perf_counter()
     with reporting(quiet=quiet) as report:
-        load_pyogrio_alone()
+        prepare_process()
         summary = export_to_file(
             geopackage,
             output,

@@ -9,7 +9,7 @@ import typer
 from planrec_engine.cli.flags import OUTPUT, SWITCH, Quiet, dxf_flags, flag, recognition_flags, with_flags
 from planrec_engine.cli.terminal import reporting, show_summary
 from planrec_engine.job import recognize_to_files
-from planrec_engine.loading import load_pyogrio_alone
+from planrec_engine.loading import prepare_process
 from planrec_engine.options import Options
 from planrec_engine.output.dxf_options import DxfOptions
 
@@ -37,7 +37,7 @@ def recognize(
     with reporting(quiet=quiet) as report:
         if not dxf and dxf_options != DxfOptions():
             report.warn("The DXF options had no effect. Name a DXF with --dxf.")
-        load_pyogrio_alone()
+        prepare_process()
         summary = recognize_to_files(
             scan,
             output or Path(f"{scan.stem}.gpkg"),

@@ -11,7 +11,7 @@ from PIL import Image
 from planrec_engine.output import dxf_floorplan, dxf_lines, dxf_questions, dxf_symbols, dxf_text, dxf_textures
 from planrec_engine.output.drawing import Drawing
 from planrec_engine.output.dxf_options import DxfOptions
-from planrec_engine.output.frame import choose_frame, sheet_corners, with_local_origin
+from planrec_engine.output.frame import choose_frame, with_local_origin
 from planrec_engine.output.geopackage import Package
 from planrec_engine.output.layers import Points
 from planrec_engine.output.target import replacing
@@ -34,7 +34,7 @@ def write_dxf(
     if options.local_origin:
         frame = with_local_origin(frame, package.source, report)
     drawing = Drawing(package, frame, options.version, report)
-    corners = frame.move(sheet_corners(package.source))
+    corners = frame.move(package.source.corners)
     if underlay:
         _add_underlay(drawing, corners, package.source.size, underlay[1].name)
     for topic in (dxf_lines, dxf_textures, dxf_floorplan, dxf_symbols, dxf_text):  # from the bottom up

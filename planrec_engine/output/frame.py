@@ -11,6 +11,7 @@ from ezdxf.enums import InsertUnits
 from planrec_engine.errors import PlanrecError
 from planrec_engine.output.layers import Points, mover
 from planrec_engine.output.source import Source
+from planrec_engine.raster.crs import crs_name
 from planrec_engine.report import Report
 
 # By their length in metres. R2013 has no survey foot, which is 2 parts in a million longer.
@@ -50,16 +51,11 @@ def choose_frame(crs: str | None, source: Source, report: Report) -> Frame:
 
 def with_local_origin(frame: Frame, source: Source, report: Report) -> Frame:
     """`frame`, counted from a round point just beyond the sheet's lower left corner."""
-    corners = frame.move(sheet_corners(source))
+    corners = frame.move(source.corners)
     step = 10.0 ** math.floor(math.log10(max(np.ptp(corners, axis=0).max(), 1)))
     x, y = (np.floor(corners.min(axis=0) / step) * step).tolist()
     report.note(f"The DXF has a local origin: add {x:.0f} to x and {y:.0f} to y for its map coordinates.")
     return replace(frame, move=lambda points: frame.move(points) - (x, y), origin=(x, y))
-
-
-def sheet_corners(source: Source) -> Points:
-    """In map coordinates: top left, top right, bottom right, bottom left."""
-    return mover(source.affine)(np.array([(0, 0), (1, 0), (1, 1), (0, 1)], float) * source.size)
 
 
 def _affine(transform: Affine) -> Frame:
@@ -73,7 +69,7 @@ def _from_crs(wkt: str, source: Source, report: Report) -> Frame:
     if crs.is_geographic:
         return _from_degrees(wkt, source, report)
     axis = crs.axis_info[0]
-    name = ":".join(crs.to_authority() or (crs.name,))
+    name = crs_name(wkt)
     for metres, unit in UNITS.items():
         if math.isclose(axis.unit_conversion_factor, metres, rel_tol=SAME_UNIT):
             return replace(_affine(Affine.identity()), unit=unit, crs=name)
@@ -87,7 +83,7 @@ def _from_degrees(wkt: str, source: Source, report: Report) -> Frame:
 
     from planrec_engine.output.reproject import reprojection
 
-    centre = sheet_corners(source).mean(axis=0)
+    centre = source.corners.mean(axis=0)
     try:
         longitude, latitude = Transformer.from_crs(wkt, 4326, always_xy=True).transform(*centre)
         if not abs(latitude) <= 90:

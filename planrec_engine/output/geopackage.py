@@ -4,8 +4,8 @@ import json
 import os
 import sqlite3
 import warnings
-from collections.abc import Mapping
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from planrec_engine.bundled import resource
 from planrec_engine.errors import PlanrecError
 from planrec_engine.features import Measure
 from planrec_engine.options import Options
-from planrec_engine.output.layers import CENTRE, DTYPES, GEOMETRY_TYPES, Column, Layer, schema, stored_columns
+from planrec_engine.output.layers import DTYPES, GEOMETRY_TYPES, Column, Layer, schema, stored_columns
 from planrec_engine.output.source import Source
 from planrec_engine.output.tables import plain_tables, register
 from planrec_engine.output.target import replacing
@@ -59,13 +59,25 @@ def write_geopackage(package: Package, target: Path) -> None:
 
 def fill_geopackage(package: Package, draft: Path, target: Path) -> None:
     """Write the draft of `target`. If it exists, its other layers and its styles stay."""
-    try:
+    with writing(target):
         for layer in package.layers.values():
             write_layer(layer, package.crs, draft, **AS_GEOPACKAGE)
+        describe_geopackage(package, draft)
         with closing(sqlite3.connect(draft)) as database, database:
-            _write_metadata(database, package)
-            _write_styles(database, package)
             record_written(database, package.layers, package.source)
+
+
+def describe_geopackage(package: Package, draft: Path) -> None:
+    """Add the metadata, and the style of each layer that the file has."""
+    with closing(sqlite3.connect(draft)) as database, database:
+        _write_metadata(database, package)
+        _write_styles(database)
+
+
+@contextmanager
+def writing(target: Path) -> Iterator[None]:
+    try:
+        yield
     except (sqlite3.OperationalError, DataSourceError, DataLayerError) as error:
         raise PlanrecError(f"Cannot write {target}: {error}. Check that the disk has room.") from error
 
@@ -87,6 +99,12 @@ def read_geopackage(path: Path) -> Package:
         else:
             layers[name] = Layer(name, np.empty(0, np.int64), np.empty(0, object), {})
     return replace(_described(metadata, path), layers=layers, crs=crs)
+
+
+def read_crs(path: Path) -> str | None:
+    tables = _read_metadata(path)[1]
+    systems = (_read_layer(path, name, max_features=1)[1] for name in schema() if name in tables)
+    return next(filter(None, systems), None)
 
 
 def read_description(path: Path) -> Package:
@@ -145,12 +163,13 @@ def _write_metadata(database: sqlite3.Connection, package: Package) -> None:
     register(database, METADATA)
 
 
-def _write_styles(database: sqlite3.Connection, package: Package) -> None:
+def _write_styles(database: sqlite3.Connection) -> None:
     database.execute(STYLES)
     register(database, "layer_styles")
     styled = {name for (name,) in database.execute("SELECT f_table_name FROM layer_styles")}
-    for name in package.layers:
-        if name not in styled and (style := resource("styles", f"{name}.qml")).is_file():
+    present = plain_tables(database) - styled
+    for name in schema():
+        if name in present and (style := resource("styles", f"{name}.qml")).is_file():
             database.execute(
                 "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column,"
                 " styleName, styleQML, styleSLD, useAsDefault, description, owner)"
@@ -181,13 +200,13 @@ def _read_metadata(path: Path) -> tuple[dict[str, Any], set[str]]:
     return metadata, tables
 
 
-def _read_layer(path: Path, name: str) -> tuple[Layer, str | None]:
+def _read_layer(path: Path, name: str, **options: Any) -> tuple[Layer, str | None]:
     try:
         # The prefix keeps every other driver off the file, and a "!" in its name from meaning an archive.
         quoted = str(path.resolve()).replace("\\", "/").replace('"', r"\"")
         with warnings.catch_warnings(action="ignore"):  # GDAL remarks on what other programs left untidy
             about, fids, geometry, values = pyogrio.raw.read(
-                f'GPKG:"{quoted}"', layer=name, return_fids=True, force_2d=True
+                f'GPKG:"{quoted}"', layer=name, return_fids=True, force_2d=True, **options
             )
     except (DataSourceError, DataLayerError) as error:
         raise PlanrecError(f"The layer {name} in {path} is damaged. Recognise the scan again.") from error
@@ -203,7 +222,7 @@ def _read_layer(path: Path, name: str) -> tuple[Layer, str | None]:
 
 def _typed(values: np.ndarray, column: Column) -> np.ndarray:
     """As `Layer` has it. GDAL gives integers with nulls as floats, and a user may retype a field."""
-    if column.type in DTYPES or column.attribute == CENTRE:
+    if column.is_number:
         numbers = values.astype(float) if values.dtype.kind in "biuf" else np.array([*map(_number, values)])
         numbers = np.where(np.isfinite(numbers), numbers, np.nan)
         if column.type not in (int, bool):

@@ -35,6 +35,10 @@ class Column:
         return self.attribute.rstrip("_")
 
     @property
+    def is_number(self) -> bool:
+        return self.type in DTYPES or self.attribute == CENTRE
+
+    @property
     def stored_as(self) -> tuple[str, ...]:
         return ("cx", "cy") if self.attribute == CENTRE else (self.name,)
 

@@ -10,7 +10,7 @@ from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
 from planrec_engine.errors import PlanrecError
-from planrec_engine.output.layers import Points, mover
+from planrec_engine.output.layers import Points
 from planrec_engine.output.source import Source
 
 
@@ -26,7 +26,7 @@ def reprojection(source: Source, old: str, new: str) -> tuple[Callable[[Points],
         moved = np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
         return np.where(np.isfinite(moved), moved, np.nan)
 
-    centre = mover(source.affine)(np.array([source.size]) / 2)
+    centre = source.corners.mean(axis=0)
     here, east, north = move(centre + source.pixel * np.array([(0, 0), (1, 0), (0, 1)]))
     if not np.isfinite([here, east, north]).all():
         raise problem

@@ -6,8 +6,11 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 from affine import Affine
+from numpy.typing import NDArray
 
+from planrec_engine.raster.page import Window, apply
 from planrec_engine.raster.scan import Scan
 
 SAMPLES, SAMPLE = 64, 16_384  # pieces of a file, and bytes in each, that tell it from any other
@@ -56,6 +59,11 @@ class Source:
     @property
     def affine(self) -> Affine:
         return Affine(*self.transform)
+
+    @property
+    def corners(self) -> NDArray[np.float64]:
+        """In map coordinates: top left, top right, bottom right, bottom left."""
+        return apply(self.affine, Window(0, 0, *self.size).corners)
 
     @property
     def pixel(self) -> float:

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from planrec_engine.errors import PlanrecError
 
+SCRATCH = ".planrec-"  # how the name of a draft's folder begins
+
 
 def check_target(target: Path, suffix: str, *, overwrite: bool) -> None:
     """Refuse a file that could not be written, before any work is spent on it."""
@@ -57,7 +59,7 @@ def replacing_all(targets: Sequence[Path]) -> Iterator[Path]:
 def _scratch(target: Path) -> Iterator[Path]:
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".planrec-", dir=target.parent) as folder:
+        with tempfile.TemporaryDirectory(prefix=SCRATCH, dir=target.parent) as folder:
             yield Path(folder)
     except OSError as error:
         raise PlanrecError(

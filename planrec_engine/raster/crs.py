@@ -26,6 +26,14 @@ def parse_crs(text: str, origin: str) -> str:
     return crs.to_wkt()
 
 
+def crs_name(wkt: str) -> str:
+    """Its code if it has one, as in EPSG:25832."""
+    import pyproj
+
+    crs = pyproj.CRS(wkt)
+    return ":".join(crs.to_authority() or (crs.name,))
+
+
 def in_degrees(crs: str | None) -> bool:
     return crs is not None and CRS.from_wkt(crs).is_geographic
 

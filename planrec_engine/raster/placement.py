@@ -95,7 +95,7 @@ def _own_georeference(page: Page, path: Path, options: Options, report: Report) 
     if chosen.places and not (crs or options.crs) and (prj := sidecars.beside(path, ".prj")):
         crs = sidecars.read_prj(prj)
     if not (chosen.places or options.gcps):
-        if points := sidecars.beside(path, f"{path.suffix}.points", ".points"):
+        if points := sidecars.find_points(path):
             report.note(f"To place the scan by the control points beside it, add --gcps {points}.")
         elif unread := sidecars.find_unread(path):
             report.warn(

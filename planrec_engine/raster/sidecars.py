@@ -33,6 +33,21 @@ def find_world_file(scan: Path) -> Path | None:
     return beside(scan, *short, suffix + "w", usual + "w", ".wld", suffix + ".wld")
 
 
+def find_points(scan: Path) -> Path | None:
+    return beside(scan, f"{scan.suffix}.points", ".points")
+
+
+def placing_files(scan: Path) -> list[Path]:
+    """Every file beside the scan that may have a say in its place."""
+    found = (
+        find_world_file(scan),
+        find_points(scan),
+        beside(scan, ".prj"),
+        beside(scan, f"{scan.suffix}.aux.xml"),
+    )
+    return [path for path in found if path]
+
+
 def find_unread(scan: Path) -> Path | None:
     """A file that may place a scan for which nothing was found. Most .aux.xml hold only statistics."""
     aux = beside(scan, f"{scan.suffix}.aux.xml")

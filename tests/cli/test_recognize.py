@@ -15,7 +15,7 @@ from PIL import Image
 
 import planrec_engine
 from planrec_engine import PlanrecError, PlanrecWarning
-from planrec_engine.cli import main, recognize
+from planrec_engine.cli import recognize
 from planrec_engine.options import Options
 from tests.files import UTM, write_tiff
 from tests.sheets import Sheet, arc
@@ -28,18 +28,6 @@ QUICK = ("--only", "lines,regions", "--profile", "drawing")
 def scan(tmp_path):
     sheet = Sheet(300, 200).line(shapely.box(30, 30, 270, 170)).line(arc(150, 100, 40))
     return write_tiff(tmp_path / "scan.tif", sheet.pixels(), transform=UTM, crs="EPSG:25832")
-
-
-@pytest.fixture
-def planrec(tmp_path, monkeypatch, capfd):
-    def run(*arguments):
-        monkeypatch.chdir(tmp_path)
-        monkeypatch.setattr(sys, "argv", ["planrec", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        return ending.value.code or 0, *capfd.readouterr()
-
-    return run
 
 
 def test_one_command_writes_all_the_files(planrec, scan, tmp_path):

@@ -1,0 +1,1 @@
+"""Recognising a whole archive, on local processes or on a dask cluster."""
