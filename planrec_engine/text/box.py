@@ -1,7 +1,8 @@
 """The oriented box of a string."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -32,8 +33,16 @@ class Box:
 
     @property
     def corners(self) -> Points:
-        half = np.array([[-1, 1], [1, 1], [1, -1], [-1, -1]]) * (self.length / 2, self.height / 2)
-        return half @ self.axes + (self.x, self.y)
+        return np.array(self._corners)
+
+    @cached_property
+    def _corners(self) -> list[tuple[float, float]]:
+        cos, sin = math.cos(math.radians(self.angle)) / 2, math.sin(math.radians(self.angle)) / 2
+        length, height = self.length, self.height
+        return [
+            (self.x + along * cos + down * sin, self.y - along * sin + down * cos)
+            for along, down in ((-length, height), (length, height), (length, -height), (-length, -height))
+        ]
 
     @property
     def polygon(self) -> shapely.Polygon:
@@ -52,28 +61,31 @@ class Box:
         angle = 180 - (180 - self.angle - 90 * quarters) % 360
         if quarters % 2:
             return Box(self.x, self.y, self.height, self.length, angle)
-        return replace(self, angle=angle)
+        return Box(self.x, self.y, self.length, self.height, angle)
 
     def upright(self) -> "Box":
         """Reading from the left or, as drafting standards ask of plumb text, from below."""
-        return self.turned(0) if -80 < self.turned(0).angle <= 100 else self.turned(2)
+        same = self.turned(0)
+        return same if -80 < same.angle <= 100 else self.turned(2)
 
     def window(self, shape: tuple[int, ...], margin: float = 0) -> tuple[slice, slice]:
         """The rows and columns of an image of `shape` that hold the box."""
-        corners = self.corners
-        left, top = np.clip(corners.min(0) - margin, 0, (shape[1] - 1, shape[0] - 1)).astype(int)
-        right, bottom = (corners.max(0) + margin + 1).astype(int)
-        return slice(top, min(max(bottom, top + 1), shape[0])), slice(
-            left, min(max(right, left + 1), shape[1])
-        )
+        columns, rows = zip(*self._corners, strict=True)
+        return _span(rows, margin, shape[0]), _span(columns, margin, shape[1])
 
     def paint(self, window: tuple[slice, slice]) -> NDArray[np.bool_]:
         """Which pixels of `window` lie in the box."""
         rows, columns = window
         canvas = np.zeros((rows.stop - rows.start, columns.stop - columns.start), np.uint8)
-        corners = (self.corners - (columns.start + 0.5, rows.start + 0.5)) * 16
-        cv2.fillConvexPoly(canvas, corners.round().astype(np.int32), 1, shift=4)
+        left, top = columns.start + 0.5, rows.start + 0.5
+        corners = [(round((x - left) * 16), round((y - top) * 16)) for x, y in self._corners]
+        cv2.fillConvexPoly(canvas, np.array(corners, np.int32), 1, shift=4)
         return canvas.view(np.bool_)
+
+
+def _span(places: tuple[float, ...], margin: float, size: int) -> slice:
+    start = int(min(max(min(places) - margin, 0), size - 1))
+    return slice(start, min(max(int(max(places) + margin + 1), start + 1), size))
 
 
 def enclose(points: Points, angle: float) -> Box:

@@ -6,11 +6,10 @@ from functools import cached_property
 import cv2
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from planrec_engine.text.outlines import BEARINGS, STEP, measure, tally
+from planrec_engine.strokes.ragged import unite
+from planrec_engine.text.outlines import BEARINGS, STEP, measure, paint, tally
 
 Flags = NDArray[np.bool_]
 Values = NDArray[np.float32]
@@ -40,11 +39,7 @@ class Components:
 
     def paint(self, chosen: Indices) -> Flags:
         canvas = np.zeros(self.labels.shape, bool)
-        for label, (left, top, width, height, _) in zip(
-            chosen.tolist(), self.stats[chosen].tolist(), strict=True
-        ):
-            window = np.s_[top : top + height, left : left + width]
-            canvas[window] |= self.labels[window] == label
+        paint(self.labels, chosen, self.stats, canvas)
         return canvas
 
 
@@ -139,7 +134,7 @@ class Glyphs:
         follows = np.hypot(dx, dy) <= 2.0 * np.maximum(self.size[a], self.size[b])
         for end in (a, b):
             follows &= np.abs((self.bearing[end] * STEP - heading + 90) % 180 - 90) <= 12
-        chain = linked(len(self), a[follows], b[follows])
+        chain = unite(a[follows], b[follows], len(self))
         # The l's of lines of text can stand above each other too, but each of them has letters beside it.
         distance = np.linalg.norm(self.centre[self.neighbours] - self.centre[:, None], axis=2)
         size, own = self.size[self.neighbours], self.size[:, None]
@@ -147,8 +142,3 @@ class Glyphs:
             ~self.plain[self.neighbours] & (distance < 1.05 * own) & (size > 0.6 * own) & (size < 1.6 * own)
         ).any(1)
         return (np.bincount(chain)[chain] >= 3) & (np.bincount(chain, ~spelt)[chain] >= 2)
-
-
-def linked(count: int, a: Indices, b: Indices) -> Indices:
-    """The number of the group that each of `count` things falls in, when each `a` is tied to its `b`."""
-    return connected_components(coo_array((np.ones(len(a), bool), (a, b)), (count, count)), directed=False)[1]

@@ -7,11 +7,12 @@ import cv2
 import numpy as np
 from scipy.spatial import KDTree
 
+from planrec_engine.strokes.ragged import unite
 from planrec_engine.text.box import Box, Points, enclose, writing_direction
-from planrec_engine.text.glyphs import Components, Flags, linked
+from planrec_engine.text.glyphs import Components, Flags
 from planrec_engine.text.graphics import Graphics
-from planrec_engine.text.outlines import tally
-from planrec_engine.text.runs import longest_runs
+from planrec_engine.text.outlines import shares, tally
+from planrec_engine.text.runs import anchored_runs, longest_runs
 
 # Lengths are in heights of the box.
 SURROUNDINGS = 1.6  # how far out a line is followed
@@ -67,7 +68,7 @@ def lift_letters(graphics: Graphics, box: Box, *, straighten: bool = True, loose
     own &= _share(parts, beyond) * parts.stats[:, 4] < 0.3 * height
     own[0] = small[0] = False
     for label in np.flatnonzero(own & (parts.stats[:, 2:4].max(1) > 3 * height)):  # it may be underlined
-        own[label] = longest_runs(parts.cut_out(label)).max() < 3.5 * height
+        own[label] = not longest_runs(parts.cut_out(label), 3.5 * height).any()
     if (small & ~own).any():
         own |= _marks(parts, small & ~own, box, window)
     mask = own[parts.labels]
@@ -165,17 +166,18 @@ def _marks(parts: Components, loose: Flags, box: Box, window: tuple[slice, slice
         return marks
     dots = np.flatnonzero(loose & tiny)
     centres = parts.stats[dots, :2] + parts.stats[dots, 2:4] / 2
-    chain = linked(len(dots), *KDTree(centres).query_pairs(0.6 * box.height, output_type="ndarray").T)
+    one, other = KDTree(centres).query_pairs(0.6 * box.height, output_type="ndarray").T
+    chain = unite(one, other, len(dots))
     marks[dots] &= np.bincount(chain, ~marks[dots])[chain] < 2
     return marks
 
 
 def _share(parts: Components, region: Flags) -> np.ndarray:
-    return np.bincount(parts.labels[region], minlength=len(parts.stats)) / np.maximum(parts.stats[:, 4], 1)
+    return shares(parts.labels, parts.stats, region)
 
 
 def pixel_centres(mask: Flags, window: tuple[slice, slice]) -> Points:
-    rows, columns = np.nonzero(mask)
+    rows, columns = np.divmod(np.flatnonzero(mask), mask.shape[1])
     return np.stack([columns + (window[1].start + 0.5), rows + (window[0].start + 0.5)], axis=1)
 
 
@@ -185,10 +187,10 @@ def _grown(mask: Flags, steps: int = 1) -> Flags:
 
 def _cut_from_lines(tangle: Flags, known: Flags, inside: Flags, middle: Flags, height: float) -> Flags:
     """The part of `tangle` that belongs to no line from outside."""
-    runs = longest_runs(tangle, ~inside, FINELY)
+    everywhere, runs = anchored_runs(tangle, ~inside, FINELY, LEAST_STUB * height)
     # A run that grazes a line and ends in a letter is much shorter than the line's own.
     lines = (runs >= LEAST_LINE * height) & (runs >= 0.5 * cv2.dilate(runs, AROUND))
-    lines |= (known & tangle) | (longest_runs(tangle, None, FINELY) >= LONGEST_STROKE * height)
+    lines |= (known & tangle) | (everywhere >= LONGEST_STROKE * height)
     rest = tangle & ~lines
     if not (rest & inside & ~_grown(lines)).any():
         return np.zeros_like(tangle)
@@ -242,14 +244,14 @@ def _loose_stubs(tangle: Flags, straight: Flags, inside: Flags, height: float) -
     far = outside.stats[:, 2:4].max(1) >= 0.55 * height  # what sticks out less is an ascender
     far[0] = False
     rim = _grown(inside, 2)
-    count, labels, _, centres = cv2.connectedComponentsWithStats((far[outside.labels] & rim).view(np.uint8))
-    if count > 2 * MOST_STUBS:
+    entries = Components.of(far[outside.labels] & rim)
+    if len(entries.stats) > 2 * MOST_STUBS + 1 or len(entries.stats) < 3:
         return []
     stubs = []
-    for label in range(1, count):
-        pixels = np.argwhere(labels == label)
-        row, column = pixels[np.linalg.norm(pixels - centres[label][::-1], axis=1).argmin()].tolist()
-        stubs.append((row, column))
+    for label, (left, top, *_) in enumerate(entries.stats[1:].tolist(), 1):
+        pixels = np.argwhere(entries.cut_out(label))
+        row, column = pixels[((pixels - pixels.mean(0)) ** 2).sum(1).argmin()].tolist()
+        stubs.append((top + row, left + column))
     carriers = cv2.connectedComponents((straight & rim).view(np.uint8))[1]
     taken = [int(carriers[stub]) for stub in stubs]
     return [

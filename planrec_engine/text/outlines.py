@@ -67,3 +67,27 @@ def tally(labels: NDArray[np.int32], count: int) -> NDArray[np.int32]:
         stats[label, 2] -= stats[label, 0]
         stats[label, 3] -= stats[label, 1]
     return stats
+
+
+@numba.njit(cache=True, nogil=True)
+def shares(
+    labels: NDArray[np.int32], stats: NDArray[np.int32], region: NDArray[np.bool_]
+) -> NDArray[np.float64]:
+    """By label, the share of its pixels that lie in `region`. The paper's is 0."""
+    counts = np.zeros(len(stats))
+    for y in range(labels.shape[0]):
+        for x in range(labels.shape[1]):
+            if labels[y, x]:
+                counts[labels[y, x]] += region[y, x]
+    return counts / np.maximum(stats[:, 4], 1)
+
+
+@numba.njit(cache=True, nogil=True)
+def paint(
+    labels: NDArray[np.int32], chosen: NDArray[np.int64], stats: NDArray[np.int32], canvas: NDArray[np.bool_]
+) -> None:
+    for label in chosen:
+        left, top, width, height, _ = stats[label]
+        for y in range(top, top + height):
+            for x in range(left, left + width):
+                canvas[y, x] |= labels[y, x] == label

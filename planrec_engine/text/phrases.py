@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from planrec_engine.strokes.ragged import unite
 from planrec_engine.text.box import Box, enclose
-from planrec_engine.text.glyphs import Flags, linked
+from planrec_engine.text.glyphs import Flags
 from planrec_engine.text.model import Text
 
 WIDEST_SPACE = 1.0  # text heights between two boxes
@@ -26,7 +27,7 @@ def join_phrases(texts: list[Text], graphics: Flags) -> list[Text]:
     )
     follows = [a != b and _follows(read[a], read[b], boxes[a], boxes[b], graphics) for a, b in pairs.T]
     phrases: dict[int, list[Text]] = {}
-    for text, number in zip(read, linked(len(read), *pairs[:, follows]), strict=True):
+    for text, number in zip(read, unite(pairs[0, follows], pairs[1, follows], len(read)), strict=True):
         phrases.setdefault(number, []).append(text)
     return [_joined(words) for words in phrases.values()] + [text for text in texts if not text.text]
 

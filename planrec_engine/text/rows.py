@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from planrec_engine.strokes.ragged import offsets, unite
 from planrec_engine.text.box import Box, enclose
-from planrec_engine.text.glyphs import Flags, Glyphs, Indices, linked
+from planrec_engine.text.glyphs import Flags, Glyphs, Indices
 from planrec_engine.text.outlines import BEARINGS, STEP
 
 SMALLEST = 6  # px: lower letters are blots
@@ -66,16 +67,16 @@ def line_up(glyphs: Glyphs, usable: Flags, clusters: Indices | None = None) -> t
     single = _strongest(a * BEARINGS + bearing, weight) & _strongest(b * BEARINGS + bearing, weight)
     a, b, bearing, weight = a[single], b[single], bearing[single], weight[single]
 
-    rows, left = [], usable.copy()
+    chains, left, is_stub = [], usable.copy(), glyphs.plain & ~glyphs.free
     for _ in range(ROUNDS):
         live = left[a] & left[b]
         a, b, bearing, weight = a[live], b[live], bearing[live], weight[live]
         for members, along in _chains(glyphs, a, b, bearing, weight):
             if left[members].all():
                 left[members] = False
-                if not (glyphs.plain[members] & ~glyphs.free[members]).all():  # mere stubs of lines
-                    rows.append(describe(glyphs, members, along))
-    return rows, left
+                if not is_stub[members].all():  # mere stubs of lines
+                    chains.append((members, along))
+    return describe(glyphs, chains), left
 
 
 def _strongest(keys: Indices, weight: np.ndarray) -> Flags:
@@ -112,7 +113,7 @@ def _chains(
     if not len(a):
         return []
     nodes, ends = np.unique(np.r_[a * BEARINGS + bearing, b * BEARINGS + bearing], return_inverse=True)
-    chain = linked(len(nodes), ends[: len(a)], ends[len(a) :])
+    chain = unite(ends[: len(a)], ends[len(a) :], len(nodes))
     order = np.argsort(chain, kind="stable")
     glyph, along = np.divmod(nodes[order], BEARINGS)
     starts = np.flatnonzero(np.diff(chain[order], prepend=-1))
@@ -157,7 +158,7 @@ def overlaps(boxes: list[Box]) -> list[tuple[list[int], Box]]:
     low, high = np.minimum(height[a], height[b]), np.maximum(height[a], height[b])
     same = (np.abs(angle[a] - angle[b]) <= STEP) & (high <= 1.4 * low) & (np.abs(aside) <= 0.25 * low)
     groups: dict[int, list[int]] = {}
-    for index, number in enumerate(linked(len(boxes), a[same], b[same]).tolist()):
+    for index, number in enumerate(unite(a[same], b[same], len(boxes)).tolist()):
         groups.setdefault(number, []).append(index)
     found = []
     for members in (group for group in groups.values() if len(group) > 1):
@@ -168,39 +169,56 @@ def overlaps(boxes: list[Box]) -> list[tuple[list[int], Box]]:
     return found
 
 
-def describe(glyphs: Glyphs, members: Indices, along: int) -> Row:
-    """The row that `members` make at the bearing `along`."""
+def describe(glyphs: Glyphs, chains: list[tuple[Indices, int]]) -> list[Row]:
+    """The row that each chain of glyphs makes at its bearing."""
+    if not chains:
+        return []
+    counts, bearing = np.array([(len(members), along) for members, along in chains]).T
+    glyph, row = np.concatenate([members for members, _ in chains]), np.repeat(np.arange(len(chains)), counts)
+    starts, along = offsets(counts)[:-1], bearing[row]
     across = (along + BEARINGS // 2) % BEARINGS
-    low, high = glyphs.low[members], glyphs.high[members]
-    (x, y), sides = (0.0, 0.0), []
-    for bearing in (along, across):
-        first, last = float(low[:, bearing].min()), float(high[:, bearing].max())
-        x += (first + last) / 2 * np.cos(np.radians(bearing * STEP))
-        y -= (first + last) / 2 * np.sin(np.radians(bearing * STEP))
+
+    def total(values: np.ndarray) -> np.ndarray:
+        return np.bincount(row, values)
+
+    centre, sides = np.zeros(len(chains), complex), []
+    for way in (along, across):
+        first = np.minimum.reduceat(glyphs.low[glyph, way], starts).astype(float)
+        last = np.maximum.reduceat(glyphs.high[glyph, way], starts)
+        centre += (first + last) / 2 * np.exp(-1j * np.radians(way[starts] * STEP))
         sides.append(last - first)
-    heights = glyphs.extent[members, across]
-    height = float(np.sort(heights)[len(members) * 3 // 4])
+    heights = glyphs.extent[glyph, across]
+    height = heights[np.lexsort((heights, row))][starts + counts * 3 // 4].astype(float)
     # Letters that have run together count as several.
-    letters = np.clip(
-        np.minimum(glyphs.extent[members, along] / heights / 0.75, glyphs.winding[members] / 1.1), 1, 9
+    joined = np.minimum(glyphs.extent[glyph, along] / heights / 0.75, glyphs.winding[glyph] / 1.1)
+    letters = np.where(counts[row] > 1, np.clip(joined, 1, 9).astype(int), 1)
+    shaped = letters * (~glyphs.plain[glyph] & ~glyphs.texel[glyph])
+    pens, free = glyphs.pen[glyph], glyphs.free[glyph]
+    in_order = glyph[np.lexsort((glyphs.low[glyph, along], row))]
+    tops, bottoms = (np.abs(np.diff(edge[in_order, across], prepend=0)) for edge in (glyphs.low, glyphs.high))
+    in_line, same = (
+        np.minimum(tops, bottoms) <= 0.13 * height[row] + 1,
+        glyphs.alike(glyph[starts][row], glyph),
     )
-    letters = letters.astype(int) if len(members) > 1 else np.ones(1, int)
-    shaped = letters * (~glyphs.plain[members] & ~glyphs.texel[members])
-    pens, free = glyphs.pen[members], glyphs.free[members]
-    steps = np.minimum(*(np.abs(np.diff(edge[np.argsort(low[:, along]), across])) for edge in (low, high)))
-    aligned = not len(steps) or (steps <= 0.13 * height + 1).mean() >= 0.7
-    wiry = height > max(MOST_PENS * pens.mean(), TALL)
-    aligned &= sides[1] <= 1.75 * height + 0.09 * sides[0] * (len(members) > 8)
-    return Row(
-        box=Box(x, y, sides[0], sides[1], float(along * STEP)).upright(),
-        letter_height=height,
-        count=int(letters.sum()),
-        shaped=int(shaped[free].sum()),
-        touching=int(shaped[~free & (glyphs.winding[members] > 1.6)].sum()),
-        area=int(glyphs.area[members].sum()),
-        free=bool(free.all()),
-        repeats=bool(glyphs.alike(members[:1], members[1:]).all()),
-        even=bool(
-            aligned and pens.max() <= 2 * pens.min() + 0.5 and pens.mean() <= 0.3 * height and not wiry
-        ),
+    in_line[starts], same[starts] = False, True
+    pen = total(pens) / counts
+    even = (
+        (total(in_line) >= 0.7 * (counts - 1))
+        & (sides[1] <= 1.75 * height + 0.09 * sides[0] * (counts > 8))
+        & (np.maximum.reduceat(pens, starts) <= 2 * np.minimum.reduceat(pens, starts) + 0.5)
+        & (pen <= 0.3 * height)
+        & (height <= np.maximum(MOST_PENS * pen, TALL))
     )
+    boxes = np.c_[centre.real, centre.imag, *sides, bearing * STEP].tolist()
+    columns = {
+        "box": [Box(*box).upright() for box in boxes],
+        "letter_height": height.tolist(),
+        "count": total(letters).astype(int).tolist(),
+        "shaped": total(shaped * free).astype(int).tolist(),
+        "touching": total(shaped * (~free & (glyphs.winding[glyph] > 1.6))).astype(int).tolist(),
+        "area": total(glyphs.area[glyph]).astype(int).tolist(),
+        "free": (total(free) == counts).tolist(),
+        "repeats": (total(same) == counts).tolist(),
+        "even": even.tolist(),
+    }
+    return [Row(**dict(zip(columns, values, strict=True))) for values in zip(*columns.values(), strict=True)]

@@ -5,11 +5,13 @@ boxes; here the boxes are oriented, so that a slanted letter fares as an upright
 """
 
 from dataclasses import dataclass
+from math import ceil
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine.cores import side_by_side
 from planrec_engine.raster.ink import Ink
 from planrec_engine.text.glyphs import Components, Flags, Glyphs, Indices
 from planrec_engine.text.graphics import Graphics
@@ -53,9 +55,9 @@ def separate(ink: Ink, text_height: float | None = None) -> Separation:
         (free.size >= SMALLEST) & ~free.dash & (free.area >= 0.5 * LEAST_DENSITY * free.size * free.thickness)
     )
     for index in np.flatnonzero(usable & ~free.bar & (free.size >= UNDERLINE * free.thickness)):
-        usable[index] = (
-            longest_runs(whole.cut_out(free.label[index])).max() < UNDERLINE * free.thickness[index]
-        )
+        usable[index] = not longest_runs(
+            whole.cut_out(free.label[index]), UNDERLINE * free.thickness[index]
+        ).any()
     free_rows, alone = line_up(free, usable)
     heights = [text_height] if text_height else text_heights(free_rows)
     patterns = whole.paint(free.label[free.dash | (free.texel & (free.twins >= 3))])
@@ -65,18 +67,18 @@ def separate(ink: Ink, text_height: float | None = None) -> Separation:
     words = free.label[
         usable & (free.thickness < TALLEST_GLYPH * max(heights, default=0)) & (free.winding > 2.2)
     ]
-    runs = longest_runs(ink.mask & ~whole.paint(words))
     tried = heights or [max(PENS_HIGH * ink.stroke_width, 2.0 * SMALLEST)]
-    for height in tried:
-        found, centres = _strings_of_height(
-            ink.mask & ~patterns, runs >= LINE_LENGTH * height, height, ink.stroke_width
-        )
+    runs, rest = longest_runs(ink.mask & ~whole.paint(words), LINE_LENGTH * min(tried)), ink.mask & ~patterns
+    for found, centres in side_by_side(
+        lambda height: _strings_of_height(rest, runs >= ceil(LINE_LENGTH * height), height, ink.stroke_width),
+        tried,
+    ):
         rows += found
         seeds.append(centres)
     lone = np.flatnonzero(
         alone & ~free.texel & ~free.stray & (free.twins < 3) & (free.size >= 1.5 * SMALLEST)
     )
-    singles = [_single(free, int(index)) for index in lone]
+    singles = describe(free, [(np.array([index]), _lone_bearing(free, index)) for index in lone.tolist()])
     return Separation(
         heights=heights,
         rows=free_rows + rows + bridge(free_rows + rows),
@@ -86,17 +88,16 @@ def separate(ink: Ink, text_height: float | None = None) -> Separation:
         graphics=Graphics(
             ink=ink.mask,
             patterns=patterns,
-            lines=(runs >= LINE_LENGTH * max(tried)) & ~whole.paint(free.label[usable & ~free.bar & ~alone]),
+            lines=(runs >= ceil(LINE_LENGTH * max(tried)))
+            & ~whole.paint(free.label[usable & ~free.bar & ~alone]),
         ),
     )
 
 
-def _single(glyphs: Glyphs, index: int) -> Row:
+def _lone_bearing(glyphs: Glyphs, index: int) -> int:
     is_word = glyphs.winding[index] > 1.9 and glyphs.size[index] > 1.8 * glyphs.thickness[index]
     lying = glyphs.extent[index, 0] > 1.15 * glyphs.extent[index, BEARINGS // 2]  # most characters are narrow
-    return describe(
-        glyphs, np.array([index]), int(glyphs.bearing[index]) if is_word else lying * BEARINGS // 2
-    )
+    return int(glyphs.bearing[index] if is_word else lying * BEARINGS // 2)
 
 
 def _strings_of_height(

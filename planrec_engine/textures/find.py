@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import shapely
@@ -22,7 +23,7 @@ from planrec_engine.textures.outlines import find_areas
 from planrec_engine.textures.parcels import Parcels
 from planrec_engine.textures.pavings import find_pavings
 from planrec_engine.textures.scatters import find_scatters
-from planrec_engine.textures.screens import find_screens
+from planrec_engine.textures.screens import Screens
 from planrec_engine.textures.spreads import Spreads
 from planrec_engine.textures.tilings import find_tilings
 from planrec_engine.textures.unchaining import unchain
@@ -38,11 +39,13 @@ def find_textures(
     texturing = Texturing()
     if not ink.mask.any():
         return texturing
-    spreads = Spreads(Marks(scan, ink), ink.stroke_width)
-    unchain(linework, spreads.marks, spreads.is_texel, ink.stroke_width)
-    network = Network(linework, scan.shape, ink.stroke_width)
+    with ThreadPoolExecutor(1) as pool:  # the search of the pixels is mostly outside the GIL
+        screens = pool.submit(Screens, scan, ink)
+        spreads = Spreads(Marks(scan, ink), ink.stroke_width)
+        unchain(linework, spreads.marks, spreads.is_texel, ink.stroke_width)
+        network = Network(linework, scan.shape, ink.stroke_width)
     # Each detector takes from the network what the later ones would misread.
-    patches = find_screens(network, scan, ink)
+    patches = screens.result().patches(network)
     patches += find_scatters(network, spreads, patches)
     words = shapely.STRtree(shapely.centroid(np.array(text, object)))
     patches += find_tilings(network, words)

@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from planrec_engine.strokes.ragged import unite
 from planrec_engine.textures.groups import members
-from planrec_engine.textures.masks import disc, polygons
+from planrec_engine.textures.masks import disc, painted, polygons
 from planrec_engine.textures.waves import demodulated, strongest_waves
 
 WINDOW = 5  # coarsest periods across a window of the search
@@ -20,7 +20,7 @@ PURE, NEARLY_PURE = 0.42, 0.2  # share of a window's detail in one wave: for a n
 SAME_WAVE = 0.14  # relative difference in frequency and direction
 FAINTEST = 8  # grey levels of amplitude
 FEWEST_PERIODS, FEWEST_KNOWN_PERIODS = 10, 5  # across a hatch; a railway or a wall has fewer lines
-BATCH = 4096  # windows transformed at once
+BATCH = 256  # windows transformed at once, which stay in the cache
 
 
 def are_alike(one: NDArray | complex, other: NDArray | complex) -> NDArray[np.bool_]:
@@ -91,8 +91,7 @@ def _grounds(
     mask = cv2.max(mask, cv2.min(cv2.morphologyEx(mask, cv2.MORPH_CLOSE, disc(5 * period)), inked))
     mask = cv2.morphologyEx(cv2.subtract(mask, hatched[window]), cv2.MORPH_OPEN, disc(2.2 * period))
     for core in polygons(mask, (0.5 * fewest * period) ** 2 + 10 * period**2, 0.25 * period):
-        ground, rings = np.zeros(mask.shape, np.uint8), shapely.get_rings(core)
-        cv2.fillPoly(ground, [shapely.get_coordinates(ring).astype(np.int32) for ring in rings], 1)
+        ground = painted(core, mask.shape)
         if _is_area(core, wave, fewest) and cv2.mean(purity, ground)[0] > 0.8 * PURE:
             hatched[window] |= ground
             yield shapely.transform(core, lambda xy: xy + corner), wave

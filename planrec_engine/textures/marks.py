@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
+from planrec_engine.text.glyphs import Components
 from planrec_engine.textures.network import SAME_INK, hues
 
 LARGEST_MARK = 40.0  # stroke widths across
@@ -19,13 +20,15 @@ class Marks:
         pen, mask = ink.stroke_width, ink.mask.view(np.uint8)
         relief = cv2.morphologyEx(ink.darkness, cv2.MORPH_TOPHAT, np.ones((int(3 * pen) | 1,) * 2, np.uint8))
         dots = (relief > DOT_DARKNESS) & (cv2.dilate(mask, np.ones((5, 5), np.uint8)) == 0)
-        count, self.labels, stats, _ = cv2.connectedComponentsWithStats(mask | dots, connectivity=8)
+        inked = ink.mask | dots
+        parts = Components.of(inked)
+        count, self.labels, stats = len(parts.stats), parts.labels, parts.stats
         self.boxes = stats[:, :4]  # left, top, width, height
         self.extent = stats[:, 2:4].max(1).astype(float)
         self.is_small = (self.extent <= LARGEST_MARK * pen) & (stats[:, 4] >= max(2, 0.3 * pen**2))
         self.is_small[0] = False
 
-        y, x = np.nonzero(mask | dots)
+        y, x = np.divmod(np.flatnonzero(inked), inked.shape[1])
         mark = self.labels[y, x]
         y, x, mark = (values[self.is_small[mark]] for values in (y, x, mark))
         weight = ink.darkness[y, x] / 255 + 1e-3

@@ -1,6 +1,7 @@
-"""From masks to polygons."""
+"""From masks to polygons, and back."""
 
 import cv2
+import numpy as np
 import shapely
 from numpy.typing import NDArray
 
@@ -16,9 +17,16 @@ def polygons(mask: NDArray, least: float, tolerance: float) -> list[shapely.Poly
     for index, contour in enumerate(contours):
         parent = tree[0, index, 3]
         if cv2.contourArea(contour) >= (least if parent < 0 else least / 3):
-            rings.setdefault(index if parent < 0 else parent, []).append(contour[:, 0] + 0.5)
-    shapes = [
-        shapely.Polygon(r[0], r[1:]).simplify(tolerance).buffer(0.5, join_style="mitre")
-        for r in rings.values()
-    ]
+            corners = cv2.approxPolyDP(contour, tolerance, closed=True)[:, 0] + 0.5
+            if len(corners) > 2 and (parent < 0 or parent in rings):
+                rings.setdefault(index if parent < 0 else parent, []).append(corners)
+    shapes = [shapely.Polygon(r[0], r[1:]).buffer(0.5, join_style="mitre") for r in rings.values()]
     return [part for part in shapely.get_parts(shapes) if part.area >= least] if shapes else []
+
+
+def painted(polygon: shapely.Polygon, shape: tuple[int, ...], corner: tuple[int, int] = (0, 0)) -> NDArray:
+    """1 on the polygon, in a window of `shape` that begins at the column and row `corner`."""
+    mask = np.zeros(shape, np.uint8)
+    rings = [shapely.get_coordinates(ring).astype(np.int32) for ring in shapely.get_rings(polygon)]
+    cv2.fillPoly(mask, rings, 1, offset=(-int(corner[0]), -int(corner[1])))
+    return mask

@@ -81,6 +81,8 @@ def find_areas(parcels: Parcels, patches: Sequence[Patch], text: Sequence[shapel
 
 
 def _areal(shape: shapely.Geometry) -> shapely.Geometry:
+    if isinstance(shape, shapely.Polygon | shapely.MultiPolygon):
+        return shape
     parts = shapely.get_parts(shapely.get_parts(shape))
     return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
 

@@ -35,7 +35,7 @@ class Parcels:
         self.area = shapely.area(self.faces)
         self.breadth = 2 * self.area / shapely.length(self.faces)
         self._sides = sides(lines, self.faces)
-        self._of_face = Index(self._sides.ravel())
+        self._of_face, self._walls = Index(self._sides.ravel()), dict[int, dict[int, NDArray]]()
 
     def _closures(self, tree: shapely.STRtree, ink: Ink, patches: Sequence[Patch]) -> NDArray:
         network, edges = self.network, self._edges
@@ -50,6 +50,8 @@ class Parcels:
 
     def walls(self, face: int) -> dict[int, NDArray]:
         """For each neighbour, the network's edges between it and the face."""
-        row, side = np.divmod(self._of_face.rows_of(face), 2)
-        beyond = self._sides[row, 1 - side]
-        return {int(beyond[r[0]]): self._edges[row[r]] for r in members(beyond) if beyond[r[0]] != face}
+        if face not in self._walls:
+            row, side = np.divmod(self._of_face.rows_of(face), 2)
+            beyond, edges = self._sides[row, 1 - side], self._edges[row]
+            self._walls[face] = {int(beyond[r[0]]): edges[r] for r in members(beyond) if beyond[r[0]] != face}
+        return self._walls[face]

@@ -11,10 +11,11 @@ from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.textures.families import Family, ruled
 from planrec_engine.textures.fine_hatches import WINDOW, find_fine_hatches
+from planrec_engine.textures.masks import painted
 from planrec_engine.textures.network import Network
 from planrec_engine.textures.patch import Patch, Pen, Rule
 from planrec_engine.textures.tints import find_tints
-from planrec_engine.textures.waves import strongest_waves
+from planrec_engine.textures.waves import carrier, strongest_waves
 
 COARSEST_PERIOD = 2.9  # stroke widths; wider hatching is traced line by line
 SHARP = 0.6  # share of the detail in the waves of a regular screen
@@ -39,8 +40,7 @@ class Screen(Patch):
         left, top = max(left, int(x) - reach, 0), max(top, int(y) - reach, 0)
         window = np.s_[top : min(bottom, int(y) + reach), left : min(right, int(x) + reach)]
         grey = self.grey[window].astype(np.float32)
-        rows, columns = np.indices(grey.shape)
-        inside = shapely.contains_xy(area, columns + left + 0.5, rows + top + 0.5)
+        inside = painted(area, grey.shape, (left, top)).view(np.bool_)
         if inside.sum() < 16:
             return None
         detail = (cv2.GaussianBlur(grey, (0, 0), self.spacing) - grey) * inside
@@ -73,8 +73,8 @@ def _waves_near(detail: NDArray, x: int, y: int, longest: float) -> list[complex
 def _family(detail: NDArray, wave: complex, corner: NDArray) -> Family:
     """The lines of the strongest wave near `wave`."""
     offsets = np.linspace(-0.1, 0.1, 81) * abs(wave)
-    across = np.exp(-2j * np.pi * np.outer(np.arange(detail.shape[1]), wave.real + offsets))
-    down = np.exp(-2j * np.pi * np.outer(wave.imag + offsets, np.arange(detail.shape[0])))
+    across = carrier(np.outer(np.arange(detail.shape[1]), -wave.real - offsets))
+    down = carrier(np.outer(-wave.imag - offsets, np.arange(detail.shape[0])))
     spectrum = down @ detail @ across
     row, column = np.unravel_index(np.abs(spectrum).argmax(), spectrum.shape)
     rates = np.array([wave.real + offsets[column], wave.imag + offsets[row]])
@@ -86,45 +86,49 @@ def _family(detail: NDArray, wave: complex, corner: NDArray) -> Family:
     )
 
 
-def find_screens(network: Network, scan: Scan, ink: Ink) -> list[Patch]:
-    """Fine hatches, then grainy tints. What was traced of a hatch's lines is claimed in `network`."""
-    grey = scan.pixels if scan.pixels.ndim == 2 else cv2.cvtColor(scan.pixels, cv2.COLOR_RGB2GRAY)
-    pen = network.pen
-    longest = COARSEST_PERIOD * max(pen, 2.0)
-    if min(grey.shape) < 2 * WINDOW * longest:
-        return []
-    darkness = ink.darkness
-    if np.mean(grey[ink.mask][::7]) > np.median(grey[::8, ::8]):  # light on dark
-        grey = 255 - grey
-    hatched, patches = np.zeros(grey.shape, np.uint8), list[Patch]()
-    found: list[tuple[shapely.Polygon, complex | None]] = [
-        *find_fine_hatches(grey, darkness, longest, hatched)
-    ]
-    found += [(core, None) for core in find_tints(grey, ink, hatched)]
-    for core, wave in found:
-        spacing = 1 / abs(wave) if wave else 2 * pen
+class Screens:
+    """The grounds of a sheet's fine hatches, and then of its grainy tints."""
+
+    def __init__(self, scan: Scan, ink: Ink) -> None:
+        grey = scan.pixels if scan.pixels.ndim == 2 else cv2.cvtColor(scan.pixels, cv2.COLOR_RGB2GRAY)
+        if cv2.mean(grey, ink.mask.view(np.uint8))[0] > np.median(grey[::8, ::8]):  # light on dark
+            grey = 255 - grey
+        self.pixels, self.grey, self.darkness = scan.pixels, grey, ink.darkness
+        self.longest = COARSEST_PERIOD * max(ink.stroke_width, 2.0)
+        self.found: list[tuple[shapely.Polygon, complex | None]] = []
+        if min(grey.shape) >= 2 * WINDOW * self.longest:
+            hatched = np.zeros(grey.shape, np.uint8)
+            self.found += find_fine_hatches(grey, ink.darkness, self.longest, hatched)
+            self.found += [(core, None) for core in find_tints(grey, ink, hatched)]
+
+    def patches(self, network: Network) -> list[Patch]:
+        """What was traced of a hatch's lines is claimed in `network`."""
+        return [self._patch(network, core, wave) for core, wave in self.found]
+
+    def _patch(self, network: Network, core: shapely.Polygon, wave: complex | None) -> Screen:
+        spacing = 1 / abs(wave) if wave else 2 * network.pen
         edges = _hatch_edges(network, core, wave) if wave else np.empty(0, np.int64)
         network.claimed[edges] = True
         x, y = shapely.get_coordinates(core.point_on_surface())[0].astype(int)
-        window = scan.pixels[max(y - 8, 0) : y + 8, max(x - 8, 0) : x + 8].reshape(-1, scan.pixels[0, 0].size)
-        colour = np.resize(np.percentile(window, 15, axis=0), 3)
-        patches.append(
-            Screen(
-                kind="hatch" if wave else "scatter",
-                core=core,
-                edges=edges,
-                spacing=spacing,
-                crumb=(3 if wave else 1.2) * spacing,
-                pen=Pen.of(network, edges) if len(edges) else Pen(0.4 * spacing, colour),
-                score=0.9 if wave else 0.8,
-                spills=True,
-                grey=grey,
-                darkness=darkness,
-                wave=wave,
-                longest=longest,
-            )
+        window = np.atleast_3d(self.pixels)[max(y - 8, 0) : y + 8, max(x - 8, 0) : x + 8]
+        return Screen(
+            kind="hatch" if wave else "scatter",
+            core=core,
+            edges=edges,
+            spacing=spacing,
+            crumb=(3 if wave else 1.2) * spacing,
+            pen=(
+                Pen.of(network, edges)
+                if len(edges)
+                else Pen(0.4 * spacing, np.resize(np.percentile(window, 15, axis=(0, 1)), 3))
+            ),
+            score=0.9 if wave else 0.8,
+            spills=True,
+            grey=self.grey,
+            darkness=self.darkness,
+            wave=wave,
+            longest=self.longest,
         )
-    return patches
 
 
 def _hatch_edges(network: Network, core: shapely.Polygon, wave: complex) -> NDArray:

@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.sparse import coo_array, triu
 
+from planrec_engine.strokes.ragged import unite
 from planrec_engine.textures.groups import members
 from planrec_engine.textures.growing import Grower
 from planrec_engine.textures.lattice import along_rows, directions, find_lattice, fit_lattice
@@ -129,12 +130,17 @@ def _clusters(network: Network) -> list[NDArray]:
     ).tocsr()
     pairs = np.stack(triu(graph + graph @ graph, 1).nonzero(), 1).astype(np.int64)
 
-    areas = network.area[tiles]
-    strings = boundary_strings(network.faces[tiles], tolerance=np.maximum(0.5, 0.06 * areas**0.5))
     # Far cheaper than the edit distance, and like faces always pass.
     boxes = _sizes(network, tiles)
-    simple = np.array([2 < len(string) <= MOST_SIDES for string in strings])
-    pairs = pairs[(np.abs(boxes[pairs[:, 0]] - boxes[pairs[:, 1]]).max(1) < SAME_SIZE) & simple[pairs].all(1)]
+    pairs = pairs[np.abs(boxes[pairs[:, 0]] - boxes[pairs[:, 1]]).max(1) < SAME_SIZE]
+    group = unite(pairs[:, 0], pairs[:, 1], len(tiles))
+    kept = np.bincount(group)[group] >= FEWEST_ALIKE
+    if not kept.any():
+        return []
+    tiles, pairs = tiles[kept], (np.cumsum(kept) - 1)[pairs[kept[pairs[:, 0]]]]
+    areas = network.area[tiles]
+    strings = boundary_strings(network.faces[tiles], tolerance=np.maximum(0.5, 0.06 * areas**0.5))
+    pairs = pairs[np.array([2 < len(string) <= MOST_SIDES for string in strings])[pairs].all(1)]
     apart = distances(strings, pairs, limit=SHAPE_TOLERANCE)
     clusters = pyramid_clusters(
         areas, pairs, apart, shape_tolerance=SHAPE_TOLERANCE, area_tolerance=AREA_TOLERANCE

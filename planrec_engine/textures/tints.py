@@ -19,6 +19,7 @@ SMALLEST = 25.0  # stroke widths, as the root of the area
 MOST_INK = 0.6  # share of a tint's pixels in the ink's mask; more is crowded linework
 ONE_WAY = 0.6  # coherence of the gradients
 PALE = 25  # of 255; a paler tint over much of the sheet is only rough paper
+EVEN = 9  # stroke widths across which a tint is even; an odd number
 MUCH = 0.35  # of the sheet
 
 
@@ -44,10 +45,18 @@ def find_tints(grey: NDArray, ink: Ink, hatched: NDArray) -> Iterator[shapely.Po
     if cv2.countNonZero(mask) < least:
         return
     # A tint is even. Between lines or marks that can be traced, the tone swings back to the paper's.
-    soft = cv2.blur(level, (2, 2))
-    level = cv2.medianBlur(soft, 9)
-    swing = cv2.medianBlur(cv2.absdiff(soft, level), 9)
-    mask[(swing > 0.16 * (paper - level.astype(np.float32)) + 2) | (level > paper - LEAST_TONE)] = 0
+    soft, level = cv2.blur(level, (2, 2)), np.zeros_like(level)
+    for contour in cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        left, top, width, height = cv2.boundingRect(contour)
+        x, y = min(left, EVEN), min(top, EVEN)
+        around = soft[top - y : top + height + EVEN, left - x : left + width + EVEN]
+        median, own = cv2.medianBlur(around, EVEN), np.s_[y : y + height, x : x + width]
+        swing, window = (
+            cv2.medianBlur(cv2.absdiff(around, median), EVEN)[own],
+            np.s_[top : top + height, left : left + width],
+        )
+        level[window] = median[own]
+        mask[window] &= (swing <= 0.16 * (paper - median[own]) + 2) & (median[own] <= paper - LEAST_TONE)
     tone, inked = shrunk(ink.darkness), shrunk(ink.mask.view(np.uint8) * 255)
     for low, high in _tones(level, mask):
         part = cv2.morphologyEx(cv2.min(mask, cv2.inRange(level, low, high - 1)), cv2.MORPH_OPEN, narrowest)

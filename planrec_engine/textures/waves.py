@@ -16,16 +16,21 @@ def strongest_waves(windows: NDArray, longest: float) -> tuple[NDArray, NDArray]
     count, side, _ = windows.shape
     taper = np.hanning(side + 2)[1:-1].astype(np.float32)
     windows = windows.astype(np.float32)
-    spectrum = fft.fft2((windows - windows.mean((1, 2), keepdims=True)) * np.outer(taper, taper))
-    power = spectrum.real**2 + spectrum.imag**2
+    half = fft.rfft2((windows - windows.mean((1, 2), keepdims=True)) * np.outer(taper, taper))
+    kept = half.shape[2]  # columns; the others mirror these
+    power = np.empty(windows.shape, np.float32)
+    power[..., :kept] = half.real**2 + half.imag**2
+    power[..., kept:] = power[:, -np.arange(side), side - kept : 0 : -1]
     rates = fft.fftfreq(side)
     waves = (rates + 1j * rates[:, None]).astype(np.complex64)
     total = (power * (np.abs(waves) > 0.5 / longest)).sum((1, 2)) + 1e-9
-    open_ = power * ((np.abs(waves) >= 1 / longest) & (np.abs(waves) <= 1 / FINEST_PERIOD))
-    turns = waves**2 / np.abs(waves).clip(1e-9) ** 2
+    bins = np.nonzero((np.abs(waves) >= 1 / longest) & (np.abs(waves) <= 1 / FINEST_PERIOD) & (rates >= 0))
+    open_, turns = power[:, *bins], (waves[bins] / np.abs(waves[bins])) ** 2
+    is_across = (turns * turns[:, None].conj()).real < 0.7
     found, shares, around = np.zeros((count, 2), complex), np.zeros((count, 2)), np.arange(-1, 2)
     for nth in range(2):
-        row, column = np.divmod(open_.reshape(count, -1).argmax(1), side)
+        strongest = open_.argmax(1)
+        row, column = bins[0][strongest], bins[1][strongest]
         rows, columns = (row[:, None] + around)[..., None] % side, (column[:, None] + around)[:, None] % side
         peak = power[np.arange(count)[:, None, None], rows, columns]
         energy = peak.sum((1, 2)) + 1e-9
@@ -38,8 +43,14 @@ def strongest_waves(windows: NDArray, longest: float) -> tuple[NDArray, NDArray]
             shares[:, nth] *= (
                 power[np.arange(count), base.imag.astype(int), base.real.astype(int)] < 0.3 * peak[:, 1, 1]
             )
-        open_ *= (turns * turns[row, column].conj()[:, None, None]).real < 0.7
+        open_ *= is_across[strongest]
     return found, shares
+
+
+def carrier(cycles: NDArray) -> NDArray[np.complex64]:
+    """The unit complex numbers of those phases. Single precision takes a tenth of the time."""
+    angles = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
+    return np.cos(angles) + np.complex64(1j) * np.sin(angles)
 
 
 def demodulated(grey: NDArray, wave: complex, sigma: float) -> tuple[NDArray, NDArray]:
@@ -47,11 +58,10 @@ def demodulated(grey: NDArray, wave: complex, sigma: float) -> tuple[NDArray, ND
     detail = grey.astype(np.float32)
     detail -= cv2.GaussianBlur(detail, (0, 0), 0.6 / abs(wave))
     rows, columns = (np.arange(n) for n in grey.shape)
-    carrier = np.outer(
-        *(np.exp(2j * np.pi * p).astype(np.complex64) for p in (wave.imag * rows, wave.real * columns))
-    )
+    phase = np.outer(carrier(wave.imag * rows), carrier(wave.real * columns))
     real, imaginary, energy = (
-        cv2.GaussianBlur(detail * factor, (0, 0), sigma) for factor in (carrier.real, carrier.imag, detail)
+        cv2.GaussianBlur(detail * factor, (int(5 * sigma) | 1,) * 2, sigma)
+        for factor in (phase.real, phase.imag, detail)
     )
     amplitude = 2 * cv2.magnitude(real, imaginary)
     return amplitude, amplitude**2 / (2 * energy + 1e-3)

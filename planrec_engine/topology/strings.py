@@ -46,7 +46,10 @@ def boundary_strings(polygons: ArrayLike, *, tolerance: ArrayLike = 1.0) -> list
     rings = shapely.get_exterior_ring(shapely.orient_polygons(polygons, exterior_cw=True))  # y runs down
     if not len(rings):
         return []
-    points, owner = shapely.get_coordinates(shapely.simplify(rings, tolerance), return_index=True)
+    simple = shapely.simplify(rings, tolerance, preserve_topology=False)  # five times as fast
+    collapsed = shapely.get_num_points(simple) < 4
+    simple[collapsed] = shapely.simplify(rings[collapsed], np.broadcast_to(tolerance, len(rings))[collapsed])
+    points, owner = shapely.get_coordinates(simple, return_index=True)
     steps = np.diff(points, axis=0)
     lengths = np.hypot(*steps.T)
     real = np.flatnonzero((owner[1:] == owner[:-1]) & (lengths > 0))

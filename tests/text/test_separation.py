@@ -8,7 +8,7 @@ import shapely
 from planrec_engine.errors import PlanrecError
 from planrec_engine.raster.ink import separate_ink
 from planrec_engine.text.glyphs import Components
-from planrec_engine.text.runs import SHORTEST, longest_runs
+from planrec_engine.text.runs import DIRECTIONS, SHORTEST, longest_runs
 from planrec_engine.text.separate import brush, separate
 from tests.sheets import arc
 from tests.text.lettered import LetteredSheet, text_at, turn_between
@@ -43,7 +43,9 @@ def runs_by_stretching(ink, directions):
 @pytest.mark.parametrize("seed", range(3))
 def test_runs_are_those_of_the_stretched_image(seed):
     ink = np.random.default_rng(seed).random((30, 41)) < 0.8
-    assert np.array_equal(longest_runs(ink, directions=8), runs_by_stretching(ink, 8))
+    expected = runs_by_stretching(ink, DIRECTIONS)
+    for least in (0, 9.5, 14):
+        assert np.array_equal(longest_runs(ink, least), expected * (expected >= least))
 
 
 def test_components_are_measured_as_opencv_does():
