@@ -1,13 +1,13 @@
 """RapidOCR's networks, run straight from the files that its wheel carries, so nothing can download."""
 
 import importlib.util
-import os
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine import cores
 from planrec_engine.errors import PlanrecError
 
 MOST_THREADS = 4  # these networks are too small to keep more busy
@@ -20,7 +20,7 @@ class Network:
         import onnxruntime
 
         settings = onnxruntime.SessionOptions()
-        settings.intra_op_num_threads = _threads()
+        settings.intra_op_num_threads = min(MOST_THREADS, cores.count())
         settings.log_severity_level = 4
         settings.enable_mem_pattern = False  # every call has another shape
         settings.add_session_config_entry("session.intra_op.allow_spinning", "0")
@@ -35,11 +35,6 @@ class Network:
         )
         batch = np.ascontiguousarray(planes, np.float32) / 127.5 - 1
         return self.session.run(None, {self.input.name: batch})[0]
-
-
-def _threads() -> int:
-    limit = os.environ.get("OMP_NUM_THREADS", "")
-    return max(1, min(MOST_THREADS, int(limit) if limit.isdecimal() else os.cpu_count() or 1))
 
 
 @lru_cache
