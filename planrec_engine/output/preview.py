@@ -14,6 +14,8 @@ from planrec_engine.output.geopackage import Package
 from planrec_engine.output.layers import Layer, moved, mover
 from planrec_engine.output.target import replacing
 from planrec_engine.raster.scan import Scan
+from planrec_engine.raster.spool import is_large
+from planrec_engine.tiles.pixels import overview
 
 SIDES = (1400, 4000)  # px; the picture's longer side lies between them
 FADED = 0.28  # of the scan's contrast
@@ -38,6 +40,7 @@ class Mark(NamedTuple):
 
 
 def write_preview(package: Package, scan: Scan, target: Path) -> None:
+    scan = overview(scan) if is_large(scan.shape) else scan
     zoom = float(np.clip(max(scan.shape), *SIDES)) / max(scan.shape)
     size = max(round(scan.shape[1] * zoom), 1), max(round(scan.shape[0] * zoom), 1)
     to_picture = Affine.scale(size[0] / scan.shape[1], size[1] / scan.shape[0]) @ ~scan.transform
