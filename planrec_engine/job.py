@@ -4,7 +4,7 @@ import os
 import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from planrec_engine.errors import PlanrecError
@@ -231,17 +231,16 @@ def underlay_path(dxf: Path) -> Path:
 
 def _read_again(scan_path: Path, package: "Package") -> "Scan":
     from planrec_engine.raster.read import read_scan
+    from planrec_engine.raster.sidecars import find_points
 
     # A GeoPackage may come from anyone, so the only files that are read are the scan and those beside it.
     stored = {
         name: getattr(package.options, name) for name in ("page", "crs", "scale", "dpi", "pixel_size", "area")
     }
-    points = scan_path.parent / PureWindowsPath(str(package.options.gcps or "")).name
-    scan = read_scan(
-        scan_path, make_options(stored | {"gcps": points if os.path.isfile(points) else None}), Report()
-    )
+    points = find_points(scan_path) if package.options.gcps else None
+    scan = read_scan(scan_path, make_options(stored | {"gcps": points}), Report())
     if scan.shape[::-1] != package.source.size:
-        beside = f", with {points.name} beside it" if package.options.gcps else ""
+        beside = f", with its points in {scan_path.name}.points" if package.options.gcps else ""
         raise PlanrecError(
             f"{scan_path} is not the size of the recognised scan. Name {package.source.path}{beside}."
         )

@@ -1,5 +1,6 @@
 """Scans and results on disk, for the tests of reading and writing."""
 
+import os
 import warnings
 
 import numpy as np
@@ -17,6 +18,11 @@ from planrec_engine.report import Report
 from planrec_engine.validation import make_options
 
 UTM = Affine(0.25, 0, 500_000, 0, -0.25, 5_600_000)
+
+
+def seeds(count):
+    """For a property test. PLANREC_SEEDS=10 runs ten times as many."""
+    return range(count * int(os.environ.get("PLANREC_SEEDS", 1)))
 
 
 def letter_f():

@@ -14,7 +14,7 @@ from planrec_engine.batch.sheets import Sheet
 from planrec_engine.batch.task import Settings
 from planrec_engine.errors import PlanrecError
 from planrec_engine.output.source import digest_of
-from planrec_engine.raster.sidecars import placing_files
+from planrec_engine.raster.sidecars import is_stray, placing_files
 
 LEDGER = ".planrec.batch"
 
@@ -68,12 +68,17 @@ def settings_print(settings: Settings) -> str:
 
 
 def sheet_print(sheet: Sheet, of_settings: str) -> str:
-    return _hashed([of_settings, *map(digest_of, (sheet.scan, *placing_files(sheet.scan)))])
+    sidecars = [path for path in placing_files(sheet.scan) if not is_stray(path, sheet.scan)]
+    return _hashed([of_settings, *map(digest_of, (sheet.scan, *sidecars))])
 
 
 def _contents(path: Path) -> list[tuple[str, str | None]]:
     files = sorted(path.rglob("*")) if path.is_dir() else [path]
-    return [(file.relative_to(path).as_posix(), digest_of(file)) for file in files]
+    return [
+        (file.relative_to(path).as_posix(), digest_of(file))
+        for file in files
+        if file == path or not file.is_symlink()
+    ]
 
 
 def _hashed(value: Any) -> str:

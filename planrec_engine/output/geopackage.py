@@ -2,7 +2,9 @@
 
 import json
 import os
+import shutil
 import sqlite3
+import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -22,9 +24,10 @@ from planrec_engine.features import Measure
 from planrec_engine.options import Options
 from planrec_engine.output.layers import DTYPES, GEOMETRY_TYPES, Column, Layer, schema, stored_columns
 from planrec_engine.output.source import Source
-from planrec_engine.output.tables import plain_tables, register
+from planrec_engine.output.tables import is_self_contained, plain_tables, register
 from planrec_engine.output.target import replacing
 from planrec_engine.output.written import record_written
+from planrec_engine.raster.crs import refuse_file_names
 from planrec_engine.raster.plaintext import number
 
 FORMAT_VERSION = 1
@@ -116,10 +119,9 @@ def _described(metadata: dict[str, Any], path: Path) -> Package:
     try:
         source = Source(**_known(metadata["source"], Source))
         options = Options(**_known(metadata["options"], Options))
-        if not 0 < source.pixel < np.inf:
-            raise ValueError(source.transform)
+        source.check()
         return Package(layers={}, crs=None, source=source, options=options, profile=metadata["profile"])
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise PlanrecError(f"The table {METADATA} in {path} is damaged. Recognise the scan again.") from error
 
 
@@ -128,7 +130,7 @@ def write_layer(layer: Layer, crs: str | None, path: Path, *, multi: bool = Fals
     kind = GEOMETRY_TYPES.get(layer.name, "Polygon")
     has_parts = multi or bool((shapely.get_type_id(layer.geometry) >= shapely.GeometryType.MULTIPOINT).any())
     columns = stored_columns(layer)
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _within_reach(path) as path:
         warnings.filterwarnings("ignore", "'crs' was not provided")
         pyogrio.raw.write(
             str(path),
@@ -142,6 +144,20 @@ def write_layer(layer: Layer, crs: str | None, path: Path, *, multi: bool = Fals
             crs=crs,
             **options,
         )
+
+
+@contextmanager
+def _within_reach(path: Path) -> Iterator[Path]:
+    """pyogrio takes a "!" in a path for the end of an archive's name, so such a file is written elsewhere."""
+    if "!" not in str(path):
+        yield path
+        return
+    with tempfile.TemporaryDirectory(prefix="planrec-") as folder:
+        if path.exists():
+            shutil.move(path, folder)
+        yield Path(folder, path.name)
+        for part in Path(folder).iterdir():
+            shutil.move(part, path.with_name(part.name))
 
 
 def _write_metadata(database: sqlite3.Connection, package: Package) -> None:
@@ -184,6 +200,10 @@ def _read_metadata(path: Path) -> tuple[dict[str, Any], set[str]]:
     try:
         # Only a writer can roll back the journal of one that was killed. A read-only file still opens.
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=rw", uri=True)) as database:
+            if not is_self_contained(database):
+                raise PlanrecError(f"{path} has a virtual table, which could read other files. Delete that.")
+            for system in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
+                refuse_file_names(" ".join(map(str, system)), str(path))
             tables = plain_tables(database)
             rows = database.execute("SELECT key, value FROM planrec_metadata") if METADATA in tables else []
             metadata = {key: json.loads(value) for key, value in rows}

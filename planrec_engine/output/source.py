@@ -14,6 +14,7 @@ from planrec_engine.raster.page import Window, apply
 from planrec_engine.raster.scan import Scan
 
 SAMPLES, SAMPLE = 64, 16_384  # pieces of a file, and bytes in each, that tell it from any other
+FARTHEST = 1e15  # px or map units
 
 
 def digest_of(path: Path) -> str | None:
@@ -55,6 +56,22 @@ class Source:
             metres_per_pixel=scan.metres_per_pixel,
             dpi=scan.dpi,
         )
+
+    def check(self) -> None:
+        """Raises ValueError or TypeError for values that no scan has, as from a damaged file."""
+        (columns, rows), (left, top) = self.size, self.origin
+        sound = (
+            all(isinstance(text, str | None) for text in (self.path, self.digest))
+            and all(type(side) is int and 0 <= side < FARTHEST for side in (columns, rows, left, top))
+            and all(
+                size is None or 1 / FARTHEST < size < FARTHEST for size in (self.dpi, self.metres_per_pixel)
+            )
+            and len(self.transform) == 6
+            and all(abs(term) < FARTHEST for term in self.transform)
+            and min(columns, rows, self.pixel * FARTHEST) >= 1
+        )
+        if not sound:
+            raise ValueError(self)
 
     @property
     def affine(self) -> Affine:

@@ -1,5 +1,6 @@
 """A GeoPackage's tables through SQLite alone, where one transaction must span several layers."""
 
+import re
 import sqlite3
 import struct
 from collections.abc import Mapping, Sequence
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 ENVELOPES = (0, 32, 48, 48, 64, 0, 0, 0)  # bytes, by the code in a geometry's header
 WITH_ENVELOPE = 0b11  # the header's flags: little-endian, and a box in x and y
+SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE (?:"[^"]*"|\w+) USING rtree\s*\([\w\s,]*\)', re.IGNORECASE)
 PATIENCE = 10  # s to wait for another writer
 
 Record = dict[str, Any]  # a row as SQLite holds it
@@ -56,6 +58,17 @@ def plain_tables(database: sqlite3.Connection) -> set[str]:
     """A view or a virtual table could lead GDAL to other files, so only plain tables count."""
     plain = "SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0"
     return {name for (name,) in database.execute(plain)}
+
+
+def is_self_contained(database: sqlite3.Connection) -> bool:
+    """False with a virtual table that is no spatial index, or a view in place of the format's tables."""
+    query = "SELECT type, name, sql FROM sqlite_master WHERE type != 'trigger' AND NOT ifnull(rootpage, 0)"
+    return all(
+        SPATIAL_INDEX.fullmatch(str(sql))
+        if kind == "table"
+        else not name.lower().startswith(("gpkg", "rtree"))
+        for kind, name, sql in database.execute(query)
+    )
 
 
 def register(database: sqlite3.Connection, table: str) -> None:

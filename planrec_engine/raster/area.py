@@ -14,6 +14,7 @@ from planrec_engine.raster.scan import Scan
 from planrec_engine.raster.spool import is_large
 from planrec_engine.raster.transparency import median_colour
 
+FARTHEST = 1e15  # map units
 SHIFT = 4  # fractional bits in OpenCV's drawing coordinates
 
 
@@ -21,7 +22,7 @@ def area_in_pixels(wkt: str, shown: Affine, size: tuple[int, int]) -> tuple[Base
     """The part of the polygon that lies on a sheet of `size`, and the window around it."""
     with np.errstate(all="ignore"):
         area = shapely.from_wkt(wkt, on_invalid="ignore") if "CURVE" not in wkt.upper() else None
-    if area is None or not np.isfinite(area.bounds).all() or not area.geom_type.endswith("Polygon"):
+    if area is None or not np.abs(area.bounds).max() < FARTHEST or not area.geom_type.endswith("Polygon"):
         raise PlanrecError("The area is not a WKT polygon. Write it as in POLYGON((0 0, 90 0, 90 -60, 0 0)).")
     area = shapely.make_valid(shapely.transform(area, lambda points: apply(~shown, points)))
     area = area.intersection(shapely.box(0, 0, *size))

@@ -1,6 +1,7 @@
 """Coordinate reference systems, which the engine passes around as WKT."""
 
 import math
+import re
 
 from affine import Affine
 from rasterio.crs import CRS
@@ -8,6 +9,12 @@ from rasterio.crs import CRS
 from planrec_engine.errors import PlanrecError
 
 METRES_PER_DEGREE = 111_320  # along the equator
+NAMES_A_FILE = re.compile(
+    r"""(?:\b(?:init|\w*grids|file|model)\s*=\s*(?:"+[^"]*|[^\s"]*)"""  # a PROJ string
+    r"""|(?:PARAMETERFILE|EXTENSION)\s*[\[(]\s*"[^"]*"\s*,\s*"(?![^"]*=)[^"]*"""  # WKT
+    r"""|"value"\s*:\s*"[^"]*)[/\\]""",  # PROJJSON
+    re.IGNORECASE,
+)
 
 
 def parse_crs(text: str, origin: str) -> str:
@@ -15,15 +22,24 @@ def parse_crs(text: str, origin: str) -> str:
     import pyproj
 
     text = text.strip()
+    refuse_file_names(text, origin)
     try:
         crs = pyproj.CRS.from_user_input(int(text) if text.isdecimal() else text)
-    except (pyproj.exceptions.CRSError, UnicodeError) as error:
+    except (pyproj.exceptions.CRSError, ValueError, TypeError, AttributeError) as error:
         raise PlanrecError(
             f"The CRS {text[:40]!r} in {origin} is unknown. Give a code, as in --crs EPSG:25832."
         ) from error
     if not (crs.is_projected or crs.is_geographic or crs.is_engineering):
         raise PlanrecError(f"{crs.name} in {origin} is not a map's CRS. Give a projected or geographic one.")
     return crs.to_wkt()
+
+
+def refuse_file_names(crs: str, origin: str) -> None:
+    """PROJ would open a path or a URL that a CRS gives for a grid. A bare name is one of PROJ's own files."""
+    if NAMES_A_FILE.search(crs):
+        raise PlanrecError(
+            f"The CRS in {origin} refers to another file. Give a code, as in --crs EPSG:25832."
+        )
 
 
 def crs_name(wkt: str) -> str:

@@ -10,6 +10,7 @@ from affine import Affine
 from planrec_engine.errors import PlanrecError
 from planrec_engine.options import Options
 from planrec_engine.raster import sidecars
+from planrec_engine.raster.bends import Points
 from planrec_engine.raster.control import Fit, fit_points
 from planrec_engine.raster.crs import in_degrees, metres_per_pixel, parse_crs
 from planrec_engine.raster.page import UNPLACED, Georeference, Page, Window, apply
@@ -42,8 +43,9 @@ def place(page: Page, path: Path, options: Options, report: Report) -> Placement
     shown = fit.transform if fit else page.unplaced
     crs = parse_crs(options.crs, "--crs") if options.crs else own.crs
     if options.gcps:
-        given = _given_points(Path(options.gcps), page, shown, with_crs=not options.crs)
-        fit, crs = _fit(given, Path(options.gcps).name, page, report), given.crs or crs
+        given, stated = read_points_file(Path(options.gcps), with_crs=not options.crs)
+        given = _in_pixels(given, Path(options.gcps), page, shown)
+        fit, crs = _fit(given, Path(options.gcps).name, page, report, stated), given.crs or crs
     if fit is None:
         return _plain(page, path, crs, options, report)
 
@@ -73,6 +75,7 @@ def place(page: Page, path: Path, options: Options, report: Report) -> Placement
 
 def _own_georeference(page: Page, path: Path, options: Options, report: Report) -> tuple[Georeference, str]:
     """In GDAL's order, and so in QGIS's: the .aux.xml, the file itself, the world file."""
+    sidecars.refuse_strays(path)
     found = [(page.georeference, path.name)]
     if aux := sidecars.beside(path, f"{path.suffix}.aux.xml"):
         found.insert(0, (sidecars.read_aux_xml(aux), aux.name))
@@ -106,15 +109,18 @@ def _own_georeference(page: Page, path: Path, options: Options, report: Report) 
 
 def _agree(a: Affine, b: Affine, size: tuple[int, int]) -> bool:
     corners = Window(0, 0, *size).corners
-    return bool(np.abs(apply(a, corners) - apply(b, corners)).max() < math.sqrt(abs(a.determinant)) / 2)
+    with np.errstate(all="ignore"):
+        return bool(np.abs(apply(a, corners) - apply(b, corners)).max() < math.sqrt(abs(a.determinant)) / 2)
 
 
-def _fit(georeference: Georeference, origin: str, page: Page, report: Report) -> Fit:
+def _fit(
+    georeference: Georeference, origin: str, page: Page, report: Report, stated: Points | None = None
+) -> Fit:
     with np.errstate(all="ignore"):
         if georeference.transform is not None:
             fit = Fit(georeference.transform)
         elif georeference.points is not None and np.abs(georeference.points).max() < MAX_COORDINATE:
-            fit = fit_points(georeference.points, origin, report)
+            fit = fit_points(georeference.points, origin, report, stated)
         else:
             fit = Fit(Affine.scale(0))
         reach = np.abs(apply(fit.transform, Window(0, 0, *page.size).corners)).max()
@@ -123,8 +129,7 @@ def _fit(georeference: Georeference, origin: str, page: Page, report: Report) ->
     return fit
 
 
-def _given_points(path: Path, page: Page, shown: Affine, *, with_crs: bool) -> Georeference:
-    given = read_points_file(path, with_crs=with_crs)
+def _in_pixels(given: Georeference, path: Path, page: Page, shown: Affine) -> Georeference:
     points = np.array(given.points)
     # QGIS's versions differ on a scan that is already placed, and other programs count rows downward.
     for to_pixels in (~shown, ~page.unplaced, Affine.identity()):

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planrec_engine.errors import PlanrecError
 from planrec_engine.raster.crs import parse_crs
@@ -17,8 +18,11 @@ COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?,;\t]|#)")  # but not a spreadsheet's #
 REMEDY = "Save the points again from QGIS's Georeferencer."
 
 
-def read_points_file(path: Path, *, with_crs: bool) -> Georeference:
-    """The enabled points. Their source is where QGIS showed the scan, which is not yet in pixels."""
+def read_points_file(path: Path, *, with_crs: bool) -> tuple[Georeference, NDArray[np.float64]]:
+    """The enabled points, and the residual that the file states for each, or 0.
+
+    Their source is where QGIS showed the scan, which is not yet in pixels.
+    """
     crs, header, delimiter, points = None, None, ",", []
     for line_number, line in enumerate(read_text(path).splitlines(), 1):
         if match := re.match(r'\s*("?)#\s*CRS:(.*)', line, re.IGNORECASE):
@@ -39,7 +43,8 @@ def read_points_file(path: Path, *, with_crs: bool) -> Georeference:
         raise PlanrecError(
             f"{path} has too few enabled points: {len(points)}. Give 2 at least, and better 4."
         )
-    return Georeference(points=np.array(points), crs=parse_crs(crs, str(path)) if crs and with_crs else None)
+    table, wkt = np.array(points), parse_crs(crs, str(path)) if crs and with_crs else None
+    return Georeference(points=table[:, :4], crs=wkt), table[:, 4]
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -68,4 +73,4 @@ def _point(cells: list[str], header: list[str], place: str) -> list[float] | Non
         if (value := number(row.get(name, ""))) is None:
             raise PlanrecError(f"{place} has {row.get(name, '')[:30]!r} where a number belongs. {REMEDY}")
         point.append(value)
-    return point
+    return [*point, abs(number(row.get("residual", "")) or 0)]

@@ -48,6 +48,21 @@ def placing_files(scan: Path) -> list[Path]:
     return [path for path in found if path]
 
 
+def is_stray(sidecar: Path, scan: Path) -> bool:
+    """Whether it is a link out of the scan's folder. Where the scan is a link too, that is the layout."""
+    return (
+        sidecar.is_symlink() and not scan.is_symlink() and sidecar.resolve().parent != scan.resolve().parent
+    )
+
+
+def refuse_strays(scan: Path) -> None:
+    for sidecar in placing_files(scan):
+        if is_stray(sidecar, scan):
+            raise PlanrecError(
+                f"{sidecar} is a link that leaves the scan's folder. Copy the file in instead."
+            )
+
+
 def find_unread(scan: Path) -> Path | None:
     """A file that may place a scan for which nothing was found. Most .aux.xml hold only statistics."""
     aux = beside(scan, f"{scan.suffix}.aux.xml")

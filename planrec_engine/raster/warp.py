@@ -15,7 +15,9 @@ from planrec_engine.raster.transparency import median_colour
 
 TILE = 1024  # px; keeps the coordinate maps small, and OpenCV remaps nothing over 32767 px
 KERNEL = 3  # px that cubic interpolation looks around
-MAX_GROWTH = 0.25  # of the sheet's longer side, at each edge
+MESH = 8  # px between nodes
+MARGINS = 40  # that are tried, and points along each edge to try them on
+MAX_GROWTH = 0.5  # of the sheet's longer side, at each edge
 
 Points = NDArray[np.float64]
 Lookup = Callable[[Points], Points]
@@ -23,11 +25,19 @@ Lookup = Callable[[Points], Points]
 
 def unbent(page: Page, bend: Lookup) -> tuple[Page, Affine]:
     """The page without its bend, and the affine part of the way back to the stored pixels."""
-    grid = np.stack(np.meshgrid(*(np.linspace(0, side, 9) for side in page.size)), axis=-1).reshape(-1, 2)
-    margin = math.ceil(min(np.abs(bend(grid) - grid).max() + KERNEL, MAX_GROWTH * max(page.size)))
+    most = math.ceil(MAX_GROWTH * max(page.size))
+    margins = np.geomspace(1, most, MARGINS).round().astype(int).tolist()
+    margin = KERNEL + next((margin for margin in margins if _holds(page, bend, margin)), most)
     size = page.size[0] + 2 * margin, page.size[1] + 2 * margin
     read = partial(_resample, page, lambda points: bend(points - margin))
     return replace(page, size=size, read=read), Affine.translation(-margin, -margin)
+
+
+def _holds(page: Page, bend: Lookup, margin: int) -> bool:
+    """Whether the edge of the page, grown by `margin`, lies clear of all the stored pixels."""
+    corners = Window(-margin, -margin, page.size[0] + 2 * margin, page.size[1] + 2 * margin).corners
+    edge = bend(np.linspace(corners, np.roll(corners, 1, axis=0), MARGINS).reshape(-1, 2))
+    return not ((edge > 0) & (edge < page.size)).all(axis=1).any()
 
 
 def squared(page: Page, dpi: tuple[float, float]) -> tuple[Page, Affine]:
@@ -38,14 +48,24 @@ def squared(page: Page, dpi: tuple[float, float]) -> tuple[Page, Affine]:
     return replace(page, size=size, read=read, dpi=(max(dpi), max(dpi))), Affine.scale(*shrink)
 
 
-def _centres(window: Window, step: int = 1) -> Points:
-    columns = window.left + np.linspace(0.5, window.width - 0.5, math.ceil(window.width / step) + (step > 1))
-    rows = window.top + np.linspace(0.5, window.height - 0.5, math.ceil(window.height / step) + (step > 1))
+def _samples(window: Window, step: int) -> Points:
+    columns = window.left + np.linspace(0.5, window.width - 0.5, math.ceil(window.width / step) + 1)
+    rows = window.top + np.linspace(0.5, window.height - 0.5, math.ceil(window.height / step) + 1)
     return np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2)
 
 
+def _looked_up(lookup: Lookup, tile: Window, window: Window) -> Points:
+    """Where each pixel of the tile comes from. A bend is smooth, so it is worked out at nodes only."""
+    columns = window.left + tile.left + MESH * (np.arange(tile.width // MESH + 3) - 0.5)
+    rows = window.top + tile.top + MESH * (np.arange(tile.height // MESH + 3) - 0.5)
+    nodes = np.stack(np.meshgrid(columns, rows), axis=-1)
+    found = lookup(nodes.reshape(-1, 2)).reshape(nodes.shape)
+    between = cv2.resize(found, None, fx=MESH, fy=MESH, interpolation=cv2.INTER_LINEAR)
+    return between[MESH : MESH + tile.height, MESH : MESH + tile.width].reshape(-1, 2)
+
+
 def _resample(page: Page, lookup: Lookup, window: Window) -> Picture:
-    source = Window.around(lookup(_centres(window, step=32)), page.size, KERNEL)
+    source = Window.around(lookup(_samples(window, step=32)), page.size, KERNEL)
     if not (source.width and source.height):
         return np.full((window.height, window.width), 255, np.uint8), None
     stored, stored_valid = page.read(source)
@@ -56,7 +76,7 @@ def _resample(page: Page, lookup: Lookup, window: Window) -> Picture:
     for top in range(0, window.height, TILE):
         for left in range(0, window.width, TILE):
             tile = Window(left, top, min(TILE, window.width - left), min(TILE, window.height - top))
-            points = lookup(_centres(tile) + window[:2]) - source[:2]
+            points = _looked_up(lookup, tile, window) - source[:2]
             part = Window.around(points, source[2:], KERNEL)
             if part.width and part.height:
                 where = (points - part[:2] - 0.5).astype(np.float32).reshape(tile.height, tile.width, 2)

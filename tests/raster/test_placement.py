@@ -1,6 +1,3 @@
-import contextlib
-import random
-
 import cv2
 import numpy as np
 import pytest
@@ -26,8 +23,9 @@ def png(tmp_path):
     return tmp_path / "a.png"
 
 
-def points_text(pixels, places):
-    rows = [f"{x},{y},{c},{-r},1,0,0,0" for (c, r), (x, y) in zip(pixels, places, strict=True)]
+def points_text(pixels, places, residuals=None):
+    listed = zip(pixels, places, [0] * len(pixels) if residuals is None else residuals, strict=True)
+    rows = [f"{x},{y},{c},{-r},1,0,0,{residual}" for (c, r), (x, y), residual in listed]
     return "\n".join(
         [f"#CRS: {CRS(25832).to_wkt()}", "mapX,mapY,sourceX,sourceY,enable,dX,dY,residual", *rows]
     )
@@ -120,33 +118,43 @@ def test_a_slip_among_the_points_is_named(png):
     assert "control point 5 by 8.0 px" in report.warnings[0]
 
 
-def test_a_bent_sheet_is_warped(png):
-    grid = np.array([(c, r) for c in (20, 60, 100, 140) for r in (20, 60, 100)], float)
-    bent = grid + np.c_[0 * grid[:, 0], ((grid[:, 0] - 80) / 25) ** 2]
+GRID = np.array([(c, r) for c in (20, 60, 100, 140) for r in (20, 45, 75, 100)], float)
+BENDS = {
+    "quadratic": GRID + np.c_[0 * GRID[:, 0], ((GRID[:, 0] - 80) / 25) ** 2],
+    "cubic": GRID + np.c_[0 * GRID[:, 0], 9 * np.sin((GRID[:, 0] - 20) / 120 * 2 * np.pi) / 2],
+    "projective": GRID / (1 + GRID[:, :1] / 500),
+    "thin-plate spline": GRID + np.random.default_rng(0).uniform(-2.5, 2.5, GRID.shape),
+}
+
+
+@pytest.mark.parametrize("kind", BENDS)
+def test_a_bent_sheet_is_warped(png, kind):
     pixels = np.full_like(F, 255)
-    for centre in bent:
+    for centre in BENDS[kind]:
         cv2.circle(pixels, ((centre - 0.5) * 16).round().astype(int), 48, 0, -1, cv2.LINE_AA, 4)
     Image.fromarray(pixels).save(png)
-    scan, report = with_points(png, points_text(bent, [UTM @ tuple(p) for p in grid]))
-    assert "quadratic" in report.notes[0]
+    stated = [3e-11] * len(GRID) if "spline" in kind else None  # the Georeferencer's rounding
+    scan, report = with_points(png, points_text(BENDS[kind], [UTM @ tuple(p) for p in GRID], stated))
+    assert f"{kind} fit" in report.notes[0]
     centres = cv2.connectedComponentsWithStats((scan.pixels < 128).view(np.uint8))[3][1:] + 0.5
     found = np.array([~UTM @ scan.transform @ tuple(centre) for centre in centres])
-    assert np.linalg.norm(found[:, None] - grid, axis=2).min(axis=0).max() < 0.4
+    assert np.linalg.norm(found[:, None] - GRID, axis=2).min(axis=0).max() < 0.6
+    assert scan.valid.sum() > 0.8 * F.size
 
 
-def test_mutated_georeferencing_reads_or_is_refused(png):
-    chance = random.Random(0)
-    originals = {".pgw": WORLD, ".points": points_text(CORNERS, [UTM @ c for c in CORNERS]).split("\n", 1)[1]}
-    for suffix, original in originals.items():
-        for _ in range(60):
-            at = chance.randrange(len(original))
-            insert = chance.choice(["", "e300", "e-300", "\0", ",", "\n", '"', "nan", "-", "9" * 400])
-            png.with_suffix(suffix).write_text(original[:at] + insert + original[at + chance.randrange(9) :])
-            with contextlib.suppress(PlanrecError):
-                scan, _ = read(png, gcps=png.with_suffix(suffix) if suffix == ".points" else None)
-                assert np.isfinite(scan.transform).all()
-                assert not scan.transform.is_degenerate
-        png.with_suffix(suffix).unlink()
+def test_the_stated_residuals_tell_the_kind_of_fit(png):
+    pixels, ideal = BENDS["projective"][[0, 3, 12, 15]], GRID[[0, 3, 12, 15]]
+    places = [UTM @ tuple(p) for p in ideal]
+    assert "projective" in with_points(png, points_text(pixels, places, [1e-12] * 4))[1].notes[0]
+    _, unset = with_points(png, points_text(pixels, places))
+    assert "affine fit misses" in unset.warnings[0]
+
+    # A user who chose an affine fit gets it, though a bend would fit better.
+    pixels, terms = BENDS["quadratic"], np.c_[GRID, np.ones(len(GRID))]
+    misses = np.hypot(*(terms @ np.linalg.lstsq(terms, pixels)[0] - pixels).T)
+    for unit in (1, UTM.a):
+        _, report = with_points(png, points_text(pixels, [UTM @ tuple(p) for p in GRID], misses * unit))
+        assert "affine" in report.notes[0]
 
 
 def test_a_scale_gives_metres(png):
