@@ -16,7 +16,7 @@ if __name__ == "__main__":
         build(folder / "planrec.zip")
         desktop = Desktop(folder)
         try:
-            desktop.run("analyst.install_plugin")
+            desktop.install_plugin()
             desktop.run("portrait.take")
         finally:
             desktop.close()

@@ -73,7 +73,7 @@ def desktop(archive, sheets):
         patch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)  # for uv
         desktop = Desktop(sheets.parent)
     try:
-        desktop.run("analyst.install_plugin")
+        desktop.install_plugin()
         yield desktop
     finally:
         desktop.close()

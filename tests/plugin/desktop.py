@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
 PATIENCE = 1500  # s for one scenario; a real install on a busy machine is slow
 SETTINGS = """[qgis]
 showTips=false
@@ -55,6 +56,17 @@ class Desktop:
                 stderr=log,
                 start_new_session=True,
             )
+
+    def install_plugin(self):
+        """From the ZIP. Its engine shares the checkout's compiled kernels, which take minutes to make."""
+        self.run("analyst.install_plugin")
+        plugin = self.profile / "python/plugins/planrec"
+        for copy in list(plugin.glob("planrec_engine/**/*.py")):
+            source = ROOT / copy.relative_to(plugin)
+            shutil.copystat(source, copy)  # a cache holds only for a source of its own date
+            if copy.name == "__init__.py":
+                source.with_name("__pycache__").mkdir(exist_ok=True)
+                copy.with_name("__pycache__").symlink_to(source.with_name("__pycache__"))
 
     def run(self, scenario):
         """`scenario` is module.function. Raises what it raised."""
