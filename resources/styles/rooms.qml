@@ -46,7 +46,8 @@
   </renderer-v2>
   <labeling type="simple">
     <settings>
-      <text-style fieldName="if(&quot;status&quot; = 'rejected', '', trim(concat(&quot;name&quot;, '\n', format_number(&quot;area&quot;, if(&quot;area&quot; &lt; 1000, 1, 0)))))" isExpression="1" fontSize="9" fontSizeUnit="Point" textColor="45,45,52,255" allowHtml="0">
+      <!-- An area in square pixels is left out. -->
+      <text-style fieldName="if(&quot;status&quot; = 'rejected', '', trim(concat(&quot;name&quot;, '\n', if(&quot;area&quot; &gt; 1000 AND abs(area($geometry) / &quot;area&quot; - 1) &lt; 0.01, '', format_number(&quot;area&quot;, 1)))))" isExpression="1" fontWeight="50" fontSize="9" fontSizeUnit="Point" textColor="45,45,52,255" allowHtml="0">
         <text-buffer bufferDraw="1" bufferSize="0.7" bufferSizeUnits="MM" bufferColor="255,255,255,255"/>
       </text-style>
       <text-format multilineAlign="1"/>

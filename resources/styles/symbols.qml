@@ -36,7 +36,7 @@
   </renderer-v2>
   <labeling type="simple">
     <settings>
-      <text-style fieldName="if(&quot;status&quot; = 'rejected', NULL, &quot;label&quot;)" isExpression="1" fontSize="8" fontSizeUnit="Point" textColor="150,0,120,255" textOpacity="1" allowHtml="0">
+      <text-style fieldName="if(&quot;status&quot; = 'rejected', NULL, replace(&quot;label&quot;, '_', ' '))" isExpression="1" fontWeight="50" fontSize="8" fontSizeUnit="Point" textColor="150,0,120,255" textOpacity="1" allowHtml="0">
         <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.85"/>
       </text-style>
       <placement placement="0" dist="2.2" distUnits="MM" priority="6"/>

@@ -51,7 +51,7 @@
   </renderer-v2>
   <labeling type="simple">
     <settings>
-      <text-style fieldName="if(&quot;status&quot; IS 'rejected', NULL, &quot;class&quot;)" isExpression="1" fontSize="8" fontSizeUnit="Point" fontItalic="1" textColor="30,30,30,255" textOpacity="1">
+      <text-style fieldName="if(&quot;status&quot; IS 'rejected', NULL, &quot;class&quot;)" isExpression="1" fontWeight="50" fontSize="8" fontSizeUnit="Point" fontItalic="1" textColor="30,30,30,255" textOpacity="1">
         <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="1"/>
       </text-style>
       <placement placement="4" centroidInside="1" fitInPolygonOnly="1"/>
