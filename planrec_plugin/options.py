@@ -125,9 +125,9 @@ def advanced() -> list[Option]:
         ),
         Option(
             "square",
-            tr("Square up sketches"),
+            tr("Square up corners"),
             Kind.FLAG,
-            tr("Makes near-right angles right, and closes corners."),
+            tr("Makes the near-right angles of buildings and sketches right, and closes corners."),
             default=False,
         ),
         Option(
@@ -183,7 +183,7 @@ def dxf() -> list[Option]:
             "underlay",
             tr("Attach the scan as an underlay"),
             Kind.FLAG,
-            tr("Shows the scan behind the drawing in CAD."),
+            tr("Shows the scan behind the drawing."),
             default=False,
         ),
         Option(

@@ -101,8 +101,10 @@ def add_group(
         project.addMapLayer(layer, False)
         node = group.addLayer(layer)  # type: ignore[union-attr]
         node.setExpanded(False)
-        node.parent().setExpanded(True)
         node.setItemVisibilityChecked(layer.customProperty(LAYER) not in UNTICKED)
+    if layers:
+        for expanded in (False, True):  # a group that began empty counts as open, but is drawn shut
+            group.setExpanded(expanded)  # type: ignore[union-attr]
     if group is not None and not group.children():
         group.parent().removeChildNode(group)
 

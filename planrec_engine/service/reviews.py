@@ -4,16 +4,48 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
+from affine import Affine
 
-from planrec_engine.document import cards, journal, placing, review, teaching, tracing
+from planrec_engine.document import cards, journal, looks, placing, review, teaching, tracing
 from planrec_engine.document.journal import Answer
 from planrec_engine.document.questions import Question
 from planrec_engine.document.store import Document, opened, overlap
 from planrec_engine.report import Report
+from planrec_engine.service.pictures import png
 
 CARD, THUMBNAIL = 280, 120  # px
 MOST_THUMBNAILS = 120
+STRIP = (600, 170)  # px
+STRIP_MARGIN = 0.6  # of the letters' height, on each side
+
+
+def _card(document: Document, question: Question, side: int) -> dict[str, Any]:
+    card = cards.card(document, question, side)
+    # LINEARRING is GEOS's own word, which QGIS does not read.
+    card["figures"] = [wkt and wkt.replace("LINEARRING", "LINESTRING") for wkt in card["figures"]]
+    return card
+
+
+def _with_strip(document: Document, card: dict[str, Any]) -> dict[str, Any]:
+    """A text's card also has its crop turned level, as a long string is too small to read in a square."""
+    corners = next(filter(None, card["figures"]), None)
+    if card["kind"] != "text" or not corners or (pixels := looks.scan_of(document)) is None:
+        return card
+    top, origin, right = shapely.get_coordinates(document.to_pixels(shapely.from_wkt(corners)))
+    across, down = right - origin, origin - top
+    length, height = np.hypot(*across), np.hypot(*down)
+    if min(length, height) < 1:
+        return card
+    box = np.array([length, height])
+    zoom = min(STRIP / (box + 2 * STRIP_MARGIN * height))
+    (a, d), (b, e), (c, f) = across / length, down / height, (top + right) / 2
+    onto = (
+        Affine(a, b, c, d, e, f) @ Affine.scale(1 / zoom) @ Affine.translation(-STRIP[0] / 2, -STRIP[1] / 2)
+    )
+    picture = png(looks.sample(pixels, onto, STRIP), max(STRIP))
+    return {**card, "strip": picture, "marked": ((box + STRIP_MARGIN * height) * zoom).tolist()}
 
 
 def _state(document: Document, kind: str | None, wanted: list[int]) -> dict[str, Any]:
@@ -27,7 +59,7 @@ def _state(document: Document, kind: str | None, wanted: list[int]) -> dict[str,
         ],
         "answered": review.count_answered(document),
         "steps": journal.count_steps(document),
-        "card": shown and cards.card(document, shown, CARD),
+        "card": shown and _with_strip(document, _card(document, shown, CARD)),
     }
 
 
@@ -70,7 +102,7 @@ def thumbnails(report: Report, source: str, ids: list[int]) -> dict[str, Any]:
     with opened(Path(source)) as document:
         still = [question for question in review.queue(document) if question.id in ids]
         still.sort(key=lambda question: ids.index(question.id or 0))
-        return {"cards": [cards.card(document, question, THUMBNAIL) for question in still[:MOST_THUMBNAILS]]}
+        return {"cards": [_card(document, question, THUMBNAIL) for question in still[:MOST_THUMBNAILS]]}
 
 
 def labels(report: Report, source: str) -> dict[str, Any]:

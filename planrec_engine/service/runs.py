@@ -1,16 +1,19 @@
 """Recognising and exporting."""
 
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from planrec_engine import job, pipeline
+from planrec_engine.compiling import telling_of_compilation
 from planrec_engine.errors import PlanrecError
 from planrec_engine.output.dxf_options import DxfOptions
-from planrec_engine.output.geopackage import Package, read_geopackage, write_geopackage
+from planrec_engine.output.geopackage import Package, read_description, write_geopackage
 from planrec_engine.output.layers import layers_on_map
-from planrec_engine.output.source import Source
+from planrec_engine.output.source import Source, digest_of
 from planrec_engine.report import Report
-from planrec_engine.service.sheets import options_on_scan, read_part
+from planrec_engine.service.sheets import options_on_scan, profile_of, read_part
 
 
 def recognize(
@@ -23,11 +26,21 @@ def recognize(
     return {"counts": counts, "continues": summary.continues}
 
 
-def preview(report: Report, scan: str, options: dict[str, Any], output: str) -> dict[str, Any]:
-    """Like `recognize`, but the scan stays in memory and empty layers are not written."""
+def preview(
+    report: Report, scan: str, options: dict[str, Any], output: str, sheet: dict[str, Any] | None = None
+) -> dict[str, Any]:
+    """Like `recognize`, but the scan stays in memory and empty layers are not written.
+
+    `sheet` are the options that read the whole of it. It gives the profile, which a small part can belie.
+    """
     chosen = options_on_scan(Path(scan), options, report)
     part = read_part(Path(scan), chosen, Report())
-    findings = pipeline.run(part, chosen, report)
+    with telling_of_compilation(report):
+        if chosen.profile == "auto" and sheet is not None and not part.crs:
+            report.stage("Looking at the whole sheet", 0.02)
+            chosen = replace(chosen, profile=profile_of(Path(scan), sheet))
+            report.note(f"Read as a {chosen.profile}. If it is not, name the profile.")
+        findings = pipeline.run(part, chosen, report)
     layers = {name: layer for name, layer in layers_on_map(findings, part).items() if len(layer)}
     if layers:
         source = Source.of(part)
@@ -38,19 +51,28 @@ def preview(report: Report, scan: str, options: dict[str, Any], output: str) -> 
     return {"counts": {name: len(layer) for name, layer in layers.items()}}
 
 
-def export(report: Report, source: str, options: dict[str, Any], output: str) -> dict[str, Any]:
+def export(
+    report: Report, source: str, options: dict[str, Any], output: str, scans: Sequence[str] = ()
+) -> dict[str, Any]:
+    """In the format that the output's ending names. `scans` are the project's, for an underlay."""
     dxf = DxfOptions(**options)
-    scan = _scan_of(Path(source)) if dxf.underlay else None
+    scan = _scan_of(Path(source), scans) if dxf.underlay else None
     job.export_to_file(Path(source), Path(output), report, overwrite=True, dxf_options=dxf, scan_path=scan)
+    if not scan:  # the command line's advice on how to get an underlay
+        report.notes[:] = [note for note in report.notes if "--underlay" not in note]
     return {}
 
 
-def _scan_of(geopackage: Path) -> Path:
-    """Where the scan was, or beside the GeoPackage if both were moved."""
-    recorded = Path(read_geopackage(geopackage).source.path or "scan")
-    for path in (recorded, geopackage.parent / recorded.name):
-        if path.is_file():
+def _scan_of(geopackage: Path, scans: Sequence[str]) -> Path:
+    """The very scan that was recognised: in the project, beside the GeoPackage, or where it was."""
+    source = read_description(geopackage).source
+    recorded = PureWindowsPath(source.path or "scan")  # which takes both kinds of slash
+    places = [*map(Path, scans), geopackage.parent / recorded.name]
+    if not recorded.drive.startswith("\\\\"):  # a stranger's file must not make Windows call a server
+        places.append(Path(source.path or "scan"))
+    for path in places:
+        if source.digest and digest_of(path) == source.digest:
             return path
     raise PlanrecError(
-        f"The underlay needs {recorded.name}, which has moved. Put it beside {geopackage.name}."
+        f"The underlay needs {recorded.name}, which has moved or changed. Put it beside {geopackage.name}."
     )

@@ -71,6 +71,17 @@ def _inked(path: Path, options: Options, changed: tuple[float, ...]) -> tuple[Sc
     return scan, separate_ink(scan)
 
 
+def profile_of(path: Path, values: dict[str, Any]) -> str:
+    return _profile(path, make_options(values), _changed(path))
+
+
+@lru_cache(maxsize=8)
+def _profile(path: Path, options: Options, changed: tuple[float, ...]) -> str:
+    from planrec_engine.floorplan.profile import choose_profile
+
+    return choose_profile(*_inked(path, options, changed))
+
+
 def pixels_in(scan: Scan, wkt: str) -> NDArray[np.uint8]:
     """The pixels in the box round a polygon on the map."""
     _, window = area_in_pixels(wkt, scan.transform, scan.shape[::-1])

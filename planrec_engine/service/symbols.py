@@ -1,18 +1,14 @@
 """Showing symbol libraries, and teaching them from a box on the scan."""
 
-import base64
-import io
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import shapely
-from numpy.typing import NDArray
-from PIL import Image
 from shapely import affinity
 
 from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
+from planrec_engine.service.pictures import png
 from planrec_engine.service.sheets import inked, pixels_in
 from planrec_engine.symbols import library as libraries
 from planrec_engine.symbols.example import make_example
@@ -27,7 +23,7 @@ def library(report: Report, library: str) -> dict[str, Any]:
     report.warnings += loaded.problems
     return {
         "symbols": [
-            {"label": label, "examples": len(examples), "picture": _png(examples[0].pixels)}
+            {"label": label, "examples": len(examples), "picture": png(examples[0].pixels, THUMBNAIL)}
             for label, examples in sorted(loaded.labels.items())
         ]
     }
@@ -40,7 +36,10 @@ def match(report: Report, scan: str, options: dict[str, Any], box: str) -> dict[
     sheet, ink = inked(Path(scan), options)
     pixels = pixels_in(sheet, box)
     found = search(sheet, ink, [make_example("symbol", pixels, "The box")])
-    return {"picture": _png(pixels), "matches": [_outline(symbol, sheet) for symbol in found.symbols]}
+    return {
+        "picture": png(pixels, THUMBNAIL),
+        "matches": [_outline(symbol, sheet) for symbol in found.symbols],
+    }
 
 
 def add_example(
@@ -56,10 +55,3 @@ def _outline(symbol: Symbol, scan: Scan) -> str:
     turned = affinity.rotate(shapely.box(-x, -y, x, y), -symbol.angle)
     placed = affinity.translate(turned, symbol.geometry.x, symbol.geometry.y)
     return affinity.affine_transform(placed, scan.transform.to_shapely()).wkt
-
-
-def _png(pixels: NDArray[np.uint8]) -> str:
-    image, buffer = Image.fromarray(pixels), io.BytesIO()
-    image.thumbnail((THUMBNAIL, THUMBNAIL))
-    image.save(buffer, "PNG")
-    return base64.b64encode(buffer.getvalue()).decode()

@@ -38,6 +38,10 @@ class ShapeTool(QgsMapTool):
     def shape(self, points: list[QgsPointXY]) -> QgsGeometry:
         raise NotImplementedError
 
+    def start_again(self) -> None:
+        self.points = []
+        self.band.reset(QgsWkbTypes.GeometryType.PolygonGeometry)
+
     def canvasMoveEvent(self, event: Any) -> None:
         if self.points:
             self.band.setToGeometry(self.shape([*self.points, event.mapPoint()]), None)
@@ -129,11 +133,22 @@ class Picker(QObject):
         self._tool: ShapeTool | None = None
         self._previous: QgsMapTool | None = None
 
-    def pick(self, kind: Callable[[QgsMapCanvas], ShapeTool], then: Callable[[QgsGeometry], None]) -> None:
+    @property
+    def active(self) -> bool:
+        return self._tool is not None
+
+    def pick(
+        self,
+        kind: Callable[[QgsMapCanvas], ShapeTool],
+        then: Callable[[QgsGeometry], None],
+        *,
+        repeat: bool = False,
+    ) -> None:
+        """With `repeat`, the tool stays for the next shape."""
         self.stop()
         self._previous = self._canvas.mapTool()
         tool = self._tool = kind(self._canvas)
-        tool.drawn.connect(self.stop)
+        tool.drawn.connect(tool.start_again if repeat else self.stop)
         tool.drawn.connect(then)
         tool.abandoned.connect(self.stop)
         tool.deactivated.connect(self._release)

@@ -23,6 +23,8 @@ from .results_tab import ResultsTab
 from .setup_page import SetupPage
 from .symbols_tab import SymbolsTab
 
+FADED = 0.35  # opacity at which the scan's ink still reads, and thin lines show on it
+
 
 class Dock(QgsDockWidget):
     def __init__(self, iface: Any) -> None:
@@ -37,6 +39,10 @@ class Dock(QgsDockWidget):
         self.review = ReviewTab(bench)
         self.results = ResultsTab(bench)
         self.tabs = QTabWidget()
+        self.tabs.setDocumentMode(True)
+        self.tabs.tabBar().setDrawBase(False)
+        self.tabs.tabBar().setExpanding(True)
+        self.tabs.tabBar().setStyleSheet(widgets.TABS)
         self.footers = QWidget()
         widgets.column(self.footers, margin=0)
         self.add_tab(self.recognize, tr("Recognize"), self.recognize.footer)
@@ -52,12 +58,16 @@ class Dock(QgsDockWidget):
         add = widgets.tool_button(
             "/mActionAddRasterLayer.svg", tr("Add a scan to the project"), self._ask_scan
         )
+        self.fade = widgets.tool_button(
+            "/propertyicons/transparency.svg", tr("Fade the scan, to see the result on it"), self._fade
+        )
+        self.fade.setCheckable(True)
         title = widgets.label(tr("Scan"))
         title.setMinimumWidth(0)
         self.sample = widgets.button(tr("Try a sample"), self._add_sample)
         self.welcome = widgets.row(widgets.label(tr("Add a scan to begin."), faint=True), self.sample)
         self.work = QWidget()
-        header = widgets.row(title, bench.scans, add, more, stretch=1)
+        header = widgets.row(title, bench.scans, add, self.fade, more, stretch=1)
         widgets.column(self.work, header, self.welcome, self.tabs, margin=0)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.setup)
@@ -68,6 +78,8 @@ class Dock(QgsDockWidget):
         self.setWidget(body)
 
         self.recognize.librariesWanted.connect(lambda: self.tabs.setCurrentWidget(self.symbols))
+        self.recognize.reviewWanted.connect(lambda: self.tabs.setCurrentWidget(self.review))
+        self.tabs.currentChanged.connect(self._on_tab)
         self.symbols.teach.kept.connect(lambda: self.recognize.stages["symbols"].setChecked(True))
         self.review.learned.connect(self.recognize.advanced.controls["learned"].setFilePath)
         self.menu.aboutToShow.connect(self._fill_menu)
@@ -95,6 +107,9 @@ class Dock(QgsDockWidget):
             if not layer.isValid():
                 raise Failure(tr("QGIS cannot open {0}. Is it an image or a PDF?").format(path.name))
             QgsProject.instance().addMapLayer(layer)
+            node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+            if node is not None:
+                node.setExpanded(False)  # a palette's legend is 256 rows long
             self.bench.scans.setLayer(layer)
             self.bench.canvas.setExtent(
                 self.bench.canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
@@ -106,8 +121,22 @@ class Dock(QgsDockWidget):
         self.setup.refresh()
         self.pages.setCurrentWidget(self.work if ready else self.setup)
         self.footers.setVisible(ready)
-        self.welcome.setVisible(self.bench.scans.currentLayer() is None)
+        layer = self.bench.scans.currentLayer()
+        self.welcome.setVisible(layer is None)
+        self.fade.setEnabled(layer is not None)
+        self.fade.setChecked(layer is not None and layer.opacity() < 1)
         self._wake_engine()
+
+    def _on_tab(self) -> None:
+        """A tool or a report of another tab would only be in the way."""
+        self.bench.picker.stop()
+        if self.bench.status.tone != "error":
+            self.bench.status.clear()
+
+    def _fade(self) -> None:
+        layer = self.bench.scan()
+        layer.setOpacity(FADED if self.fade.isChecked() else 1.0)
+        layer.triggerRepaint()
 
     def _wake_engine(self) -> None:
         """Loads the engine while the user chooses options, so that the first preview is quick too."""

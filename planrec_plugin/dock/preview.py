@@ -36,6 +36,8 @@ class Preview(QObject):
         layer, view = self._bench.scan(), self._bench.view()
         area = scan.middle(layer, view, MOST_PIXELS)
         arguments = scan.describe(layer, {**options, "area": area.asWkt(), "save_rasters": None})
+        whole = self._bench.sheet()["options"]
+        arguments["sheet"] = None if "area" in whole else whole
         self._folder = self._folder or Path(tempfile.mkdtemp(prefix="planrec-"))
         path, crs, began = self._folder / f"{uuid.uuid4().hex}.gpkg", layer.crs(), time.monotonic()
         cut = area.area() < 0.99 * view.intersection(QgsGeometry.fromRect(layer.extent())).area()

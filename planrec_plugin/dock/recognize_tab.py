@@ -28,6 +28,7 @@ OUTPUT = "planrec/output"  # a custom property of the scan's layer: where its la
 
 class RecognizeTab(QWidget):
     librariesWanted = pyqtSignal()
+    reviewWanted = pyqtSignal()
 
     def __init__(self, bench: Bench, libraries: Libraries, inks: InksTab) -> None:
         super().__init__()
@@ -167,4 +168,6 @@ class RecognizeTab(QWidget):
             time.monotonic() - began, results.tally(answer["counts"])
         )
         self._bench.status.report(headline, answer, notes)
+        if answer["counts"].get("ambiguities"):
+            self._bench.status.offer(tr("Review the questions"), self.reviewWanted.emit)
         self._bench.resultMade.emit(draft.output)

@@ -10,11 +10,21 @@ from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from .. import options, results
 from ..draft import Draft
-from ..messages import tr
+from ..messages import Failure, tr
 from . import widgets
 from .bench import Bench
 from .option_form import OptionForm
 from .texture_names import TextureNames
+
+
+def formats() -> dict[str, tuple[str, str]]:
+    """For each ending, the format's name and what it is for."""
+    return {
+        "dxf": (tr("DXF"), tr("For CAD, with true arcs, text, hatches and blocks.")),
+        "svg": (tr("SVG"), tr("A picture to print or to edit.")),
+        "zip": (tr("Shapefiles"), tr("One ZIP, with a Shapefile for each layer.")),
+        "geojson": (tr("GeoJSON"), tr("All layers in one file, for the web.")),
+    }
 
 
 class ResultsTab(QWidget):
@@ -27,16 +37,19 @@ class ResultsTab(QWidget):
         )
         self.textures = TextureNames(bench)
         self.dxf = OptionForm(options.dxf())
-        self.export = widgets.button(tr("Export DXF…"), self._ask_where, primary=True)
+        self.export = widgets.button("", self._ask_where, primary=True)
+        self.format = widgets.combo({ending: name for ending, (name, _) in formats().items()})
+        self.purpose = widgets.label(faint=True)
+        self.dxf.layout.insertRow(0, tr("Format"), self.format)
         form = widgets.form()
         opener = widgets.tool_button("/mActionFileOpen.svg", tr("Open a result"), self._ask_which)
         form.addRow(tr("Result"), widgets.row(self.files, opener))
         self.drawing = QWidget()
         widgets.column(
             self.drawing,
-            widgets.heading(tr("CAD drawing")),
+            widgets.heading(tr("Export")),
             self.dxf.layout,
-            widgets.label(tr("Your edits to the layers are saved and included."), faint=True),
+            self.purpose,
             margin=0,
         )
         self.footer = widgets.row(self.export)
@@ -45,10 +58,12 @@ class ResultsTab(QWidget):
         widgets.column(self, page, margin=0)
 
         self.files.activated.connect(self._show)
+        self.format.activated.connect(self._on_format)
         bench.resultMade.connect(self.select)
         QgsProject.instance().layersAdded.connect(self._list)
         QgsProject.instance().layersRemoved.connect(self._list)
         bench.closing.connect(self._let_go)
+        self._on_format()
         self._list()
 
     def showEvent(self, event: Any) -> None:
@@ -69,15 +84,34 @@ class ResultsTab(QWidget):
     def export_to(self, target: Path) -> None:
         source = Path(self.files.currentData())
         with self._bench.reporting():
+            ending = self.format.currentData()
+            if target.suffix.lower() != f".{ending}":
+                message = tr("{0} does not end in .{1}. Change its name, or the format.")
+                raise Failure(message.format(target.name, ending))
             results.save_edits(QgsProject.instance(), source)
             draft = Draft(target, source)
+            chosen = {key: value for key, value in self.dxf.values().items() if self._applies(key)}
+            rasters = map(self._bench.scans.layer, range(self._bench.scans.count()))
+            scans = [layer.source() for layer in rasters if layer.providerType() == "gdal"]
             self._bench.session.ask(
-                tr("Writing the DXF"),
+                tr("Exporting"),
                 "export",
-                {"source": str(source), "output": str(draft.path), "options": self.dxf.values()},
+                {"source": str(source), "output": str(draft.path), "options": chosen, "scans": scans},
                 lambda answer: self._saved(draft, answer),
                 otherwise=draft.discard,
             )
+
+    def _applies(self, option: str) -> bool:
+        ending = self.format.currentData()
+        return ending == "dxf" or (ending, option) == ("svg", "underlay")
+
+    def _on_format(self) -> None:
+        name, purpose = formats()[self.format.currentData()]
+        self.export.setText(tr("Export {0}…").format(name))
+        self.purpose.setText(tr("{0} Your edits are included, and what you rejected is not.").format(purpose))
+        for key, control in self.dxf.controls.items():
+            for widget in filter(None, [control, self.dxf.layout.labelForField(control)]):
+                widget.setVisible(self._applies(key))
 
     def _saved(self, draft: Draft, answer: dict[str, Any]) -> None:
         notes = draft.move()
@@ -107,10 +141,11 @@ class ResultsTab(QWidget):
             self.open(Path(path))
 
     def _ask_where(self) -> None:
-        dialog = QFileDialog(self, tr("Export DXF"), "", tr("DXF drawing (*.dxf)"))
+        ending = self.format.currentData()
+        dialog = QFileDialog(self, tr("Export"), "", f"{self.format.currentText()} (*.{ending})")
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix("dxf")
-        dialog.selectFile(str(Path(self.files.currentData()).with_suffix(".dxf")))
+        dialog.setDefaultSuffix(ending)
+        dialog.selectFile(str(Path(self.files.currentData()).with_suffix(f".{ending}")))
         if dialog.exec():
             self.export_to(Path(dialog.selectedFiles()[0]))
         dialog.deleteLater()

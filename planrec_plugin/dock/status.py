@@ -29,9 +29,11 @@ class Status(QWidget):
         self.text = widgets.label()
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.details = widgets.tool_button("/mMessageLog.svg", tr("Show the details in the log"), open_log)
+        self._step: Callable[[], Any] = self.clear
+        self.next = widgets.button("", lambda: self._step())
         self.message = QFrame()
         self.message.setObjectName("message")
-        widgets.column(self.message, widgets.row(self.text, self.details), margin=6)
+        widgets.column(self.message, widgets.row(self.text, self.details), self.next, margin=6)
 
         widgets.column(self, self.working, self.message, margin=0)
         self.working.hide()
@@ -48,7 +50,14 @@ class Status(QWidget):
         )
         self.text.setText(text)
         self.details.setVisible(logged)
+        self.next.hide()
         self.message.show()
+
+    def offer(self, text: str, step: Callable[[], Any]) -> None:
+        """Adds the natural next step to the message."""
+        self._step = step
+        self.next.setText(text)
+        self.next.show()
 
     def report(self, headline: str, answer: dict[str, Any], more: Sequence[str] = ()) -> None:
         """The outcome of a request, with the engine's warnings and notes."""

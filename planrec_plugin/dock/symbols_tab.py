@@ -8,8 +8,7 @@ from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QFileDialog, QListView, QListWidget, QListWidgetItem, QWidget
 
-from ..engine.session import Job
-from ..messages import Failure, tr
+from ..messages import tr
 from . import widgets
 from .bench import Bench
 from .libraries import Libraries
@@ -104,18 +103,15 @@ class SymbolsTab(QWidget):
             return
         self.gallery.clear()
         self.caption.setText(tr("Loading…") if library else tr("Add a folder, or teach a symbol above."))
-        if not library:
-            return
-        engine = self._bench.session.engine
-
-        def listing(watcher: Any) -> dict[str, Any]:
-            try:
-                return engine.request("library", {"library": library}, watcher)
-            except Failure as failure:
-                return {"symbols": [], "warnings": [str(failure)]}
-
-        job = Job(tr("Reading a library"), listing, lambda answer: self._show(library, answer), quiet=True)
-        self._bench.session.submit(job)
+        if library:
+            self._bench.session.ask(
+                tr("Reading a library"),
+                "library",
+                {"library": library},
+                lambda answer: self._show(library, answer),
+                quiet=True,
+                on_failure=lambda failure: self._show(library, {"symbols": [], "warnings": [str(failure)]}),
+            )
 
     def _show(self, library: str, answer: dict[str, Any]) -> None:
         if library != self._current():

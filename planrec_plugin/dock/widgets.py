@@ -33,6 +33,13 @@ QPushButton:hover, QPushButton:focus {{ background: #1f7dc7; }}
 QPushButton:pressed {{ background: #11507f; }}
 QPushButton:disabled {{ background: rgba(128, 128, 128, 60); color: gray; }}
 """
+# A style's own tabs are padded so widely that a narrow dock would hide the last ones behind arrows.
+TABS = f"""
+QTabBar::tab {{ background: transparent; border: none; border-bottom: 2px solid rgba(128, 128, 128, 70);
+    margin: 0; padding: 6px 2px 4px; min-width: 0; }}
+QTabBar::tab:hover, QTabBar::tab:focus {{ background: rgba(128, 128, 128, 35); }}
+QTabBar::tab:selected {{ border-bottom-color: {ACCENT}; }}
+"""
 
 
 def label(text: str = "", *, faint: bool = False) -> QLabel:

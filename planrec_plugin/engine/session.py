@@ -24,7 +24,8 @@ class Job:
     work: Callable[[Watcher], Any]  # runs on another thread, so it touches no layer or widget
     then: Callable[[Any], None] | None = None  # gets the outcome, on the main thread
     otherwise: Callable[[], None] | None = None  # after a failure or a cancel
-    quiet: bool = False  # housekeeping that the user does not wait for
+    quiet: bool = False  # shows no progress, and leaves the dock usable
+    on_failure: Callable[[Failure], None] | None = None  # without it, a quiet job's failure is only logged
 
 
 class _Task(QgsTask):
@@ -149,7 +150,9 @@ class Session(QObject):
             job.otherwise()
         if isinstance(error, Failure):
             log(f"{job.title}: {error}\n{error.details}")
-            if not job.quiet:
+            if job.on_failure:
+                job.on_failure(error)
+            elif not job.quiet:
                 self.failed.emit(error)
         elif not job.quiet:
             self.cancelled.emit()

@@ -38,11 +38,10 @@ class Corrections:
 
     def _start(self, tool: type[ShapeTool], hint: str, act: Callable[[QgsGeometry], None]) -> None:
         def deliver(shape: QgsGeometry) -> None:
-            self._bench.picker.pick(tool, deliver)
             with self._bench.reporting():
                 act(shape)
 
-        self._bench.picker.pick(tool, deliver)
+        self._bench.picker.pick(tool, deliver, repeat=True)
         self._bench.status.say(hint)
 
     def _click(self, spot: QgsGeometry, layers: tuple[str, ...] | None = None) -> dict:

@@ -74,6 +74,21 @@ def _path(shape: QgsGeometry, frame: list[float], side: int) -> QPainterPath:
     return path
 
 
+def _decoded(png: str) -> QImage:
+    return QImage.fromData(base64.b64decode(png))
+
+
+def strip(card: Card) -> QPixmap:
+    """A text's level crop, with the letters in question marked."""
+    pixmap, marked = QPixmap.fromImage(_decoded(card["strip"])), QRectF(0, 0, *card["marked"])
+    marked.moveCenter(QRectF(pixmap.rect()).center())
+    painter = QPainter(pixmap)
+    painter.setPen(QPen(QColor(DOUBT), 2, Qt.PenStyle.DashLine))
+    painter.drawRect(marked)
+    painter.end()
+    return pixmap
+
+
 def picture(card: Card, place: int | None, side: int) -> QPixmap:
     """The reading at `place` among the options, over the faded scan. For None, the scan itself."""
     pixmap = QPixmap(side, side)
@@ -81,7 +96,7 @@ def picture(card: Card, place: int | None, side: int) -> QPixmap:
     painter, whole = QPainter(pixmap), QRectF(0, 0, side, side)
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
     if card["picture"]:
-        painter.drawImage(whole, QImage.fromData(base64.b64decode(card["picture"])))
+        painter.drawImage(whole, _decoded(card["picture"]))
     elif place is None:
         painter.drawText(whole, Qt.AlignmentFlag.AlignCenter, tr("The scan\nhas moved"))
     if place is not None:

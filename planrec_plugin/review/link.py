@@ -18,8 +18,6 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from .. import results
 from ..dock.bench import Bench
-from ..engine.child import Watcher
-from ..engine.session import Job
 from ..messages import Failure, tr
 
 CLICK = 7  # screen px within which a click hits
@@ -85,31 +83,28 @@ class Link(QObject):
 
         `always` is called last, whether or not the request went well.
         """
-        path, session = self.path, self.bench.session
+        path = self.path
 
-        def work(watcher: Watcher) -> Reply | Failure:
-            try:
-                return session.engine.request(name, {"source": str(path), **arguments}, watcher)
-            except Failure as failure:
-                return failure
-
-        def deliver(reply: Reply | Failure) -> None:
-            try:
-                with self.bench.reporting():
-                    if isinstance(reply, Failure):
-                        raise reply
-                    if path == self.path:
-                        then(reply)
-            finally:
-                settle()
+        def deliver(reply: Reply) -> None:
+            if path == self.path:
+                then(reply)
+            settle()
 
         def settle() -> None:
-            self.pending = max(self.pending - 1, 0)
+            self.pending -= 1
             if always:
                 always()
 
         self.pending += 1
-        session.submit(Job(tr("Review"), work, deliver, settle, quiet=True))
+        self.bench.session.ask(
+            tr("Review"),
+            name,
+            {"source": str(path), **arguments},
+            deliver,
+            otherwise=settle,
+            quiet=True,
+            on_failure=self.bench.status.fail,
+        )
 
     def change(self, name: str, arguments: dict[str, Any], then: Callable[[Reply], None]) -> None:
         """A step that the engine writes to the file. QGIS's own edits go first: one writer at a time."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.PyQt.QtCore import QRect, QSize, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QIcon, QPainter, QPalette, QPen
+from qgis.PyQt.QtGui import QColor, QIcon, QPainter, QPalette, QPen, QPixmap
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -19,18 +19,24 @@ from qgis.PyQt.QtWidgets import (
 from ..canvas.tools import ACCENT
 from ..dock import widgets
 from ..messages import tr
-from .figures import Card, picture, title
+from .figures import Card, picture, strip, title
 
-SHARP = 240  # px at which a tile is drawn, for dense screens
-ROOMY = 92  # px; a narrower tile is hard to read
-LARGEST = 150  # px
+SHARP = 280  # px at which a tile is drawn, for dense screens
+MOST_COLUMNS = 3  # of tiles; narrower ones are hard to read in a narrow dock
+LARGEST = 170  # px, of a tile
+STRIP = 84  # px, the height of a text's crop
+LETTERING = 1.5  # times the dock's font, for the readings of a text
+SMALLEST_FONT = 7  # points
 GAP = 6  # px between tiles
 THUMBNAIL = 110  # px
 MOST_READINGS = 9  # as many as there are digit keys
 
 
 class Readings(QWidget):
-    """The first tile is the scan. Each other one is a reading, and a click on it answers."""
+    """The first tile is the scan. Each other one is a reading, and a click on it answers.
+
+    A text is long and low, so its crop is a strip, and its readings are rows below that.
+    """
 
     chosen = pyqtSignal(int)
     pointed = pyqtSignal(object)  # the reading under the cursor, or None
@@ -38,7 +44,8 @@ class Readings(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.captions: list[str] = []
-        self._pictures: list[Any] = []
+        self._pictures: list[QPixmap] = []
+        self._texts: list[str | None] | None = None  # the readings, where they are rows
         self._under: int | None = None
         self.setMouseTracking(True)
         policy = QSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
@@ -48,45 +55,78 @@ class Readings(QWidget):
     def show_card(self, card: Card) -> None:
         options = card["options"][:MOST_READINGS]
         self.captions = [tr("Scan")] + [f"{k}  {title(card['kind'], o)}" for k, o in enumerate(options, 1)]
-        self._pictures = [picture(card, place, SHARP) for place in (None, *range(len(options)))]
+        self._texts = options if card.get("strip") else None
+        if self._texts:
+            self._pictures = [strip(card)]
+        else:
+            self._pictures = [picture(card, place, SHARP) for place in (None, *range(len(options)))]
         self._under = None
         self.setAccessibleName(", ".join(self.captions[1:]))
         self.updateGeometry()
         self.update()
 
-    def _grid(self, width: int) -> tuple[int, int, int]:
-        """The columns, and a tile's width and height."""
-        columns = max(min((width + GAP) // (ROOMY + GAP), max(len(self.captions), 3)), 1)
-        columns = 4 if len(self.captions) == 4 and columns == 3 else columns  # one row keeps the keys in line
+    def tile(self, place: int, width: int | None = None) -> QRect:
+        width, line = width or self.width(), self.fontMetrics().height()
+        if self._texts:
+            row = round(LETTERING * line) + GAP
+            if not place:
+                return QRect(0, 0, width, STRIP)
+            return QRect(0, STRIP + GAP + (place - 1) * (row + GAP // 2), width, row)
+        # Four tiles make one row where they can, which keeps the keys in line.
+        columns = 4 if len(self.captions) == 4 or width >= 4 * LARGEST else MOST_COLUMNS
         side = min((width + GAP) // columns - GAP, LARGEST)
-        return columns, side, side + self.fontMetrics().height() + 4
-
-    def tile(self, place: int) -> QRect:
-        columns, side, height = self._grid(self.width())
+        height = side + line + 4
         return QRect(place % columns * (side + GAP), place // columns * (height + GAP), side, height)
 
     def heightForWidth(self, width: int) -> int:
-        columns, _, height = self._grid(width)
-        return max(-(-len(self.captions) // columns) * (height + GAP) - GAP, 0)
+        return self.tile(len(self.captions) - 1, width).bottom() + 1 if self.captions else 0
 
     def paintEvent(self, event: Any) -> None:
         painter = QPainter(self)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        for place, caption in enumerate(self.captions):
-            tile, lit = self.tile(place), place - 1 == self._under
-            square = QRect(tile.left(), tile.top(), tile.width(), tile.width())
-            painter.drawPixmap(square, self._pictures[place])
-            painter.setPen(
-                QPen(QColor(ACCENT), 2) if lit else QPen(self.palette().color(QPalette.ColorRole.Mid))
-            )
-            painter.drawRect(square.adjusted(int(lit), int(lit), -1, -1))
+        for place in range(len(self.captions)):
             font = self.font()
             font.setBold(place == 1)  # the reading that is kept
             painter.setFont(font)
-            painter.setPen(self.palette().color(QPalette.ColorRole.WindowText))
-            text = painter.fontMetrics().elidedText(caption, Qt.TextElideMode.ElideMiddle, tile.width())
-            painter.drawText(tile.adjusted(0, tile.width(), 0, 0), Qt.AlignmentFlag.AlignCenter, text)
+            frame = (self._paint_row if self._texts else self._paint_tile)(painter, place)
+            lit = place - 1 == self._under
+            painter.setPen(
+                QPen(QColor(ACCENT), 2) if lit else QPen(self.palette().color(QPalette.ColorRole.Mid))
+            )
+            painter.drawRect(frame.adjusted(int(lit), int(lit), -1, -1))
         painter.end()
+
+    def _write(self, painter: QPainter, box: QRect, text: str) -> None:
+        painter.setPen(self.palette().color(QPalette.ColorRole.WindowText))
+        text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, box.width())
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _paint_tile(self, painter: QPainter, place: int) -> QRect:
+        tile = self.tile(place)
+        square = QRect(tile.left(), tile.top(), tile.width(), tile.width())
+        painter.drawPixmap(square, self._pictures[place])
+        _shrink_to_fit(painter, self.captions[place], tile.width())
+        self._write(painter, tile.adjusted(0, tile.width(), 0, 0), self.captions[place])
+        return square
+
+    def _paint_row(self, painter: QPainter, place: int) -> QRect:
+        row = self.tile(place)
+        painter.fillRect(row, self.palette().base())
+        if not place:
+            crop = self._pictures[0]
+            fitted = QRect(row.topLeft(), crop.size().scaled(row.size(), Qt.AspectRatioMode.KeepAspectRatio))
+            fitted.moveCenter(row.center())
+            painter.drawPixmap(fitted, crop)
+            return row
+        key, text = row.height(), self._texts[place - 1]
+        self._write(painter, QRect(row.left(), row.top(), key, key), str(place))
+        font, box = self.font(), row.adjusted(key, 0, -key, 0)
+        font.setItalic(text is None)
+        font.setPointSizeF(font.pointSizeF() * (1 if text is None else LETTERING))
+        painter.setFont(font)
+        _shrink_to_fit(painter, title("text", text), box.width())
+        self._write(painter, box, title("text", text))
+        return row
 
     def _reading_at(self, event: Any) -> int | None:
         return next((k - 1 for k in range(1, len(self.captions)) if self.tile(k).contains(event.pos())), None)
@@ -111,6 +151,14 @@ class Readings(QWidget):
 
     def mouseDoubleClickEvent(self, event: Any) -> None:
         """The second click must not answer the next question."""
+
+
+def _shrink_to_fit(painter: QPainter, text: str, width: int) -> None:
+    """Readings often differ in one letter, which an ellipsis could hide."""
+    font, share = painter.font(), 0.95 * width / max(painter.fontMetrics().horizontalAdvance(text), 1)
+    if share < 0.95:
+        font.setPointSizeF(max(font.pointSizeF() * share, SMALLEST_FONT))
+        painter.setFont(font)
 
 
 class LikeSheet(QDialog):
@@ -144,8 +192,8 @@ class LikeSheet(QDialog):
         widgets.column(self, widgets.label(hint), self.list, buttons)
         self.list.itemSelectionChanged.connect(self._count)
         self.list.selectAll()
-        rows = min(-(-len(cards) // 5), 4)
-        self.resize(5 * (THUMBNAIL + 3 * GAP) + 50, rows * (THUMBNAIL + 45) + 110)
+        rows, columns = min(-(-len(cards) // 6), 4), min(max(len(cards), 3), 6)
+        self.resize(columns * (THUMBNAIL + 3 * GAP) + 50, rows * (THUMBNAIL + 45) + 110)
 
     def ids(self) -> list[int]:
         return [item.data(Qt.ItemDataRole.UserRole) for item in self.list.selectedItems()]

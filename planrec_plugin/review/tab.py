@@ -6,51 +6,23 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsApplication, QgsGeometry, QgsProject
-from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import (
-    QFileDialog,
-    QGridLayout,
-    QLineEdit,
-    QListWidget,
-    QListWidgetItem,
-    QProgressBar,
-    QWidget,
-)
+from qgis.core import QgsGeometry, QgsProject
+from qgis.gui import QgsMapTool
+from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QFileDialog, QLineEdit, QProgressBar, QWidget
 
 from .. import results
 from ..dock import widgets
 from ..dock.bench import Bench
 from ..messages import tr
-from .corrections import Corrections
 from .figures import Card, Highlight, title
 from .link import Link, Reply
+from .queue import Queue, kinds
 from .readings import MOST_READINGS, LikeSheet, Readings
-from .tracing import Tracing
+from .toolbox import Toolbox
 
 ZOOM = 3  # the canvas shows this many times a question's crop
-ID = Qt.ItemDataRole.UserRole
 TYPED = ("symbol", "text")  # the kinds that take a label or text of the user's
-
-
-def kinds() -> dict[str | None, str]:
-    return {
-        None: tr("All kinds"),
-        "symbol": tr("Symbols"),
-        "opening": tr("Openings"),
-        "text": tr("Text"),
-        "texture": tr("Textures"),
-        "gap": tr("Gaps"),
-    }
-
-
-class Queue(QListWidget):
-    def keyPressEvent(self, event: Any) -> None:
-        """Letters and digits answer, and do not search."""
-        if event.text():
-            event.ignore()
-        else:
-            super().keyPressEvent(event)
 
 
 class ReviewTab(QWidget):
@@ -62,7 +34,6 @@ class ReviewTab(QWidget):
         self.card: Card | None = None
         self._like: tuple[list[int], str, str | None] = ([], "", None)  # the ids, their kind, and the answer
         self.highlight = Highlight(self.link)
-        self.corrections, self.tracing = Corrections(self.link, self), Tracing(self.link)
         self._build()
         self._keys: dict[Any, Callable[[], None]] = {
             **{Qt.Key.Key_1 + k: lambda k=k: self._choose(k) for k in range(MOST_READINGS)},
@@ -76,13 +47,14 @@ class ReviewTab(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.files.activated.connect(self._open)
         self.filter.activated.connect(self._filter)
-        self.queue.currentRowChanged.connect(self._pick)
+        self.queue.picked.connect(lambda fid: self._refresh([fid]))
         self.readings.chosen.connect(self._choose)
         self.readings.pointed.connect(lambda place: self.highlight.show(self.card, place))
         self.typed.returnPressed.connect(self._answer_typed)
         self.link.changed.connect(self._show)
         bench.resultMade.connect(self._on_result)
         bench.closing.connect(self._let_go)
+        bench.canvas.installEventFilter(self)
         QgsProject.instance().layersAdded.connect(self._list)
         QgsProject.instance().layersRemoved.connect(self._list)
         self._clear()
@@ -94,66 +66,16 @@ class ReviewTab(QWidget):
         self.question, self.readings, self.typed = widgets.heading(""), Readings(), QLineEdit()
         self.typed.setPlaceholderText(tr("Another label or text (E)"))
         self.like = widgets.button("", self._show_like, tr("Shows them first"), primary=True)
-        self.queue = Queue()
-        self.queue.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.queue.setMinimumHeight(4 * self.fontMetrics().height())
+        self.queue, self.tools = Queue(), Toolbox(self.link)
         self.keep = widgets.button(
             tr("Keep what was learned…"),
             self._ask_folder,
             tr("Saves the lessons for the next sheets of a series"),
         )
-        correct, trace, grid = self.corrections, self.tracing, QGridLayout()
-        tools = {
-            "reject": (
-                tr("Reject"),
-                "/mActionDeleteSelected.svg",
-                correct.reject,
-                tr("Click a wrong feature"),
-            ),
-            "relabel": (
-                tr("Relabel"),
-                "/mActionChangeLabelProperties.svg",
-                correct.relabel,
-                tr("Click a feature"),
-            ),
-            "add": (
-                tr("Add a symbol"),
-                "/mActionCapturePoint.svg",
-                correct.add_symbol,
-                tr("Drag a box round it"),
-            ),
-            "gap": (
-                tr("Close a gap"),
-                "/mActionCaptureLine.svg",
-                correct.close_gap,
-                tr("Click its two sides"),
-            ),
-            "follow": (
-                tr("Trace a line"),
-                "/mActionTracing.svg",
-                trace.follow,
-                tr("Into the selected layer"),
-            ),
-            "area": (
-                tr("Take a region"),
-                "/mActionCapturePolygon.svg",
-                trace.take_area,
-                tr("Into the selected layer"),
-            ),
-        }
-        self.tools = {}
-        grid.setSpacing(4)
-        for place, (name, (text, icon, action, explanation)) in enumerate(tools.items()):
-            self.tools[name] = widgets.button(text, action, explanation)
-            self.tools[name].setIcon(QgsApplication.getThemeIcon(icon))
-            grid.addWidget(self.tools[name], place // 2, place % 2)
-        grid.addWidget(self.keep, 3, 0, 1, 2)
-        self.on_map = QWidget()
-        widgets.column(self.on_map, widgets.heading(tr("On the map")), grid, margin=0)
         self.header = widgets.row(self.filter, self.progress)
         self.header.layout().setStretch(1, 1)
         parts = (self.files, self.header, self.question, self.readings, self.typed, self.like, self.queue)
-        page = widgets.scrolling(*parts, None, self.on_map)
+        page = widgets.scrolling(*parts, None, self.tools, self.keep)
         page.widget().layout().setStretchFactor(self.queue, 100)
         page.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         widgets.column(self, page, margin=0)
@@ -190,7 +112,22 @@ class ReviewTab(QWidget):
         elif not event.isAutoRepeat():  # a held key must not answer what nobody has seen
             action()
 
+    def eventFilter(self, canvas: QObject, event: Any) -> bool:
+        """The keys still answer after the map was panned, unless one of QGIS's digitising tools has it."""
+        if event.type() not in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress):
+            return False
+        tool = self._bench.canvas.mapTool()
+        digitising = tool is not None and tool.flags() & QgsMapTool.Flag.EditTool
+        if digitising or not (self._shown() and self.isEnabled() and self._action(event)):
+            return False
+        return self.event(event)
+
+    def _shown(self) -> bool:
+        """A dock that lies behind another's tab counts as visible in Qt."""
+        return not self.visibleRegion().isEmpty()
+
     def _let_go(self) -> None:
+        self._bench.canvas.removeEventFilter(self)
         QgsProject.instance().layersAdded.disconnect(self._list)
         QgsProject.instance().layersRemoved.disconnect(self._list)
         self.link.path = None
@@ -234,10 +171,6 @@ class ReviewTab(QWidget):
         self.link.kind = self.filter.currentData()
         self._refresh()
 
-    def _pick(self, row: int) -> None:
-        if row >= 0:
-            self._refresh([self.queue.item(row).data(ID)])
-
     def _show(self, reply: Reply) -> None:
         card = self.card = reply["card"]
         self._fill_queue(reply["queue"])
@@ -267,15 +200,11 @@ class ReviewTab(QWidget):
             (self.typed, card and card["kind"] in TYPED),
             (self.like, ids),
             (self.queue, card),
-            (self.on_map, self.link.path),
-        ]:
-            widget.setVisible(bool(shown))
-        for widget, on in [
-            (self.reject, card),
-            (self.skip, card),
-            (self.undo, reply["steps"]),
+            (self.tools, self.link.path),
             (self.keep, reply["steps"]),
         ]:
+            widget.setVisible(bool(shown))
+        for widget, on in [(self.reject, card), (self.skip, card), (self.undo, reply["steps"])]:
             widget.setEnabled(bool(on))
         self.highlight.show(card if self.isVisible() else None)
 
@@ -283,17 +212,8 @@ class ReviewTab(QWidget):
         counts = Counter(question["kind"] for question in questions)
         for place, (kind, text) in enumerate(kinds().items()):
             self.filter.setItemText(place, f"{text} ({counts[kind] if kind else len(questions)})")
-        self.queue.blockSignals(True)
-        self.queue.clear()
-        turn = {fid: place for place, fid in enumerate(self.link.skipped, 1)}
-        for question in sorted(questions, key=lambda question: turn.get(question["id"], 0)):
-            if self.link.kind in (None, question["kind"]):
-                readings = " / ".join(title(question["kind"], option) for option in question["options"])
-                item = QListWidgetItem(f"{kinds().get(question['kind'], '')}: {readings}", self.queue)
-                item.setData(ID, question["id"])
-                if self.card and question["id"] == self.card["id"]:
-                    self.queue.setCurrentItem(item)
-        self.queue.blockSignals(False)
+        listed = [question for question in questions if self.link.kind in (None, question["kind"])]
+        self.queue.fill(listed, self.link.skipped, self.card and self.card["id"])
 
     def _zoom(self) -> None:
         if not self.isVisible():
@@ -308,7 +228,8 @@ class ReviewTab(QWidget):
     def _step(self, name: str, arguments: dict[str, Any]) -> None:
         def done(reply: Reply) -> None:
             self._bench.status.clear()
-            self._zoom()
+            if not self._bench.picker.active:  # who undoes a click of a map tool stays where they work
+                self._zoom()
 
         if not self.link.pending:  # or it would be meant for another question than the one it gets
             with self._bench.reporting():
@@ -338,9 +259,9 @@ class ReviewTab(QWidget):
 
     def _skip(self) -> None:
         if self.card and not self.link.pending:
-            skipped, row = self.card["id"], self.queue.currentRow()
+            skipped = self.card["id"]
             self.link.skipped = [fid for fid in self.link.skipped if fid != skipped] + [skipped]
-            self._refresh([self.queue.item((row + 1) % self.queue.count()).data(ID)])
+            self._refresh([self.queue.following()])
 
     def _show_like(self) -> None:
         ids, kind, reading = self._like

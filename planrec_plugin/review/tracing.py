@@ -58,14 +58,13 @@ class Tracing:
 
     def take_area(self) -> None:
         def deliver(spot: QgsGeometry) -> None:
-            self._bench.picker.pick(SpotTool, deliver)
             with self._bench.reporting():
                 point = self._link.from_canvas(spot.centroid()).asWkt()
                 self._link.ask("area", {"point": point}, lambda r: self._add(QgsGeometry.fromWkt(r["area"])))
 
         with self._bench.reporting():
             name = self._target().name()
-            self._bench.picker.pick(SpotTool, deliver)
+            self._bench.picker.pick(SpotTool, deliver, repeat=True)
             self._bench.status.say(tr("Click inside a region to add it to {0}.").format(name))
 
     def _target(self) -> QgsVectorLayer:

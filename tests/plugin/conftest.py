@@ -69,9 +69,7 @@ def desktop(archive, sheets):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("QGIS or Xvfb is missing: run `make qgis`")
     shutil.copy(archive, sheets.parent)
     (sheets.parent / "python.txt").write_text(sys.executable)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)  # for uv
-        desktop = Desktop(sheets.parent)
+    desktop = Desktop(sheets.parent)
     try:
         desktop.install_plugin()
         yield desktop

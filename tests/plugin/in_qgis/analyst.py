@@ -136,12 +136,14 @@ def layers():
 
 
 def export(name):
-    """The DXF's text."""
+    """The file's text, in the format that its name ends in."""
     dock().tabs.setCurrentWidget(dock().results)
+    choose(dock().results.format, name.rpartition(".")[2])
+    (SHEETS / name).unlink(missing_ok=True)
     answer_dialog(SHEETS / name)
     press(dock().results.export)
     finish()
-    return (SHEETS / name).read_text(encoding="utf-8")
+    return (SHEETS / name).read_text(encoding="utf-8", errors="replace")
 
 
 def is_running(pid):
@@ -160,6 +162,8 @@ def look(state):
         set_width(width)
         dock().grab().save(str(FOLDER / "states" / f"{state}-{width}.png"))
         assert dock().width() <= width, state
+        bar = dock().tabs.tabBar()
+        assert not bar.isVisible() or bar.tabRect(bar.count() - 1).right() <= bar.width(), "a tab is hidden"
         areas = [area for area in dock().findChildren(QScrollArea) if area.isVisible()]
         assert not any(area.horizontalScrollBar().maximum() for area in areas), f"{state} is too wide"
 

@@ -36,8 +36,9 @@ def _computer(index="", uv=False):
     kept.update(
         PIP_INDEX_URL=index or _folder("empty").as_uri(), UV_PYTHON_DOWNLOADS="never", HOME=str(FOLDER)
     )
-    if not uv:
-        kept["PATH"] = os.pathsep.join(p for p in os.get_exec_path() if not shutil.which("uv", path=p))
+    folders = [folder for folder in os.get_exec_path() if not shutil.which("uv", path=folder)]
+    beside_the_tests = os.path.dirname((FOLDER / "python.txt").read_text())
+    kept["PATH"] = os.pathsep.join([*folders, *[beside_the_tests] * uv])
     try:
         with patch.dict(os.environ, kept, clear=True):
             dock().setup.changed.emit()

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 from qgis.utils import iface
 
 faulthandler.enable(sys.__stderr__)
@@ -41,12 +42,16 @@ def listen():
     QTimer.singleShot(50, listen)
 
 
-def leave_with_the_tests():
+def watch():
+    """Leaves with the tests, and lets no message box hang them."""
     if not Path("/proc", os.environ["PLANREC_TEST_PID"]).exists():
         os._exit(1)
+    if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
+        uncaught.append(f"A message box appeared: {box.text()}")
+        box.reject()
 
 
 watchdog = QTimer(iface.mainWindow())
-watchdog.timeout.connect(leave_with_the_tests)
+watchdog.timeout.connect(watch)
 watchdog.start(1000)
 QTimer.singleShot(0, listen)

@@ -9,7 +9,7 @@ def take():
     iface.mainWindow().resize(1400, 860)
     set_width(360)
     press(dock().sample)
-    dock().bench.scan().setOpacity(0.35)
+    press(dock().fade)
     dock().recognize.output.setFilePath("cadastre_planrec.gpkg")
     wait(lambda: dock().bench.session.idle)
     recognize()  # which may have to compile

@@ -1,7 +1,6 @@
 """The review tab, on a result with a question of each kind (tests/review/doubtful.py)."""
 
 import shutil
-import time
 
 from qgis.core import QgsCoordinateTransform, QgsGeometry, QgsPointXY, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import QEvent, QPointF, Qt
@@ -56,6 +55,14 @@ def _key(keys):
         _settle()
 
 
+def _skip_to(*options):
+    """The queue's order is the judge's business."""
+    for _ in range(dock().review.queue.count()):
+        if dock().review.card["options"] != list(options):
+            _key("s")
+    assert dock().review.card["options"] == list(options)
+
+
 def _kept(layer, column):
     return sorted(str(f[column]) for f in layers()[layer].getFeatures() if f["status"] != "rejected")
 
@@ -78,6 +85,7 @@ def _snapshot(name):
 def a_review_by_keyboard_reaches_the_dxf():
     tab = _open(crs="EPSG:3857")
     assert tab.progress.text() == "0 of 7 answered" and tab.queue.count() == 7
+    _skip_to("well", None)
     assert tab.readings.captions == ["Scan", "1  well", "2  nothing"]
     well = canvas.mapSettings().layerToMapCoordinates(dock().bench.scan(), QgsPointXY(*_at(70, 70)))
     assert canvas.center().distance(well) < 1 and canvas.extent().height() < 150
@@ -101,17 +109,20 @@ def a_review_by_keyboard_reaches_the_dxf():
     QTest.keyClick(sheet, Qt.Key.Key_Return)
     _settle()
     assert _kept("symbols", "label") == ["flag", "tower", "well", "well"]
-    _key("rs")  # the last near miss, and past the tower
-    assert tab.card["kind"] == "text"
+    _skip_to(None, "well")
+    canvas.setFocus()  # as after a look round the map
+    QTest.keyClick(canvas, "r")
+    _settle()
+    assert tab.progress.text() == "3 of 7 answered"
+    _skip_to("17", "11", None)
     _snapshot("review-text")
     _key("e71\n")
-    assert tab.card["kind"] == "gap" and _kept("regions", "label").count("71") == 1
+    assert _kept("regions", "label").count("71") == 1
+    _skip_to(None, "boundary")
     _key("1u")
     assert tab.card["kind"] == "gap"
     _snapshot("review-gap")
-    began = time.monotonic()
     _key("2")
-    (FOLDER / "states/review-seconds.txt").write_text(f"{time.monotonic() - began:.3f}\n")
     choose(tab.filter, "symbol")
     _settle()
     assert tab.queue.count() == 1 and tab.card["options"][0] == "tower"
@@ -128,30 +139,33 @@ def a_review_by_keyboard_reaches_the_dxf():
 def map_tools_mend_what_was_not_asked():
     tab = _open(crs="EPSG:4326")
     _whole_sheet()
-    press(tab.tools["reject"])
+    press(tab.tools.buttons["reject"])
     click_map(*_at(130, 150))
     _settle()
     assert message() == "The symbol is rejected." and _kept("symbols", "label") == ["tower", "well"]
     click_map(*_at(-30, 200))
     _settle()
     assert "nothing recognised" in message()
-    press(tab.tools["relabel"])
+    press(tab.tools.buttons["relabel"])
     answer_dialog("<b>18")
     click_map(*_at(420, 90))
     _settle()
     assert _kept("text", "text") == ["<b>18"]
-    press(tab.tools["add"])
+    press(tab.tools.buttons["add"])
     answer_dialog("flag")
     drag_map(_at(182, 132), _at(218, 168))
     _settle()
     assert _kept("symbols", "label") == ["flag", "tower", "well"]
-    press(tab.tools["gap"])
+    press(tab.tools.buttons["gap"])
     regions = layers()["regions"].featureCount()
     click_map(*_at(302, 197))
     click_map(*_at(298, 233))
     _settle()
     assert layers()["regions"].featureCount() == regions + 1 and tab.filter.itemText(5) == "Gaps (0)"
+    assert [name for name, button in tab.tools.buttons.items() if button.isChecked()] == ["gap"]
+    _snapshot("review-tool")
     click_map(*_at(300, 300), RIGHT)
+    assert not tab.tools.buttons["gap"].isChecked()
 
     project.clear()  # undo outlives the project
     dock().results.open(SHEETS / "review.gpkg")
@@ -169,8 +183,8 @@ def tracing_goes_into_the_users_layer_in_another_crs():
     tab = _open(crs="EPSG:3857")
     _whole_sheet()
     iface.setActiveLayer(layers()["lines"])
-    press(tab.tools["follow"])
-    assert "layer of your own" in message()
+    press(tab.tools.buttons["follow"])
+    assert "layer of your own" in message() and not tab.tools.buttons["follow"].isChecked()
     kinds = ("MultiLineStringZ?crs=EPSG:4326", "Polygon?crs=EPSG:3035")
     paths, areas = (project.addMapLayer(QgsVectorLayer(kind, "mine", "memory")) for kind in kinds)
 
@@ -181,18 +195,19 @@ def tracing_goes_into_the_users_layer_in_another_crs():
         return shape
 
     iface.setActiveLayer(paths)
-    press(tab.tools["follow"])
+    press(tab.tools.buttons["follow"])
     for place in [(301, 198), (100, 21), (20, 300)]:
         click_map(*_at(*place))
     QTest.keyClick(canvas, Qt.Key.Key_Backspace)
     click_map(*_at(100, 100), RIGHT)
     _settle()
-    assert abs(traced(paths).length() - (180 + 200) / 4) < 0.6 and len(list(traced(paths).vertices())) == 3
+    path = traced(paths)
+    assert abs(path.length() - (180 + 200) / 4) < 0.6 and path.constGet().nCoordinates() == 3
     paths.undoStack().undo()
     assert not list(paths.getFeatures())
 
     iface.setActiveLayer(areas)
-    press(tab.tools["area"])
+    press(tab.tools.buttons["area"])
     click_map(*_at(130, 70))
     _settle()
     assert abs(traced(areas).area() - 43.9) < 0.5

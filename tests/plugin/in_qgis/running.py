@@ -93,11 +93,16 @@ def running_again_replaces_the_layers_and_loses_no_edit():
     lines = layers()["lines"]
     lines.startEditing()
     lines.deleteFeature(1)
+    assert recognize()["lines"].featureCount() == count - 1
+    assert [path.name for path in SHEETS.glob("*.gpkg")] == ["site_planrec.gpkg"]
+    assert len(project.layerTreeRoot().findGroups()) == 1
+    assert len(list(mine.getFeatures())) == count - 1
+
+    dock().add_scan(SHEETS / "plain.png")  # the work does not fit another scan, so it is put aside
+    dock().recognize.output.setFilePath(str(SHEETS / "site_planrec.gpkg"))
     assert recognize()["lines"].featureCount() == count
     assert "site_planrec_earlier1.gpkg" in message()
     assert QgsVectorLayer(f"{SHEETS}/site_planrec_earlier1.gpkg|layername=lines").featureCount() == count - 1
-    assert len(project.layerTreeRoot().findGroups()) == 1
-    assert len(list(mine.getFeatures())) == count
 
 
 def a_saved_project_reopens_with_its_results():
@@ -275,6 +280,28 @@ def the_dxf_holds_unsaved_edits():
     dock().results.dxf.set_values({})
     assert (SHEETS / "edited.scan.png").exists() and ".planrec" not in (SHEETS / "edited.dxf").read_text()
     lines.rollBack()
+
+
+def a_result_exports_in_the_other_formats():
+    begin("site.tif")
+    count = recognize()["lines"].featureCount()
+    dock().results.dxf.set_values({"underlay": True, "local_origin": True})
+    assert "<image" in export("site.svg") and dock().bench.status.tone == "done"
+    look("export-svg")
+    dock().results.dxf.set_values({})
+    assert "<image" not in export("bare.svg") and "nderlay" not in message()
+    export("site.zip")
+    assert QgsVectorLayer(f"/vsizip/{SHEETS}/site.zip/site_lines.shp").featureCount() == count
+    export("site.geojson")
+    assert QgsVectorLayer(str(SHEETS / "site.geojson")).featureCount() > count
+
+
+def the_scan_fades_and_comes_back():
+    scan = begin("site.tif")
+    press(dock().fade)
+    assert scan.opacity() < 0.5
+    press(dock().fade)
+    assert scan.opacity() == 1
 
 
 def a_texture_class_is_named_once():

@@ -1,0 +1,61 @@
+"""The buttons of the map tools. The one in use stays pressed."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtWidgets import QGridLayout, QPushButton, QWidget
+
+from ..dock import widgets
+from ..messages import tr
+from .corrections import Corrections
+from .link import Link
+from .tracing import Tracing
+
+COLUMNS = 2
+
+
+class Toolbox(QWidget):
+    def __init__(self, link: Link) -> None:
+        super().__init__()
+        self._picker = link.bench.picker
+        self.buttons: dict[str, QPushButton] = {}
+        self._grid = QGridLayout()
+        self._grid.setSpacing(4)
+        correct, trace = Corrections(link, self), Tracing(link)
+        self._add("reject", tr("Reject"), "/mActionDeleteSelected.svg", correct.reject)
+        self._add("relabel", tr("Relabel"), "/mActionChangeLabelProperties.svg", correct.relabel)
+        self._add("add", tr("Add a symbol"), "/mActionCapturePoint.svg", correct.add_symbol)
+        self._add("gap", tr("Close a gap"), "/mActionCaptureLine.svg", correct.close_gap)
+        self._add("follow", tr("Trace a line"), "/mActionTracing.svg", trace.follow)
+        self._add("area", tr("Take a region"), "/mActionCapturePolygon.svg", trace.take_area)
+        for name, explanation in {
+            "reject": tr("Click a feature that is wrong"),
+            "relabel": tr("Click a feature, and say what it is"),
+            "add": tr("Drag a box round a symbol that was missed"),
+            "gap": tr("Click each side of a gap in a boundary"),
+            "follow": tr("Follows the recognised lines between your clicks, into the selected layer"),
+            "area": tr("Copies the region under a click into the selected layer"),
+        }.items():
+            self.buttons[name].setToolTip(widgets.tip(explanation))
+        widgets.column(self, widgets.heading(tr("On the map")), self._grid, margin=0)
+        self._picker.ended.connect(self._release)
+
+    def _add(self, name: str, text: str, icon: str, start: Callable[[], None]) -> None:
+        def toggle() -> None:
+            wanted = button.isChecked()
+            self._picker.stop()
+            if wanted:
+                start()
+            button.setChecked(self._picker.active)
+
+        button = widgets.button(text, toggle)
+        button.setCheckable(True)
+        button.setIcon(QgsApplication.getThemeIcon(icon))
+        self._grid.addWidget(button, *divmod(len(self.buttons), COLUMNS))
+        self.buttons[name] = button
+
+    def _release(self) -> None:
+        for button in self.buttons.values():
+            button.setChecked(False)
