@@ -12,7 +12,7 @@ from planrec_engine.topology.loose_ends import TOUCH
 
 FIRM_LENGTH = 6.0  # stroke widths; a shorter stroke may be part of a letter, a tree or a stipple
 LEAST_SHORT = 0.25  # the firmness of the shortest strokes
-AMID_HATCHING, BESIDE_BUNDLE = 0.1, 0.35  # the firmness left to a line with its like on both sides, or on one
+AMID_HATCHING = 0.4  # the firmness left to a line with its like on both sides
 SPACING = 3.6  # stroke widths; lines this close are hatching, rails or water lining
 STRAIGHT = 0.99  # a stroke's chord over its length
 RIDGE = 45  # darkness by which a parallel line stands out, averaged along the stroke
@@ -20,24 +20,17 @@ ALONG = np.linspace(0.15, 0.85, 8)  # where a stroke is probed
 ACROSS = 0.4  # stroke widths between probes
 
 
-def _parallels(ends: NDArray, ink: Ink) -> NDArray[np.int64]:
-    """How many lines run close beside each straight one, on each of its sides: 0, 1 or 2."""
+def _amid_parallels(ends: NDArray, ink: Ink) -> NDArray[np.bool_]:
+    """Which straight lines have another close beside them on both sides."""
     way = ends[:, 1] - ends[:, 0]
     along = ends[:, :1] + way[:, None] * ALONG.astype(np.float32)[:, None]
     normal = (unit(way)[:, None, ::-1] * (1, -1) * ink.stroke_width).astype(np.float32)
-    counts = np.zeros((len(ends), 2), np.int64)
-    for side, sign in enumerate((1, -1)):
-        floor, top, found_at = np.full(len(ends), 255.0), np.zeros(len(ends)), np.zeros(len(ends))
-        rising = np.ones(len(ends), bool)
-        for offset in np.arange(ACROSS, 2 * SPACING, ACROSS).tolist():
-            level = pixel_values(ink.darkness, along + sign * offset * normal).mean(1)
-            ridge = rising & (level > floor + RIDGE) & (offset - found_at < SPACING)
-            counts[ridge, side] += 1
-            found_at[ridge], top[ridge], rising[ridge] = offset, 0, False
-            top = np.maximum(top, level)
-            falls = ~rising & (level < top - RIDGE / 2)
-            floor, rising = np.where(falls, level, np.minimum(floor, level)), rising | falls
-    return counts
+    amid = np.ones(len(ends), bool)
+    for sign in (1, -1):
+        offsets = (sign * np.arange(ACROSS, SPACING, ACROSS)).tolist()
+        levels = np.array([pixel_values(ink.darkness, along + step * normal).mean(1) for step in offsets])
+        amid &= (levels > np.minimum.accumulate(levels) + RIDGE).any(0)
+    return amid
 
 
 def firmness(lines: NDArray, ink: Ink, textured: NDArray) -> NDArray[np.float64]:
@@ -57,8 +50,5 @@ def firmness(lines: NDArray, ink: Ink, textured: NDArray) -> NDArray[np.float64]
     straight = np.flatnonzero(
         ~rims & (length > 2) & (norm(ends[:, 1] - ends[:, 0]) > STRAIGHT * shapely.length(lines))
     )
-    parallels = _parallels(ends[straight].astype(np.float32), ink)
-    firm[straight] *= np.select(
-        [parallels.min(1) > 0, parallels.max(1) > 1], [AMID_HATCHING, BESIDE_BUNDLE], 1
-    )
+    firm[straight[_amid_parallels(ends[straight].astype(np.float32), ink)]] *= AMID_HATCHING
     return firm

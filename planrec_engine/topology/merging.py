@@ -15,13 +15,15 @@ from planrec_engine.strokes.pieces import norm
 from planrec_engine.topology.arrangement import Arrangement
 
 FIRM = 0.75  # the mean firmness from which a boundary stays
-CONTRAST = 1.0  # firmness gained for each unit of difference between the two sides' shares of ink
-BROAD = 3.0  # sliver widths; a narrower area's share of ink is that of its own outline
+CONTRAST = 0.6  # firmness gained for each unit by which the two sides differ in line work or in shade
+CLEAN, CLUTTERED = 0.1, 0.35  # of full ink; a face's shade
+CLUTTERED_WIDTH, CLUTTERED_AREA = 1.5, 3.5  # times the limits, for a cluttered face to stand alone
+BROAD = 4.0  # sliver widths; a narrower area's share of ink is that of its own outline
 NECK = 2.0  # sliver widths; two regions that touch along less merely share a corner
 OPEN_PAPER = 1e15  # px²; stands for the infinite face
 NEVER = 1e9  # the cost of two regions that stay apart
 
-AREA, OUTLINE, INK, NEIGHBOURS = range(4)  # the columns of a face
+AREA, OUTLINE, INK, NEIGHBOURS, SHADE, SHADED = range(6)  # of a face; SHADE is summed over the area SHADED
 LENGTH, FIRM_LENGTH = range(2)  # the columns of a border
 
 
@@ -33,12 +35,20 @@ class Limits:
 
 
 @numba.njit(cache=True, nogil=True, error_model="numpy")
+def _is_small(face: NDArray, narrowest: float, smallest: float) -> bool:
+    clutter = min(1.0, max(0.0, (face[SHADE] / face[SHADED] - CLEAN) / (CLUTTERED - CLEAN)))
+    is_narrow = 2 * face[AREA] / face[OUTLINE] < narrowest * (1 + clutter * (CLUTTERED_WIDTH - 1))
+    return is_narrow or face[AREA] < smallest * (1 + clutter * (CLUTTERED_AREA - 1))
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
 def _cost(a: NDArray, b: NDArray, border: NDArray, narrowest: float, smallest: float) -> float:
     """Under FIRM if the two are one region; above 1 if one is too small to stand alone; else NEVER."""
     breadth = 2 * min(a[AREA] / a[OUTLINE], b[AREA] / b[OUTLINE]) / narrowest
     contrast = abs(a[INK] / a[AREA] - b[INK] / b[AREA]) * min(1.0, max(0.0, (breadth - 1) / (BROAD - 1)))
-    cost = border[FIRM_LENGTH] / border[LENGTH] + CONTRAST * contrast
-    small = breadth < 1 or min(a[AREA], b[AREA]) < smallest
+    shading = abs(a[SHADE] / a[SHADED] - b[SHADE] / b[SHADED])
+    cost = border[FIRM_LENGTH] / border[LENGTH] + CONTRAST * (contrast + shading)
+    small = _is_small(a, narrowest, smallest) or _is_small(b, narrowest, smallest)
     if cost < FIRM and (small or border[LENGTH] > NECK * narrowest):
         return cost
     if small:
@@ -73,7 +83,7 @@ def _merge(
         if faces[a, NEIGHBOURS] < faces[b, NEIGHBOURS]:
             a, b = b, a
         into[b] = a
-        for column in range(4):
+        for column in range(faces.shape[1]):
             faces[a, column] += faces[b, column]
         faces[a, OUTLINE], borders[k, LENGTH] = max(faces[a, OUTLINE] - 2 * borders[k, LENGTH], 1e-9), 0.0
         upcoming = first[b]
@@ -94,8 +104,8 @@ def _merge(
             heapq.heappush(queue, (_cost(faces[a], faces[other], borders[k], narrowest, smallest), k))
 
 
-def merge_faces(arrangement: Arrangement, limits: Limits) -> NDArray[np.int64]:
-    """The region of each face. An edge's weight is its firmness."""
+def merge_faces(arrangement: Arrangement, limits: Limits, shade: NDArray | float = 0.0) -> NDArray[np.int64]:
+    """The region of each face. An edge's weight is its firmness, and `shade` is how dark each face is."""
     count, pair = len(arrangement.area), np.sort(arrangement.faces, 1)
     bounds = pair[:, 0] != pair[:, 1]
     length = norm(arrangement.edges[bounds, 1] - arrangement.edges[bounds, 0])
@@ -108,7 +118,8 @@ def merge_faces(arrangement: Arrangement, limits: Limits) -> NDArray[np.int64]:
     outline = np.bincount(sides, np.repeat(borders[:, LENGTH], 2), count)
     ink = np.minimum(0.5 * limits.pen * outline, area)
     region = np.arange(count)
-    faces = np.column_stack([area, outline, ink, np.bincount(sides, minlength=count)])
+    shaded = np.minimum(2 * limits.pen * outline, area) + 1e-9
+    faces = np.column_stack([area, outline, ink, np.bincount(sides, minlength=count), shade * shaded, shaded])
     _merge(faces, sides, borders.astype(float), float(limits.narrowest), float(limits.smallest), region)
     while (region != region[region]).any():
         region = region[region]

@@ -1,7 +1,7 @@
 """The faces that boundaries enclose."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -19,17 +19,18 @@ from planrec_engine.topology.faces import GRID, faces
 from planrec_engine.topology.firmness import firmness
 from planrec_engine.topology.loose_ends import LooseEnds, loose_ends
 from planrec_engine.topology.merging import Limits, merge_faces
+from planrec_engine.topology.shading import shade
 
 OVERLAID = ("text", "texture", "symbol")  # what may hide a stretch of a boundary, and so stand in for it
 NO_BOUNDARY = (*OVERLAID, "grid", "fold")
 CLOSURE, TEXTURE_EDGE = 0.2, 0.1  # firmness on a map
 BOUNDARY = 3.0  # stroke widths; a shorter stroke is not carried on across a gap
 SLIVER = 1.2  # stroke widths between centre lines; a narrower face is all ink
-MAP_SLIVER = 1.8  # likewise on a map, where close lines are hatching, rails or a road's casing
+MAP_SLIVER = 1.35  # likewise on a map, where close lines are hatching, rails or a road's casing
 LONG, LEAST_CUT = 12.0, 4  # stroke widths, and how many lines that long run off a scan that was cropped
 MAP_GAP = 14.0  # stroke widths; on a map, merging undoes a closure that completes no boundary
 LIKELY_GAP = 0.6  # of a line; the user is asked about a gap that leaves this much of it
-SMALLEST = 20.0  # square sliver widths
+SMALLEST = 12.0  # square sliver widths
 BESIDE = 2.5  # stroke widths; an end this near the scan's edge was cut by it
 
 
@@ -82,10 +83,13 @@ def boundary_inks(inks: set[str], named: Sequence[str], is_map: bool) -> set[str
     return {ink for ink in inks if ink.split()[0] not in ("brown", "blue", "orange")}
 
 
-def _grow(lines: NDArray, firm: NDArray[np.float64], limits: Limits) -> NDArray:
-    """The regions of `lines`, each of which has a firmness."""
-    arrangement = arrange(lines, firm)
-    between = merge_faces(arrangement, limits)[arrangement.faces]
+def _grow(lines: NDArray, firm: NDArray[np.float64], limits: Limits, grey: Ink | None) -> NDArray:
+    """The regions of `lines`, each of which has a firmness. `grey` is the ink of a map's boundaries."""
+    arrangement, shades = arrange(lines, firm), 0.0
+    if grey:
+        kept, shades = shade(arrangement, grey)
+        arrangement = replace(arrangement, weight=arrangement.weight * kept)
+    between = merge_faces(arrangement, limits, shades)[arrangement.faces]
     bounds = between[:, 0] != between[:, 1]
     edges = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(arrangement.edges[bounds])))
     # Each line that was merged away has left a vertex on the boundary that it met.
@@ -128,8 +132,9 @@ def find_regions(
         shapely.get_rings(np.array(solids, object)), _cut_edges(lines, extent if is_map else None, pen)
     ]
     texture_rings = shapely.get_rings(np.array(textured, object))
+    grey = ink.only(bounding) if is_map else None
     firm = np.r_[
-        firmness(lines, ink.only(bounding), texture_rings) if is_map else np.ones(len(lines)),
+        firmness(lines, grey, texture_rings) if grey else np.ones(len(lines)),
         np.ones(len(rims)),
     ]
     tree = shapely.STRtree(np.r_[lines, rims])
@@ -159,6 +164,7 @@ def find_regions(
         Limits(
             narrowest=narrowest, smallest=(SMALLEST if is_map else 2) * narrowest**2, pen=pen if is_map else 0
         ),
+        grey,
     )
     is_long = shapely.length(lines) > LONG * pen
     stops = closures.open_ends[is_long[closures.open_ends.line] & (firm[closures.open_ends.line] > 0.9)]
