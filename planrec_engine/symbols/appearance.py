@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planrec_engine.symbols.edges import TURN, Edges
-from planrec_engine.symbols.model import Example, Proposal
+from planrec_engine.symbols.model import Example, Proposal, once_an_example
 from planrec_engine.symbols.poses import LARGE, SMALL, orientations, scale_range
 from planrec_engine.symbols.refine import ROUGH, ROUGH_EDGELS, first_grows, refine
 from planrec_engine.symbols.sweep import ORIENTATIONS, gather_edges, normalise, pack, strongest, sweep
@@ -39,6 +39,7 @@ def _grid(edgels: tuple[NDArray, ...], shape: tuple[int, ...], cell: float, bord
     return grid
 
 
+@once_an_example
 def _probes(example: Example) -> tuple[float, Floats, NDArray[np.int64], NDArray[np.float32]]:
     """The example's radius in cells and, for each orientation, its unit matrix, probes and their gains."""
     template = template_of(example)

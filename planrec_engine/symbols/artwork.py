@@ -9,7 +9,7 @@ from shapely.affinity import affine_transform
 
 from planrec_engine.errors import PlanrecError
 from planrec_engine.symbols.example import make_example
-from planrec_engine.symbols.model import Example
+from planrec_engine.symbols.model import Example, once_an_example
 from planrec_engine.symbols.template import template_of
 
 SIDE, PEN = 128, 2.5  # px; the longer side of a rendered drawing, and the width of its lines
@@ -48,21 +48,16 @@ def example_of_artwork(
     return replace(make_example(label, pixels, source), artwork=artwork, lettering=None, mask=pixels < 140)
 
 
-def as_marks(examples: list[Example]) -> list[Example]:
-    """Small renderings of the vector examples that could be printed as map marks."""
-    marks = []
-    for example in examples:
-        zoom, scale = MARK_SIDE / SIDE, example.poses.scale
-        if (
-            example.artwork is None
-            or example.artwork.length > MARK_LENGTH * SIDE
-            or (scale and scale[0] > 1.3 * zoom)
-        ):
-            continue
-        small = example_of_artwork(example.label, example.artwork, example.source, MARK_SIDE, MARK_PEN)
-        # Larger instances have edges, and the full rendering finds them.
-        limits = (scale[0] / zoom, min(scale[1] / zoom, 1.35)) if scale else (0.7, 1.35)
-        small = replace(small, poses=replace(example.poses, scale=limits), counter=example.counter)
-        if template_of(small).is_mark:
-            marks.append(small)
-    return marks
+@once_an_example
+def as_mark(example: Example) -> Example | None:
+    """A small rendering of a vector example, if it could be printed as a map mark."""
+    zoom, scale = MARK_SIDE / SIDE, example.poses.scale
+    if example.artwork is None or example.artwork.length > MARK_LENGTH * SIDE:
+        return None
+    if scale and scale[0] > 1.3 * zoom:
+        return None
+    small = example_of_artwork(example.label, example.artwork, example.source, MARK_SIDE, MARK_PEN)
+    # Larger instances have edges, and the full rendering finds them.
+    limits = (scale[0] / zoom, min(scale[1] / zoom, 1.35)) if scale else (0.7, 1.35)
+    small = replace(small, poses=replace(example.poses, scale=limits), counter=example.counter)
+    return small if template_of(small).is_mark else None

@@ -7,7 +7,7 @@ from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
 from planrec_engine.strokes.model import Linework
-from planrec_engine.symbols.artwork import as_marks
+from planrec_engine.symbols.artwork import as_mark
 from planrec_engine.symbols.blocks import Blocks
 from planrec_engine.symbols.claims import claim, outside_textures
 from planrec_engine.symbols.doubts import close_calls, question
@@ -24,7 +24,7 @@ QUESTION_MARGIN = 2  # px round a doubtful symbol
 def propose(method: str, sheet: Sheet, linework: Linework, examples: list[Example]) -> list[Proposal]:
     """What one matcher proposes. `auto` is the appearance matcher, as the others add time and no symbols."""
     if method in ("auto", "appearance"):
-        return sheet.propose(examples + as_marks(examples))
+        return sheet.propose([*examples, *filter(None, map(as_mark, examples))])
     matcher = import_module(f"planrec_engine.symbols.{method.replace('-', '_')}")
     return matcher.propose(sheet.ink, linework, examples) if examples else []
 

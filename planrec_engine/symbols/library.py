@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ COUNTER_FOLDER = "not"  # inside a label's folder: look-alikes that are not the 
 PICTURES = (".png", ".tif", ".tiff", ".jpg", ".jpeg", ".bmp", ".gif", ".webp")
 DRAWINGS = (".svg", ".dxf")
 LARGEST_FILE = 50_000_000  # bytes, and pixels; no example is larger
+REMEMBERED = 512  # examples that stay loaded, for the next tile or sheet
 UNUSABLE_LABEL = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^[. ]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.I)
 
 
@@ -151,6 +153,25 @@ def _files(folder: Path) -> Iterator[tuple[Path, str, bool]]:
                 yield path, entry.name, False
 
 
+def _version(path: Path) -> tuple[int, ...]:
+    try:
+        status = path.stat()
+    except OSError:  # reading it will say why
+        return ()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+# An unchanged file gives the same objects again, and with them all that the matchers have made of them.
+@lru_cache(maxsize=REMEMBERED)
+def _remembered(path: Path, label: str, version: tuple[int, ...]) -> list[Example]:
+    return read_examples(path, label)
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _entered(example: Example, label: str, poses: Poses, counter: bool) -> Example:
+    return replace(example, label=label, poses=poses, counter=counter)
+
+
 def load_library(name: str | Path) -> Library:
     """A library by folder or built-in name. Files that cannot be used are named in its `problems`."""
     library = Library(folder=locate(name))
@@ -166,11 +187,9 @@ def load_library(name: str | Path) -> Library:
         try:
             if not path.resolve().is_relative_to(library.folder.resolve()):
                 raise PlanrecError(f"{path} is a link that leaves the library. Copy the file in instead.")
-            for example in read_examples(path, label):
+            for example in _remembered(path, label, _version(path)):
                 own = example.label if path.parent == library.folder else label
-                library.examples.append(
-                    replace(example, label=own, poses=poses.get(own, Poses()), counter=counter)
-                )
+                library.examples.append(_entered(example, own, poses.get(own, Poses()), counter))
         except PlanrecError as error:
             library.problems.append(str(error))
     return library

@@ -1,6 +1,10 @@
 """Symbols: their examples, what matchers propose, and what is found."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +12,8 @@ from shapely.geometry.base import BaseGeometry
 
 from planrec_engine.features import Ambiguity, Angle, Feature, Length
 from planrec_engine.symbols import METHODS as METHODS
+
+Model = TypeVar("Model")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +48,19 @@ class Example:
         for part in (self.leads, self.lettering):
             body = body if part is None else body & ~part
         return body
+
+
+def once_an_example(build: Callable[[Example], Model]) -> Callable[[Example], Model]:
+    """Keep what `build` makes of an example for as long as the example lives."""
+    built: WeakKeyDictionary[Example, Model] = WeakKeyDictionary()
+
+    @wraps(build)
+    def model_of(example: Example) -> Model:
+        if example not in built:
+            built[example] = build(example)
+        return built[example]
+
+    return model_of
 
 
 @dataclass(kw_only=True, eq=False)

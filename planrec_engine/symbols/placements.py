@@ -1,11 +1,7 @@
 """Ways to lay an example on a sheet, many at a time, for the structural matchers to test."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import wraps
-from typing import TypeVar
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +21,6 @@ WIDEST_PEN = 0.05  # of an example's length
 CUT_OUT_BLOBS = 60  # an image with no more blobs may be a single symbol
 
 Points = NDArray[np.complex128]
-Model = TypeVar("Model")
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,16 +171,3 @@ def to_proposals(placements: Placements, scores: NDArray, example: Example, meth
         Proposal(example=example, matrix=placements.matrix(i), score=float(scores[i]), method=method)
         for i in best_by_place(placements, scores, example, each=1, limit=len(scores))
     ]
-
-
-def once_an_example(build: Callable[[Example], Model]) -> Callable[[Example], Model]:
-    """Keep what `build` makes of an example for as long as the example lives."""
-    built: WeakKeyDictionary[Example, Model] = WeakKeyDictionary()
-
-    @wraps(build)
-    def model_of(example: Example) -> Model:
-        if example not in built:
-            built[example] = build(example)
-        return built[example]
-
-    return model_of

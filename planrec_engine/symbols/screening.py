@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from planrec_engine.raster.ink import Ink
 from planrec_engine.strokes.skeleton import Skeleton
-from planrec_engine.symbols.model import Example
-from planrec_engine.symbols.placements import Placements, Points, once_an_example, pen_of, sample
+from planrec_engine.symbols.model import Example, once_an_example
+from planrec_engine.symbols.placements import Placements, Points, pen_of, sample
 
 PROBES, FIRST_PROBES = 64, 12  # points of an example that are looked at, and how many before most are dropped
 BATCH = 8192  # placements looked at together

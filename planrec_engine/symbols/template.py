@@ -1,7 +1,6 @@
 """An example prepared for matching: its edges about its centre, and the ground that it covers."""
 
 import math
-import weakref
 from dataclasses import dataclass
 
 import cv2
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import binary_fill_holes
 
 from planrec_engine.symbols.edges import DIRECTIONS, SHIFT_UNIT, find_edges
-from planrec_engine.symbols.model import Example
+from planrec_engine.symbols.model import Example, once_an_example
 
 Floats = NDArray[np.float64]
 
@@ -152,7 +151,8 @@ def _clearance(mask: NDArray[np.bool_], edgels: Floats, centre: Floats) -> Float
     return np.where(inked.any(1), steps[inked.argmax(1)] - 0.5, np.inf)
 
 
-def _build(example: Example) -> Template:
+@once_an_example
+def template_of(example: Example) -> Template:
     body = example.body
     x, y, width, height = cv2.boundingRect(body.view(np.uint8))
     centre = np.array([x + width / 2, y + height / 2])
@@ -201,12 +201,3 @@ def _build(example: Example) -> Template:
             np.clip((own.sum() / radius - (13 if turns == 8 and lettering is None else 9)) / 7, 0, 1)
         ),
     )
-
-
-_templates: weakref.WeakKeyDictionary[Example, Template] = weakref.WeakKeyDictionary()
-
-
-def template_of(example: Example) -> Template:
-    if example not in _templates:
-        _templates[example] = _build(example)
-    return _templates[example]

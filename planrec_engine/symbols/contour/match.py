@@ -18,13 +18,12 @@ from planrec_engine.symbols.contour.cracks import Contour, contour_of
 from planrec_engine.symbols.contour.hand import read_whole
 from planrec_engine.symbols.contour.states import States, build_states, skeleton_of
 from planrec_engine.symbols.contour.window import MARGIN, framed, from_frame, redraw
-from planrec_engine.symbols.model import Example, Proposal
+from planrec_engine.symbols.model import Example, Proposal, once_an_example
 from planrec_engine.symbols.placements import (
     CUT_OUT_BLOBS,
     Placements,
     anchors,
     best_by_place,
-    once_an_example,
     pen_of,
     seed,
     to_proposals,

@@ -7,12 +7,11 @@ from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.model import Linework
 from planrec_engine.strokes.trace import trace
-from planrec_engine.symbols.model import Example, Proposal
+from planrec_engine.symbols.model import Example, Proposal, once_an_example
 from planrec_engine.symbols.placements import (
     Placements,
     anchors,
     best_by_place,
-    once_an_example,
     pen_of,
     seed,
     to_proposals,

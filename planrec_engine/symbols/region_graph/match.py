@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 from planrec_engine.raster.ink import Ink
 from planrec_engine.strokes.model import Linework
 from planrec_engine.symbols.blobs import DIRECTIONS, OUTSIDE, Blobs, find_blobs, find_mended_blobs
-from planrec_engine.symbols.model import Example, Proposal
+from planrec_engine.symbols.model import Example, Proposal, once_an_example
 from planrec_engine.symbols.placements import (
     CUT_OUT_BLOBS,
     Placements,
     anchors,
     best_by_place,
-    once_an_example,
     pen_of,
     sample,
     seed,
