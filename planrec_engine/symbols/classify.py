@@ -1,5 +1,6 @@
 """Naming cut-out symbols."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -12,16 +13,18 @@ from planrec_engine.symbols.example import on_white, paper_of
 from planrec_engine.symbols.find import propose
 from planrec_engine.symbols.likeness import Likeness
 from planrec_engine.symbols.model import Example
-from planrec_engine.symbols.reading import Reading
+from planrec_engine.symbols.reading import HOPELESS, Reading
 from planrec_engine.symbols.settle import merit
 from planrec_engine.symbols.sheet import Sheet
-from planrec_engine.symbols.template import decompose, template_of
+from planrec_engine.symbols.template import decompose, similarity, template_of
 from planrec_engine.symbols.whole import overlay
 
 MARGIN = 16  # px of paper put round a cut-out
 WHOLE = 0.8  # of the cut-out's edges must be explained by a printed symbol
 SPANNING = 0.65  # of the cut-out's radius
 PRINTED = 0.6  # the cost under which a cut-out is a print of an example, and no freehand version
+VERIFIED = 6  # of the examples that lie best on a cut-out
+FIT_VOTE = 0.5  # the weight of a middling fit, for each unit of cost, beside the freehand judges
 LARGEST_MARK = 48  # px; a larger cut-out is not searched for marks
 
 
@@ -77,7 +80,15 @@ class Classifier:
             for example in self.examples
             if example not in marks
         ]
-        readings = sheet.verify(sorted((p for p in laid if p.score), key=lambda p: -p.score)[:6])
+        laid = sorted((p for p in laid if p.score), key=lambda p: -p.score)[:VERIFIED]
+        readings = sheet.verify(laid)
         if whole := [r for r in readings if r.cost < PRINTED and r.explained > WHOLE * length]:
             return _answer(max(whole, key=merit))
-        return self._likeness.best(cut_out)
+        # A worn print fits too badly to be named so, but its fit still tells its turn and hints at its label.
+        fits = (decompose(proposal.matrix) for proposal in laid)
+        hints = [similarity(math.radians(angle), 1, mirrored).T for angle, _, mirrored in fits]
+        support = {
+            _answer(r)[0]: FIT_VOTE * max(HOPELESS - r.cost, 0) * min(r.explained / length, 1)
+            for r in sorted(readings, key=lambda r: -r.cost)
+        }
+        return self._likeness.best(cut_out, hints, support)

@@ -151,15 +151,22 @@ class Likeness:
         votes = np.exp(-squared_gaps(maps[None], self._copies)[0] / self._width) @ self._weights
         return np.log(np.array(distances) + 0.02) - VOTE * votes
 
-    def best(self, drawing: Example) -> tuple[str | None, float]:
-        """The likeliest label, and its share of the belief."""
+    def best(
+        self, drawing: Example, hints: list[Floats], support: dict[str | None, float]
+    ) -> tuple[str | None, float]:
+        """The likeliest label, and its share of the belief.
+
+        `hints` are further 2 by 2 turns that may set the drawing upright, and `support` is other evidence
+        for a label, in the logarithm of the distance.
+        """
         sketch = _sketch(drawing)
         turned = [
             replace(sketch, points=sketch.points @ turn.T, tangents=sketch.tangents @ turn.T)
-            for turn in TURNS
+            for turn in (*TURNS, *hints)
         ]
         maps = np.array([_maps(each) for each in turned])
         tried = {0, *np.argsort(squared_gaps(maps, self._plain).min(1))[:3].tolist()}
         distances = np.min([self._distances(turned[k], maps[k]) + TURNED * (k > 0) for k in tried], axis=0)
+        distances -= [support.get(label, 0.0) for label in self.labels]
         belief = np.exp(-6 * (distances - distances.min()))
         return self.labels[int(distances.argmin())], float(1 / belief.sum())
