@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -13,18 +14,19 @@ from planrec_engine.symbols.reading import Reading
 from planrec_engine.symbols.settle import Site, merit
 from planrec_engine.symbols.template import similarity
 
-SHAKY, NEAR_MISS = 0.15, 0.28  # how far from 1 the cost of a kept reading, and of a dropped one, is in doubt
+SHAKY, NEAR_MISS = 0.17, 0.34  # how far from 1 the cost of a kept reading, and of a dropped one, is in doubt
 AMPLE = (150, 600), (1, 2)  # px of explained edge, and how much further the doubt reaches for them
 CLOSE_RIVAL = 0.06  # of the merit
-FEWEST, SHARE = 3, 0.15  # the questions allowed on any sheet, and for each symbol found
+CROWD = 10  # close near misses of one label
+FEWEST, SHARE = 3, 0.17  # the questions allowed on any sheet, and for each symbol found
 
 
-def _doubt(site: Site) -> tuple[float, list[Reading | None]]:
+def _doubt(site: Site, crowding: float) -> tuple[float, list[Reading | None]]:
     """The margin, 1 or more for none, and the readings to choose from with the kept one first."""
     best = site.best
     # Chance seldom comes close to a symbol with much ink, so its doubt reaches further.
     reach = float(np.interp(best.explained, *AMPLE))
-    near_miss, shaky = NEAR_MISS * reach, SHAKY * reach
+    near_miss, shaky = NEAR_MISS * reach / crowding, SHAKY * reach * crowding
     if best.cost >= 1:
         return (best.cost - 1) / near_miss, [None, best]
     margin, other = (1 - best.cost) / shaky, None
@@ -42,7 +44,12 @@ def _doubt(site: Site) -> tuple[float, list[Reading | None]]:
 def close_calls(sites: list[Site]) -> list[tuple[float, list[Reading | None]]]:
     """The few sites that most deserve a question, closest first."""
     most = max(FEWEST, round(SHARE * sum(site.holds for site in sites)))
-    return sorted((doubt for doubt in map(_doubt, sites) if doubt[0] < 1), key=lambda doubt: doubt[0])[:most]
+    # Where a label's near misses crowd, chance makes most of them, and also the weakest that were kept.
+    kept = Counter(site.best.example.label for site in sites if site.holds)
+    missed = Counter(site.best.example.label for site in sites if 1 <= site.best.cost < 1 + SHAKY)
+    crowding = {label: 1 + min(count / (CROWD + SHARE * kept[label]), 0.8) for label, count in missed.items()}
+    doubts = [_doubt(site, crowding.get(site.best.example.label, 1)) for site in sites]
+    return sorted((doubt for doubt in doubts if doubt[0] < 1), key=lambda doubt: doubt[0])[:most]
 
 
 def pose_line(symbol: Symbol) -> shapely.LineString:

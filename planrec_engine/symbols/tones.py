@@ -24,6 +24,7 @@ FRINGE = 2.3  # px of paper round a mark that belong to its look
 FOREIGN = 0.4  # of the mark's own strength; a pixel with this much foreign ink counts half
 HUE_SLACK, WRONG_HUE = 9.0, 25.0  # degrees between colours in density: free, and costing 1 beyond that
 SATURATED = 1.4  # of the mark's strength; a road beside it must not outweigh it
+BURIED = 2.2  # of the mark's strength; ink so heavy is another feature, even in the same colour
 GREY = np.full(3, 3**-0.5)
 
 
@@ -117,7 +118,7 @@ def _sample(density: NDArray, x: float, y: float, ink: NDArray, strength: float)
         square += value * value
     if ink[0] + ink[1] + ink[2] == 0:
         return min(math.sqrt(square), SATURATED * strength), 1.0
-    foreign = (square - amount * amount) / (FOREIGN * strength) ** 2
+    foreign = (square - amount * amount) / (FOREIGN * strength) ** 2 + (amount / (BURIED * strength)) ** 4
     return min(amount, SATURATED * strength), 1 / (1 + foreign * foreign)
 
 

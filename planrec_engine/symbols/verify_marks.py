@@ -19,9 +19,17 @@ UNCLIPPED = 255.0  # a strength at which no density saturates
 OUTLINE = (42, 64)  # px of edge: too little for any mark to be intricate, and enough
 BAND, CHANCE = 0.15, 0.1  # see `_threshold`
 TEACHERS = 60
+HABIT = 8  # sure instances that show a mark's usual size, turn and weight
+SIZE_SLACK, SHRUNK = 0.04, 1.6  # in the logarithm of the size: free, and the cost of each unit below that
+ODD_TURN = 0.12  # the cost of a turned mark among upright ones
+LEEWAY = 0.2  # of the cost; what a star gets back for passing those further tests
 TURNED = 0.04  # of the correlation; what a turned or mirrored pose must gain over the upright one
 DETAIL = 1.4  # px; the finer pattern is compared apart, as it tells look-alikes from each other
 ONWARD = 3.0  # px; ink at the mark's fringe that is also this much further out is a passing line
+
+
+def _turned(poses: Floats) -> NDArray[np.bool_]:
+    return poses[:, 0, 0] + poses[:, 1, 1] < 1.9 * scales_of(poses)
 
 
 def _centred(values: NDArray, trust: NDArray, near: NDArray | None) -> NDArray:
@@ -109,6 +117,20 @@ def _threshold(costs: Floats) -> float:
     return float(threshold)
 
 
+def _by_habit(
+    mark: Mark, costs: Floats, poses: Floats, seen: Floats, trust: Floats, sure: NDArray[np.int64]
+) -> Floats:
+    """The costs, once many sure instances have shown how the sheet prints the mark."""
+    inner = trust * ~mark.fringe
+    blotted = np.sqrt(((seen - mark.tones).clip(0) ** 2 * inner).sum(1) / inner.sum(1))
+    sizes, turned = np.log(scales_of(poses)), _turned(poses)
+    # Ink spreads and seldom shrinks, and chance fits a smaller mark more easily.
+    shrunk = (np.median(sizes[sure]) - sizes - SIZE_SLACK).clip(0, 0.2)
+    odd = (blotted - np.median(blotted[sure])).clip(0) + SHRUNK * shrunk
+    odd += ODD_TURN * turned * (turned[sure].mean() < 0.5)
+    return (costs + odd) / (1 + LEEWAY * _spokes(mark))
+
+
 def verify_marks(
     density: NDArray[np.uint8], mark: Mark, proposals: list[Proposal], zoom: float
 ) -> list[Reading]:
@@ -124,8 +146,7 @@ def verify_marks(
     size = -np.log(zoom)
     for teaching in (True, False):
         likeness = align(density, mark.points, mark.tones, mark.ink, mark.strength, poses, LEAST_CORRELATION)
-        turned = poses[:, 0, 0] + poses[:, 1, 1] < 1.9 * scales_of(poses)
-        kept = _distinct(poses, TURNED * turned - likeness, template.radius)
+        kept = _distinct(poses, TURNED * _turned(poses) - likeness, template.radius)
         kept = kept[likeness[kept] > LEAST_CORRELATION]
         poses, methods = poses[kept], methods[kept]
         costs, seen, trust, hues = _costs(density, mark, poses)
@@ -144,6 +165,8 @@ def verify_marks(
         mark = replace(mark, tones=tones, ink=ink / max(np.linalg.norm(ink), 1e-9))
     # A map prints a mark at one size.
     costs += (1.3 * (abs(sizes - size) - 0.06)).clip(0, 0.35) * (len(sure) >= 3 or not mark.example.artwork)
+    if len(sure) >= HABIT:
+        costs = _by_habit(mark, costs, poses, seen, trust, sure)
     costs /= _threshold(costs)
     poses, plain = poses * zoom, 1 - _spokes(mark)
     return [
