@@ -9,10 +9,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.features import Ambiguity, Feature
+from planrec_engine.features import Ambiguity
 from planrec_engine.findings import Findings
 from planrec_engine.floorplan.model import Opening
 from planrec_engine.floorplan.openings import ask
+from planrec_engine.strokes.model import Stroke
 from planrec_engine.symbols.doubts import pose_line, question
 from planrec_engine.symbols.model import Symbol
 from planrec_engine.text.model import Text
@@ -48,11 +49,17 @@ def same_ink(box: shapely.Polygon, rival: shapely.Geometry, *, is_text: bool) ->
 
 def settle(found: Findings, pen: float) -> None:
     """Where two recognisers claim the same ink, keep one reading. The loser stays, as `rejected`."""
+    losers: list[tuple[Text | Texture, str]] = []  # each with the kind of feature that beat it
+    asked: list[Ambiguity] = []
     if found.symbols:
         _words_against_symbols(found, pen)
         boxes = _boxes(found.symbols)
-        _symbols_against(found, boxes, [t for t in found.text if len(t.text or "") <= SHORT], pen)
-        _symbols_against(found, boxes, found.textures, pen)
+        rivals: list[Text | Texture] = [
+            *(t for t in found.text if len(t.text or "") <= SHORT),
+            *found.textures,
+        ]
+        beaten, asked = _symbols_against(found.symbols, boxes, rivals)
+        losers += [(rival, "symbol") for rival in beaten]
     if found.walls:
         walls = shapely.STRtree(shapely.buffer([wall.geometry for wall in found.walls], 2 * pen))
         for texture in found.textures:  # a wall's hatching is the wall
@@ -60,7 +67,11 @@ def settle(found: Findings, pen: float) -> None:
             if area.intersection(shapely.union_all(walls.geometries[walls.query(area)])).area > (
                 INSIDE * area.area
             ):
-                _overrule(found, texture, "wall", pen)
+                texture.status = "rejected"
+                losers.append((texture, "wall"))
+    settled = {id(loser.geometry) for loser, _ in losers}
+    found.ambiguities = [a for a in found.ambiguities if id(a.geometry) not in settled] + asked
+    _pass_strokes(found.lines, losers, pen)
     for cell in found.voronoi:
         cell.status = found.textures[cell.texture_id - 1].status
 
@@ -76,28 +87,30 @@ def _words_against_symbols(found: Findings, pen: float) -> None:
     if not words or not weak:
         return
     boxes = _boxes(weak)
-    for k in np.unique(shapely.STRtree(boxes).query(shapely.buffer(words, pen), "contains")[1]):
-        symbol = weak[k]
-        found.symbols.remove(symbol)
-        found.ambiguities = [
-            a for a in found.ambiguities if a.kind != "symbol" or not a.geometry.contains(symbol.geometry)
-        ]
-        found.ambiguities.append(question(1 - symbol.score, boxes[k], [None, symbol]))
+    inside = np.unique(shapely.STRtree(boxes).query(shapely.buffer(words, pen), "contains")[1])
+    letters = {weak[k]: boxes[k] for k in inside}
+    centres = shapely.STRtree([symbol.geometry for symbol in letters])
+    found.symbols = [symbol for symbol in found.symbols if symbol not in letters]
+    found.ambiguities = [
+        a for a in found.ambiguities if a.kind != "symbol" or not len(centres.query(a.geometry, "contains"))
+    ]
+    found.ambiguities += [question(1 - symbol.score, box, [None, symbol]) for symbol, box in letters.items()]
 
 
 def _symbols_against(
-    found: Findings, boxes: NDArray[np.object_], rivals: Sequence[Text | Texture], pen: float
-) -> None:
-    """A symbol explains its ink better than a mark that reads as a letter, or a texture of its own parts."""
-    shapes = np.array([rival.geometry for rival in rivals], object)
+    symbols: list[Symbol], boxes: NDArray[np.object_], rivals: Sequence[Text | Texture]
+) -> tuple[list[Text | Texture], list[Ambiguity]]:
+    """The marks read as letters and the textures of a symbol's own parts, and the close calls among them."""
+    shapes, losers, asked = np.array([rival.geometry for rival in rivals], object), [], []
     for k, j in shapely.STRtree(shapes).query(boxes, "intersects").T:
-        symbol, rival = found.symbols[k], rivals[j]
+        symbol, rival = symbols[k], rivals[j]
         if rival.status == "rejected" or not same_ink(boxes[k], shapes[j], is_text=isinstance(rival, Text)):
             continue
-        _overrule(found, rival, "symbol", pen)
+        rival.status = "rejected"
+        losers.append(rival)
         kind, reading = ("text", rival.text) if isinstance(rival, Text) else ("texture", rival.kind)
         if reading and symbol.score < WEAK_SYMBOL and (lead := symbol.score - rival.score) < CLEAR_LEAD:
-            found.ambiguities.append(
+            asked.append(
                 Ambiguity(
                     geometry=rival.geometry,
                     kind=kind,
@@ -106,16 +119,18 @@ def _symbols_against(
                     margin=round(0.5 + max(lead, -CLEAR_LEAD) / CLEAR_LEAD / 2, 3),
                 )
             )
+    return losers, asked
 
 
-def _overrule(found: Findings, loser: Feature, winner: str, pen: float) -> None:
-    loser.status, part = "rejected", "text" if isinstance(loser, Text) else "texture"
-    found.ambiguities = [a for a in found.ambiguities if a.geometry is not loser.geometry]
-    strokes = [stroke for stroke in found.lines if stroke.part_of == part]
-    area = loser.geometry.buffer(pen)
-    shapely.prepare(area)
-    for k in np.flatnonzero(shapely.contains(area, np.array([s.geometry for s in strokes], object))):
-        strokes[k].part_of = winner
+def _pass_strokes(strokes: list[Stroke], losers: list[tuple[Text | Texture, str]], pen: float) -> None:
+    """Each loser's strokes become the winner's."""
+    if not losers:
+        return
+    areas = shapely.buffer([loser.geometry for loser, _ in losers], pen)
+    for k, j in shapely.STRtree([stroke.geometry for stroke in strokes]).query(areas, "contains").T:
+        loser, winner = losers[k]
+        if strokes[j].part_of == ("text" if isinstance(loser, Text) else "texture"):
+            strokes[j].part_of = winner
 
 
 def choose_questions(found: Findings, count: int | None) -> None:

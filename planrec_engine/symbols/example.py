@@ -11,6 +11,8 @@ from planrec_engine.symbols.model import Example
 
 Mask = NDArray[np.bool_]
 
+FLARE = 60  # grey levels added before the logarithm, or the noise in black would count most
+DENSITY = np.rint(np.log((255 + FLARE) / (np.arange(256) + FLARE)) * 150).astype(np.uint8)
 FAINTEST = 25  # grey levels between paper and ink; less is a blank picture
 SMALLEST = 5  # px across; no shape can be told in less
 LARGEST = 1200  # px; a larger picture is shrunk
@@ -19,6 +21,9 @@ SCRAP_DEPTH = 0.16  # of the box; a neighbour's scrap reaches no further in
 LEAD_SHARE = 0.45  # of the ink; if more leaves the box, the box was tight and that ink is the symbol
 LETTER_HEIGHTS = (0.1, 0.36)  # of the symbol's height
 MOST_CHAINS = 400  # a picture with more is a piece of map or noise
+OTHER_HUE = 18.0  # degrees between two inks' colours in density
+COLOUR_SAMPLES = 400  # pixels from which the symbol's colour is chosen
+LEAST_OWN = 0.2  # of the ink; a colour with less is not the symbol's
 RUNWAY = 12  # px that a lead is continued beyond the box, so that even a stub has a skeleton
 
 
@@ -39,13 +44,14 @@ def paper_of(pixels: NDArray[np.uint8]) -> NDArray[np.float32]:
     return np.maximum(np.median(paper, axis=0), 1).astype(np.float32)
 
 
-def _darkness(pixels: NDArray[np.uint8]) -> NDArray[np.uint8] | None:
+def _darkness(pixels: NDArray[np.uint8], ignored: Mask | None = None) -> NDArray[np.uint8] | None:
     pixels = on_white(pixels)
-    light = np.atleast_3d(pixels) / paper_of(pixels)
+    light = np.minimum(np.atleast_3d(pixels) / paper_of(pixels), 1)
     dark = (1 - 0.7 * light.mean(2) - 0.3 * light.min(2)).clip(0, 1) * 255
-    if dark.max() < FAINTEST:
+    own = dark if ignored is None else dark[~ignored]
+    if own.max(initial=0) < FAINTEST:
         return None
-    full = np.percentile(dark[dark > dark.max() / 3], 80)
+    full = np.percentile(own[own > own.max() / 3], 80)
     return (dark * (255 / full)).clip(0, 255).astype(np.uint8)
 
 
@@ -60,6 +66,15 @@ def _without_speckle(darkness: NDArray[np.uint8]) -> NDArray[np.uint8]:
     kept = stats[:, 4] >= min(30, stats[1:, 4].max(initial=0))
     kept[0] = False
     return smooth * cv2.dilate(kept[parts].view(np.uint8), np.ones((3, 3), np.uint8))
+
+
+def _ink(pixels: NDArray[np.uint8], ignored: Mask | None = None) -> tuple[NDArray[np.uint8], Mask] | None:
+    """The darkness and the mask, or None for a blank picture. `ignored` has no say in what full ink is."""
+    if (darkness := _darkness(pixels, ignored)) is None:
+        return None
+    darkness = _without_speckle(darkness)
+    mask = darkness > np.maximum(cv2.dilate(darkness, np.ones((3, 3), np.uint8)) // 2, 70)
+    return (darkness, mask) if mask.sum() >= SMALLEST and mask.mean() <= 0.97 else None
 
 
 def _without_scraps(mask: Mask) -> Mask:
@@ -145,6 +160,29 @@ def _leads(mask: Mask, width: float) -> Mask:
     return leads if leads.sum() <= (0.6 if closed else LEAD_SHARE) * mask.sum() else np.zeros_like(mask)
 
 
+def _overprint(pixels: NDArray[np.uint8], mask: Mask) -> Mask:
+    """Ink that comes in from outside the box, in another colour than the symbol's."""
+    if pixels.ndim == 2:
+        return np.zeros_like(mask)
+    pixels = on_white(pixels)
+    colours = (DENSITY[pixels] - DENSITY[paper_of(pixels).astype(int)].astype(np.float32)).clip(0) + 1e-3
+    colours /= np.linalg.norm(colours, axis=2, keepdims=True)
+    rim = np.ones_like(mask)
+    rim[1:-1, 1:-1] = False
+    rows, columns = np.nonzero(mask)
+    chosen = np.random.default_rng(0).permutation(len(rows))[:COLOUR_SAMPLES]
+    rows, columns = rows[chosen], columns[chosen]
+    # The symbol's colour is the one with the most ink near the middle, and the least at the border.
+    outward = np.maximum(abs((rows + 0.5) / mask.shape[0] - 0.5), abs((columns + 0.5) / mask.shape[1] - 0.5))
+    seen = colours[rows, columns]
+    alike = seen @ seen.T > np.cos(np.radians(OTHER_HUE / 2))
+    own = seen[alike[np.argmax(alike @ (0.36 - outward))]].sum(0)
+    foreign = mask & (colours @ own < np.linalg.norm(own) * np.cos(np.radians(OTHER_HUE)))
+    parts = cv2.connectedComponents(foreign.view(np.uint8))[1]
+    entering = np.isin(parts, parts[rim & foreign])
+    return entering if (mask & ~entering).sum() >= max(LEAST_OWN * mask.sum(), SMALLEST) else foreign & False
+
+
 def _lettering(mask: Mask, width: float) -> Mask:
     """Rows of small separate marks inside an outline."""
     count, parts, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
@@ -185,16 +223,16 @@ def make_example(label: str, pixels: NDArray[np.uint8], source: str = "") -> Exa
         size = [max(3, round(side * shrink)) for side in pixels.shape[1::-1]]
         pixels = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
     pixels = np.ascontiguousarray(pixels)
-    darkness = _darkness(pixels)
-    if darkness is not None:
-        darkness = _without_speckle(darkness)
-        peak = cv2.dilate(darkness, np.ones((3, 3), np.uint8))
-        mask = darkness > np.maximum(peak // 2, 70)
-    if darkness is None or mask.sum() < SMALLEST or mask.mean() > 0.97:
+    if not (ink := _ink(pixels)):
         raise PlanrecError(f"{name} is blank. Cut out a symbol with a little paper around it.")
-    mask = _without_scraps(mask)
-    width = _stroke_width(mask)
-    leads = _leads(mask, width)
+    overprint = _overprint(pixels, ink[1])
+    if overprint.any():  # a pale symbol is measured against its own ink, and not the heavier one
+        ink = _ink(pixels, cv2.dilate(overprint.view(np.uint8), np.ones((3, 3), np.uint8)) > 0) or ink
+        overprint = _overprint(pixels, ink[1])
+    darkness, mask = ink
+    own = _without_scraps(mask & ~overprint)
+    width = _stroke_width(own)
+    mask, leads = own | overprint, _leads(own, width) | overprint
     return Example(
         label=label,
         pixels=pixels,

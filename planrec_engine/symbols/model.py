@@ -34,7 +34,7 @@ class Example:
     darkness: NDArray[np.uint8]  # 0 is paper, 255 full ink
     mask: NDArray[np.bool_]  # without scraps of the neighbours that the box cut through
     stroke_width: float  # px
-    leads: NDArray[np.bool_] | None = None  # the part of `mask` that is lines leaving the box
+    leads: NDArray[np.bool_] | None = None  # the part of `mask` that is lines leaving the box, or another ink
     lettering: NDArray[np.bool_] | None = None  # the part of `mask` that is text, which may differ
     artwork: BaseGeometry | None = None  # the lines and fills, in px, of an example that was a vector file
     poses: Poses = Poses()

@@ -11,13 +11,11 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from planrec_engine.symbols.example import on_white, paper_of
+from planrec_engine.symbols.example import DENSITY, on_white, paper_of
 from planrec_engine.symbols.kernel import inlined, kernel
 from planrec_engine.symbols.model import Example
 from planrec_engine.symbols.template import Floats, template_of
 
-FLARE = 60  # grey levels added before the logarithm, or the noise in black would count most
-DENSITY = np.rint(np.log((255 + FLARE) / (np.arange(256) + FLARE)) * 150).astype(np.uint8)
 GROUND_WINDOW = 25  # px; wider than any mark's solid ink
 SMOOTHING = 0.55  # px
 FRINGE = 2.3  # px of paper round a mark that belong to its look
