@@ -1,13 +1,17 @@
-"""What a user of the dock waits for on a warm engine: a preview, and the matches of one boxed symbol.
+"""What a user of the dock waits for on a warm engine: a preview, a boxed symbol's matches, and an answer.
 
 python benchmarks/dock.py [SCAN [LEFT TOP RIGHT BOTTOM]]      the box is in pixels, round one symbol
+python benchmarks/dock.py RESULT.gpkg                         answers only, on a copy
 """
 
 import json
+import shutil
+import statistics
 import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import shapely
 from shapely import affinity
@@ -21,24 +25,43 @@ from planrec_engine.report import Report
 from planrec_engine.serve import answer
 
 VIEW = (1000, 700)  # px; a map canvas at full resolution
+MOST_ANSWERS = 40
+
+
+def ask(request: str, **arguments: object) -> tuple[dict[str, Any], float, float]:
+    """The result, and the seconds of wall time and of CPU time."""
+    replies: list[dict] = []
+    wall, cpu = time.perf_counter(), time.process_time()
+    answer(json.dumps({"id": 1, "request": request, "arguments": arguments}), replies.append)
+    if "error" in replies[-1]:
+        sys.exit(replies[-1]["error"])
+    return replies[-1]["result"], time.perf_counter() - wall, time.process_time() - cpu
 
 
 def timed(title: str, request: str, **arguments: object) -> None:
-    """The first of two calls warms the engine."""
-    for _ in range(2):
-        replies: list[dict] = []
-        wall, cpu = time.perf_counter(), time.process_time()
-        answer(json.dumps({"id": 1, "request": request, "arguments": arguments}), replies.append)
-    if "error" in replies[-1]:
-        sys.exit(replies[-1]["error"])
-    result = replies[-1]["result"]
+    ask(request, **arguments)  # warms the engine
+    result, wall, cpu = ask(request, **arguments)
     found = len(result["matches"]) if "matches" in result else sum(result["counts"].values())
-    seconds = f"{time.perf_counter() - wall:.2f} s, {time.process_time() - cpu:.2f} s of CPU"
-    print(f"{title:<26}{seconds}, {found} found")
+    print(f"{title:<26}{wall:.2f} s, {cpu:.2f} s of CPU, {found} found")
 
 
-def main() -> None:
+def time_answers(result: Path) -> None:
+    """Each answer overturns the kept reading, which costs most, and brings the next question's card."""
+    state, times = ask("questions", source=str(result), kind=None, wanted=[])[0], []
+    while (card := state["card"]) and len(times) < MOST_ANSWERS:
+        step = {"ids": [card["id"]], "reading": card["options"][1]}
+        state, _, cpu = ask("answer", source=str(result), kind=None, skipped=[], **step)
+        times.append(1000 * cpu)
+    if times:
+        spread = f"median {statistics.median(times):.0f} ms of CPU, slowest {max(times):.0f} ms"
+        print(f"{'An answer':<26}{spread}, of {len(times)}")
+
+
+def main(folder: Path) -> None:
     path = Path(sys.argv[1]) if sys.argv[1:] else resource("samples", "cadastre.tif")
+    if path.suffix == ".gpkg":
+        time_answers(shutil.copyfile(path, folder / "result.gpkg"))
+        return
     scan = read_scan(path, Options(), Report())
 
     def on_map(*box: float) -> str:
@@ -46,19 +69,17 @@ def main() -> None:
 
     x, y = (scan.shape[1] - VIEW[0]) / 2, (scan.shape[0] - VIEW[1]) / 2
     area = on_map(x, y, x + VIEW[0], y + VIEW[1])
-    with tempfile.TemporaryDirectory() as folder:
-        for title, options in [("Preview", {}), ("Preview without OCR", {"ocr": False})]:
-            output = str(Path(folder, "preview.gpkg"))
-            timed(title, "preview", scan=str(path), options={**options, "area": area}, output=output)
+    preview = {"scan": str(path), "options": {"area": area}, "output": str(folder / "preview.gpkg")}
+    timed("Preview", "preview", **preview, hurry=True)
+    timed("Preview, all text read", "preview", **preview)
     if sys.argv[2:]:
-        timed(
-            "Matches of one symbol",
-            "match",
-            scan=str(path),
-            options={},
-            box=on_map(*map(float, sys.argv[2:])),
-        )
+        box = on_map(*map(float, sys.argv[2:]))
+        timed("Matches of one symbol", "match", scan=str(path), options={}, box=box)
+    if not sys.argv[1:]:
+        ask("recognize", scan=str(path), options={"questions": 20}, output=str(folder / "result.gpkg"))
+        time_answers(folder / "result.gpkg")
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

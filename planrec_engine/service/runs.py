@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+import cv2
+
 from planrec_engine import job, pipeline
 from planrec_engine.compiling import telling_of_compilation
 from planrec_engine.errors import PlanrecError
@@ -12,8 +14,12 @@ from planrec_engine.output.dxf_options import DxfOptions
 from planrec_engine.output.geopackage import Package, read_description, write_geopackage
 from planrec_engine.output.layers import layers_on_map
 from planrec_engine.output.source import Source, digest_of
+from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
 from planrec_engine.service.sheets import options_on_scan, profile_of, read_part
+
+MOST_MARKS = 200  # in a view; reading more that might be letters takes seconds
+SMALLEST_MARK = 15  # px of ink; less is a speck
 
 
 def recognize(
@@ -27,14 +33,22 @@ def recognize(
 
 
 def preview(
-    report: Report, scan: str, options: dict[str, Any], output: str, sheet: dict[str, Any] | None = None
+    report: Report,
+    scan: str,
+    options: dict[str, Any],
+    output: str,
+    sheet: dict[str, Any] | None = None,
+    hurry: bool = False,
 ) -> dict[str, Any]:
     """Like `recognize`, but the scan stays in memory and empty layers are not written.
 
     `sheet` are the options that read the whole of it. It gives the profile, which a small part can belie.
+    In a `hurry`, the text of a crowded view is found but not read.
     """
     chosen = options_on_scan(Path(scan), options, report)
     part = read_part(Path(scan), chosen, Report())
+    unread = hurry and chosen.ocr and "text" in chosen.only and _is_crowded(part)
+    chosen = replace(chosen, ocr=False) if unread else chosen
     with telling_of_compilation(report):
         if chosen.profile == "auto" and sheet is not None and not part.crs:
             report.stage("Looking at the whole sheet", 0.02)
@@ -48,7 +62,15 @@ def preview(
             layers=layers, crs=part.crs, source=source, options=chosen, profile=findings.profile
         )
         write_geopackage(package, Path(output))
-    return {"counts": {name: len(layer) for name, layer in layers.items()}}
+    return {"counts": {name: len(layer) for name, layer in layers.items()}, "unread": unread}
+
+
+def _is_crowded(scan: Scan) -> bool:
+    grey = scan.pixels if scan.pixels.ndim == 2 else cv2.cvtColor(scan.pixels, cv2.COLOR_RGB2GRAY)
+    _, dark = cv2.threshold(grey, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
+    ink = dark if dark.mean() < 0.5 else 1 - dark  # a blueprint's is light
+    areas = cv2.connectedComponentsWithStats(ink)[2][1:, cv2.CC_STAT_AREA]
+    return bool((areas >= SMALLEST_MARK).sum() > MOST_MARKS)
 
 
 def export(

@@ -6,7 +6,13 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsProviderRegistry, QgsRasterLayer
+from qgis.core import (
+    QgsBilinearRasterResampler,
+    QgsCubicRasterResampler,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+)
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QStackedWidget, QTabWidget, QToolButton, QWidget
 
@@ -106,6 +112,9 @@ class Dock(QgsDockWidget):
         with self.bench.reporting():
             if not layer.isValid():
                 raise Failure(tr("QGIS cannot open {0}. Is it an image or a PDF?").format(path.name))
+            # By QGIS's default, thin lines break up when zoomed out, and are blocks when zoomed in.
+            layer.resampleFilter().setZoomedInResampler(QgsCubicRasterResampler())
+            layer.resampleFilter().setZoomedOutResampler(QgsBilinearRasterResampler())
             QgsProject.instance().addMapLayer(layer)
             node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
             if node is not None:

@@ -32,12 +32,13 @@ class Preview(QObject):
         bench.canvas.destinationCrsChanged.connect(self.clear)
         bench.closing.connect(self._close)
 
-    def start(self, options: dict[str, Any]) -> None:
+    def start(self, options: dict[str, Any], hurry: bool = True) -> None:
+        """In a `hurry`, the engine does not read the text of a crowded view."""
         layer, view = self._bench.scan(), self._bench.view()
         area = scan.middle(layer, view, MOST_PIXELS)
         arguments = scan.describe(layer, {**options, "area": area.asWkt(), "save_rasters": None})
         whole = self._bench.sheet()["options"]
-        arguments["sheet"] = None if "area" in whole else whole
+        arguments.update(sheet=None if "area" in whole else whole, hurry=hurry)
         self._folder = self._folder or Path(tempfile.mkdtemp(prefix="planrec-"))
         path, crs, began = self._folder / f"{uuid.uuid4().hex}.gpkg", layer.crs(), time.monotonic()
         cut = area.area() < 0.99 * view.intersection(QgsGeometry.fromRect(layer.extent())).area()
@@ -53,8 +54,15 @@ class Preview(QObject):
             headline = tr("Preview, in {0:.1f} s: {1}").format(
                 time.monotonic() - began, results.tally(counts)
             )
-            more = [tr("The view is large, so only its middle was read.")] if cut else []
+            more = [tr("The view is large, so only its middle is shown.")] if cut else []
+            more += [tr("The view is crowded, so its text was found but not read.")] * answer["unread"]
             self._bench.status.report(headline, answer, more)
+            if answer["unread"]:
+                self._bench.status.offer(tr("Read the text too"), read_too)
+
+        def read_too() -> None:
+            with self._bench.reporting():
+                self.start(options, hurry=False)
 
         self._bench.session.ask(tr("Previewing"), "preview", {**arguments, "output": str(path)}, show)
 

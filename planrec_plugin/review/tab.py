@@ -65,7 +65,12 @@ class ReviewTab(QWidget):
         self.progress = QProgressBar()
         self.question, self.readings, self.typed = widgets.heading(""), Readings(), QLineEdit()
         self.typed.setPlaceholderText(tr("Another label or text (E)"))
-        self.like = widgets.button("", self._show_like, tr("Shows them first"), primary=True)
+        self.like = widgets.button(
+            "",
+            self._show_like,
+            tr("Shows the cases like the one just answered, to check them first"),
+            primary=True,
+        )
         self.queue, self.tools = Queue(), Toolbox(self.link)
         self.keep = widgets.button(
             tr("Keep what was learned…"),
@@ -191,7 +196,7 @@ class ReviewTab(QWidget):
         ids[:] = [fid for fid in ids if any(question["id"] == fid for question in reply["queue"])]
         answer = self.fontMetrics().elidedText(title(kind, reading), Qt.TextElideMode.ElideRight, 70)
         self.like.setText(
-            tr("Apply “{0}” to the {1} like this (A)").format(answer.replace("&", "&&"), len(ids))
+            tr("Apply “{0}” to {1} like the last (A)").format(answer.replace("&", "&&"), len(ids))
         )
         self.typed.clear()
         for widget, shown in [

@@ -96,7 +96,7 @@ def a_review_by_keyboard_reaches_the_dxf():
     _snapshot("review")
 
     _key("1")
-    assert tab.like.isVisible() and "the 2 like this" in tab.like.text()
+    assert tab.like.isVisible() and "to 2 like the last" in tab.like.text()
     _key("a")
     sheet = QApplication.activeModalWidget()
     assert sheet.list.count() == 2
