@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from planrec_engine.errors import PlanrecError
+from planrec_engine.loading import loading_meanwhile
 from planrec_engine.options import Options
 from planrec_engine.output.dxf_options import DxfOptions
 from planrec_engine.output.target import check_target
@@ -102,7 +103,8 @@ def recognize_scan(
     from planrec_engine.raster.read import read_scan
 
     report.stage("Reading the scan", 0.0)
-    scan = read_scan(scan_path, options, report)
+    with loading_meanwhile("planrec_engine.pipeline"):
+        scan = read_scan(scan_path, options, report)
 
     from planrec_engine import pipeline
     from planrec_engine.compiling import telling_of_compilation

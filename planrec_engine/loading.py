@@ -1,15 +1,35 @@
-"""Loading the libraries quickly, in a process that runs nothing but planrec."""
+"""Loading the libraries quickly."""
 
 import gc
 import importlib
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
-COLLECT_AFTER = 100_000  # new objects; at Python's 700, the collector takes a fifteenth of a large run
+COLLECT_AFTER = 1_000_000  # new objects; at Python's 700, the collector takes a fifteenth of a large run
 
 
 def prepare_process() -> None:
+    """For a process that runs nothing but planrec."""
     gc.set_threshold(COLLECT_AFTER)
     _load_pyogrio_alone()
+
+
+@contextmanager
+def loading_meanwhile(module: str) -> Iterator[None]:
+    """Import `module` on another thread, while the block decodes a scan outside the GIL."""
+
+    def load() -> None:
+        with suppress(Exception):  # the caller's own import raises it again
+            importlib.import_module(module)
+
+    thread = threading.Thread(target=load)
+    thread.start()
+    try:
+        yield
+    finally:
+        thread.join()
 
 
 def _load_pyogrio_alone() -> None:

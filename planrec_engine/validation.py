@@ -54,7 +54,7 @@ def _convert(name: str, value: Any, hint: Any) -> Any:
     if not isinstance(value, accepted) or isinstance(value, bool) != (kind is bool):
         wanted = {int: "a whole number", float: "a number", bool: "true or false"}.get(kind, "text")
         raise PlanrecError(f"{_flag(name)} takes {wanted}, not {value!r}.")
-    if kind is str and "\0" in value:
+    if isinstance(value, str) and "\0" in value:
         raise PlanrecError(f"{_flag(name)} holds a null character. Remove it.")
     return kind(value)
 

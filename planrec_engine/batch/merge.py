@@ -42,7 +42,7 @@ def merge_results(results: list[tuple[Sheet, Path]], target: Path, report: Repor
             report.warn(f"{sheet.label} is not in {target.name}: {error}")
     crs = _commonest(list(systems.values()))
     if unplaced := [sheet.label for sheet, path in results if crs and not systems.get(path, crs)]:
-        names = ", ".join(unplaced[:NAMED]) + ", ..." * (len(unplaced) > NAMED)
+        names = ", ".join(unplaced[:NAMED]) + f" and {len(unplaced) - NAMED} more" * (len(unplaced) > NAMED)
         report.warn(f"Sheets without a CRS are not in {target.name}: {names}. Place them, or give --crs.")
     chosen = [(sheet, path) for sheet, path in results if path in systems and (systems[path] or not crs)]
     if not chosen:

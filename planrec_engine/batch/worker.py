@@ -22,6 +22,7 @@ from planrec_engine.loading import prepare_process
 from planrec_engine.report import Report
 
 IDLE = 60  # s after which an unused process gives its memory back
+THREAD_LIMITS = (cores.LIMIT, "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM")
 START = "import sys; sys.path[:] = sys.argv[1:]; from planrec_engine.batch.worker import serve; serve()"
 DIED = "Its process was killed, most likely for want of memory. Run fewer sheets at a time."
 
@@ -81,7 +82,7 @@ class Workers:
                     [sys.executable, "-c", START, *map(os.path.abspath, sys.path)],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env=os.environ | {cores.LIMIT: str(max(cores.count() // share, 1))},
+                    env=os.environ | dict.fromkeys(THREAD_LIMITS, str(max(cores.count() // share, 1))),
                     creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
                     start_new_session=True,  # Ctrl-C is for the batch, which then ends its workers
                 )

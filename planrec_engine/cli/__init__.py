@@ -1,5 +1,6 @@
 """The `planrec` command."""
 
+import atexit
 import gc
 import sys
 from typing import Annotated
@@ -37,6 +38,7 @@ def planrec(
 
 def main() -> None:
     gc.set_threshold(COLLECT_AFTER)
+    atexit.register(gc.freeze)  # or Python looks through every object for cycles as it ends
     try:
         sys.exit(app(prog_name="planrec", standalone_mode=False))
     except PlanrecError as error:

@@ -30,7 +30,7 @@ WORK = "Where to work"
 def batch(
     sources: Annotated[
         list[str],
-        typer.Argument(metavar="FOLDER...", help="Folders, scans, or patterns such as 'a/**/*.tif'."),
+        typer.Argument(metavar="FOLDER", help="Folders, scans, or patterns such as 'a/**/*.tif'."),
     ],
     *,
     output: Annotated[Path, flag(OUTPUT, "FOLDER", "Where the results go.", "--output", "-o")],

@@ -35,6 +35,7 @@ class Drawing:
         self.document.header["$INSUNITS"] = int(frame.unit)
         self.modelspace = self.document.modelspace()
         self.frame, self.report, self.profile = frame, report, package.profile
+        self.ink = INK  # the colour of layers that have none of their own
         self.dpi = package.source.dpi
         self.shown = shown(package, frame.move, frame.linear)
         self.layers, self.pixel = self.shown.layers, self.shown.pixel
@@ -47,13 +48,18 @@ class Drawing:
         """
         return self.layers[layer].rows()
 
-    def layer(self, name: str, *, color: int = INK, off: bool = False) -> str:
-        """The legal name of a CAD layer, which is made at its first use. `color` is an AutoCAD index."""
+    def layer(self, name: str, *, color: int = INK, off: bool = False, freeze: bool = True) -> str:
+        """The legal name of a CAD layer, which is made at its first use. `color` is an AutoCAD index.
+
+        LibreCAD shows a layer that is only off, so by default such a layer is frozen too.
+        """
         legal = self._legal("layer", name)
         if legal not in self.document.layers:
-            made = self.document.layers.add(legal, color=color)
+            made = self.document.layers.add(legal, color=self.ink if color == INK else color)
             if off:
                 made.off()
+            if off and freeze:
+                made.freeze()
         return legal
 
     def block_name(self, label: str) -> str:

@@ -19,6 +19,7 @@ from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
 
 MARGIN = 1.05  # of the opening view around the drawing
+ON_PAPER = 1  # red; on a dark screen plain ink is white, and would vanish on the scan
 FADE = 50  # per cent, of the underlay
 
 
@@ -36,6 +37,7 @@ def write_dxf(
     drawing = Drawing(package, frame, options.version, report)
     corners = frame.move(package.source.corners)
     if underlay:
+        drawing.ink = ON_PAPER
         _add_underlay(drawing, corners, package.source.size, underlay[1].name)
     for topic in (dxf_lines, dxf_textures, dxf_floorplan, dxf_symbols, dxf_text):  # from the bottom up
         topic.draw(drawing)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from ezdxf import colors
 
 from planrec_engine.output.arcs import ARC_END, ON_CURVE, sweep_of
 from planrec_engine.output.chains import Link, chains
@@ -16,6 +17,7 @@ from planrec_engine.output.pens import Pens
 
 LIKE_WIDTH = 1.5  # the greatest ratio of widths within one polyline
 PATTERN_THROUGH_VERTICES = 128  # a polyline's flag
+TINT_TRANSPARENCY = colors.float2transparency(0.5)  # on a dark screen, lines are as pale as a tint
 GREY, GREEN = 8, 3
 
 
@@ -40,7 +42,8 @@ def draw(drawing: Drawing) -> None:
             layer = drawing.layer("TRACED-WALL", color=GREY, off=True)
         else:
             layer = drawing.layer("FILLS" + suffixes.get(fill["ink"], "") if fill["ink"] else "TINTS")
-        drawing.hatch(fill["geometry"], {"layer": layer, **drawing.color(fill["color"])})
+        veiled = {} if fill["ink"] or drawing.r12 else {"transparency": TINT_TRANSPARENCY}
+        drawing.hatch(fill["geometry"], {"layer": layer, **drawing.color(fill["color"]), **veiled})
     for region in drawing.features("regions"):
         # Their boundaries lie on the lines, and would cover the gaps of dashed ones.
         layer = drawing.layer("REGIONS", color=GREEN, off=len(drawing.layers["lines"]) > 0)
@@ -77,7 +80,9 @@ def _curves(drawing: Drawing, suffixes: dict[str, str]) -> list[Curve]:
     curves = []
     for points, i in zip(vertices[:-1], owners.tolist(), strict=True):
         if hidden[i] or part_of[i] == "fold":  # a crease in the paper is no part of the drawing
-            layer = drawing.layer(f"TRACED-{part_of[i].upper()}", color=GREY, off=True)
+            # LibreCAD drops a HATCH whose pattern it does not know, so there the strokes stay on show.
+            freeze = part_of[i] != "texture"
+            layer = drawing.layer(f"TRACED-{part_of[i].upper()}", color=GREY, off=True, freeze=freeze)
         elif part_of[i] == "grid":
             layer = drawing.layer("GRID", color=GREY)
         else:

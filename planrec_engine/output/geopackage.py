@@ -34,6 +34,7 @@ FORMAT_VERSION = 1
 METADATA = "planrec_metadata"
 # The GDAL of older QGIS warns of any newer version.
 AS_GEOPACKAGE: dict[str, Any] = {"driver": "GPKG", "dataset_options": {"VERSION": "1.2"}}
+DRAFTING = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
 
 # The table in which QGIS looks for a layer's default style.
 STYLES = """CREATE TABLE IF NOT EXISTS layer_styles (
@@ -66,23 +67,35 @@ def fill_geopackage(package: Package, draft: Path, target: Path) -> None:
         for layer in package.layers.values():
             write_layer(layer, package.crs, draft, **AS_GEOPACKAGE)
         describe_geopackage(package, draft)
-        with closing(sqlite3.connect(draft)) as database, database:
+        with _drafted(draft) as database:
             record_written(database, package.layers, package.source)
 
 
 def describe_geopackage(package: Package, draft: Path) -> None:
     """Add the metadata, and the style of each layer that the file has."""
-    with closing(sqlite3.connect(draft)) as database, database:
+    with _drafted(draft) as database:
         _write_metadata(database, package)
         _write_styles(database)
 
 
 @contextmanager
+def _drafted(draft: Path) -> Iterator[sqlite3.Connection]:
+    with closing(sqlite3.connect(draft)) as database, database:
+        database.execute("PRAGMA synchronous = OFF")
+        yield database
+
+
+@contextmanager
 def writing(target: Path) -> Iterator[None]:
+    """A draft is flushed once, when it is whole. SQLite would do so some 200 times."""
+    before = {name: pyogrio.get_gdal_config_option(name) for name in DRAFTING}
+    pyogrio.set_gdal_config_options(DRAFTING)
     try:
         yield
     except (sqlite3.OperationalError, DataSourceError, DataLayerError) as error:
         raise PlanrecError(f"Cannot write {target}: {error}. Check that the disk has room.") from error
+    finally:
+        pyogrio.set_gdal_config_options(before)
 
 
 def drop_journals(target: Path) -> None:

@@ -32,6 +32,7 @@ def replacing(target: Path) -> Iterator[Path]:
     with _scratch(target) as folder:
         draft = folder / f"draft{target.suffix.lower()}"
         yield draft
+        _flush(draft)
         os.replace(draft, target)
 
 
@@ -46,6 +47,8 @@ def replacing_all(targets: Sequence[Path]) -> Iterator[Path]:
         new.mkdir()
         old.mkdir()
         yield new
+        for draft in new.iterdir():
+            _flush(draft)
         moves = [(path, old / path.name) for path in targets if os.path.isfile(path)]
         moves += [(new / path.name, path) for path in targets if os.path.isfile(new / path.name)]
         with ExitStack() as undo:
@@ -53,6 +56,12 @@ def replacing_all(targets: Sequence[Path]) -> Iterator[Path]:
                 os.replace(source, destination)
                 undo.callback(os.replace, destination, source)
             undo.pop_all()
+
+
+def _flush(draft: Path) -> None:
+    """Or a power cut could leave the new name on an empty file."""
+    with open(draft, "rb+") as file:
+        os.fsync(file.fileno())
 
 
 @contextmanager

@@ -12,7 +12,7 @@ import json
 import sqlite3
 import struct
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,8 +20,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.output.layers import Layer
 from planrec_engine.output.source import Source
-from planrec_engine.output.tables import Table, geometries_of, register, wkb_of
+from planrec_engine.output.tables import Table, register, wkb_of
 
 WRITTEN = "planrec_written"
 
@@ -60,16 +61,16 @@ def _corner(source: Source) -> NDArray[np.float64]:
     return np.tile([source.transform[2], source.transform[5]], 3)
 
 
-def record_written(database: sqlite3.Connection, layers: Iterable[str], source: Source) -> None:
+def record_written(database: sqlite3.Connection, layers: Mapping[str, Layer], source: Source) -> None:
     database.execute(
         "CREATE TABLE IF NOT EXISTS planrec_written (id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL,"
         " layer TEXT NOT NULL UNIQUE, columns TEXT NOT NULL, data BLOB NOT NULL)"
     )
     register(database, WRITTEN)
-    for name in layers:
+    for name, layer in layers.items():
         columns = Table(database, name).columns()
         fids = np.array(columns.pop("fid"), "<i8")
-        places = (places_of(geometries_of(columns["geom"])) - _corner(source)).T.astype("<f4")
+        places = (places_of(layer.geometry) - _corner(source)).T.astype("<f4")
         data = b"".join(part.tobytes() for part in (fids, places, *map(checksums, columns.values())))
         database.execute(
             "INSERT OR REPLACE INTO planrec_written (layer, columns, data) VALUES (?, ?, ?)",

@@ -207,3 +207,17 @@ def test_chains_use_every_stroke_once_and_break_only_where_they_must():
             walk = [ends[index][::-1] if backwards else ends[index] for index, backwards in chain]
             assert all(a[1] == b[0] and degree[a[1]] == 2 for a, b in zip(walk, walk[1:], strict=False))
             assert walk[0][0] == walk[-1][1] or 2 not in (degree[walk[0][0]], degree[walk[-1][1]])
+
+
+def test_librecad_knows_every_linetype_and_hides_the_hidden_layers(export):
+    dashes = [4, 8, 16, 32, 64]
+    lines = [segment((10, dash), (300, dash), linetype="dashed", dash=dash, gap=dash / 2) for dash in dashes]
+    document, *_ = export(package(lines=lines, regions=[Region(geometry=box(10, 10, 90, 90))]))
+    drawn = document.modelspace().query("LINE")
+    assert {line.dxf.linetype for line in drawn} == {"DASHED", "DASHED2", "DASHEDX2"}
+    patterns = [document.linetypes.get(line.dxf.linetype).pattern_tags.tags for line in drawn]
+    lengths = [
+        tags.get_first_value(49) * line.dxf.ltscale for tags, line in zip(patterns, drawn, strict=True)
+    ]
+    assert sorted(lengths) == pytest.approx([dash / 4 for dash in dashes])
+    assert document.layers.get("REGIONS").is_frozen()
