@@ -22,9 +22,7 @@ class Options:
     area: str | None = None  # a WKT polygon, where QGIS shows the scan; the rest is left out
 
     ink: tuple[str, ...] = ()  # choices such as "brown=contours", "blue=off" or "#c03070=roads"
-    boundary_ink: tuple[
-        str, ...
-    ] = ()  # the inks that bound regions; by default all but a map's brown and blue
+    boundary_ink: tuple[str, ...] = ()  # that bound regions, or "heavy"; by default all but relief and water
     inside_frame: bool = False  # leave out a map's collar, legend and title
 
     text_height: float | None = None  # px; measured from the sheet when not given

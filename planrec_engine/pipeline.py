@@ -20,8 +20,9 @@ from planrec_engine.strokes.model import Linework
 from planrec_engine.strokes.tints import find_tints
 from planrec_engine.strokes.trace import trace
 from planrec_engine.text.labels import label_regions
+from planrec_engine.topology.boundaries import HEAVY, extent
 from planrec_engine.topology.continuation import across_labels, through_marks
-from planrec_engine.topology.regions import extent, find_regions
+from planrec_engine.topology.regions import find_regions
 from planrec_engine.topology.ruling import find_frame, mark_grid, ruled_lines
 
 
@@ -86,7 +87,7 @@ def recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> tuple[F
             stroke.part_of = "text"
 
     report.stage("Tracing lines", 0.45)
-    linework = trace(scan, graphics)
+    linework = trace(scan, graphics, sheet=ink)
     if options.profile == "map":
         mark_grid(linework.strokes, ruled_lines(linework.strokes, ink.stroke_width), ink)
 
@@ -148,6 +149,9 @@ def complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: Re
 
     if "regions" in options.only:
         report.stage("Closing regions", 0.88)
+        names = list(dict.fromkeys(colour.name for colour in ink.colours if colour.used))
+        if unknown := set(options.boundary_ink) - {*names, HEAVY}:
+            report.warn(f"--boundary-ink {min(unknown)} had no effect: the inks here are {', '.join(names)}.")
         linework = Linework(strokes=found.lines, fills=found.fills)
         textured = [
             texture.geometry

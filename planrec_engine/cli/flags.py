@@ -77,7 +77,8 @@ def recognition_flags(
         flag(FIND, "INK=NAME", "Name, merge or drop an ink: brown=contours, blue=off. Repeatable."),
     ] = None,
     boundary_ink: Annotated[
-        list[str] | None, flag(FIND, "INK", "An ink whose lines bound regions. Repeatable.")
+        list[str] | None,
+        flag(FIND, "INK", "An ink whose lines bound regions, or heavy for thick lines only. Repeatable."),
     ] = None,
     inside_frame: Annotated[
         bool, flag(FIND, SWITCH, "Leave out a map's collar, legend and title.", "--inside-frame")

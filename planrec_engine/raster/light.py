@@ -1,5 +1,7 @@
 """Evening out the light and the colour of the paper."""
 
+from collections.abc import Iterator
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
@@ -40,21 +42,26 @@ def is_negative(scan: Scan) -> bool:
     return bool(np.mean(squared * detail) > NEGATIVE_SKEW * np.mean(squared) ** 1.5)
 
 
-def _paper(channel: Image, valid: NDArray[np.bool_] | None) -> Image:
-    rows, columns = channel.shape
+def _paper(seen: list[Image], valid: NDArray[np.bool_] | None) -> Iterator[Image]:
+    """For each channel, what it would be without ink."""
+    rows, columns = seen[0].shape
     size = (max(1, columns // CELL), max(1, rows // CELL))
-    small = cv2.resize(channel[: size[1] * CELL, : size[0] * CELL], size, interpolation=cv2.INTER_AREA)
-    known = small
+    cells = np.s_[: size[1] * CELL, : size[0] * CELL]
+    small = np.array([cv2.resize(channel[cells], size, interpolation=cv2.INTER_AREA) for channel in seen])
+    known = small.reshape(len(seen), -1)
     if valid is not None:
         whole = cv2.resize(valid.view(np.uint8) * np.uint8(255), size, interpolation=cv2.INTER_AREA) == 255
         if whole.any():
-            known, small = small[whole], small * whole
+            known, small = small[:, whole], small * whole
     window = np.ones((PAPER_WINDOW, PAPER_WINDOW), np.uint8)
-    paper = cv2.morphologyEx(small, cv2.MORPH_CLOSE, window, borderType=cv2.BORDER_REPLICATE)
-    usual = np.percentile(known, 75)
-    # Under a large black area the paper is taken to be as it is elsewhere.
-    paper[paper < DEEPEST_SHADOW * usual] = usual
-    return cv2.resize(cv2.blur(np.maximum(paper, 1), (3, 3)), (columns, rows))
+    paper = np.array(
+        [cv2.morphologyEx(c, cv2.MORPH_CLOSE, window, borderType=cv2.BORDER_REPLICATE) for c in small]
+    )
+    usual = np.percentile(known, 75, axis=1)
+    # Under a large area of black or of full colour the paper is taken to be as it is elsewhere.
+    paper[:, (paper < DEEPEST_SHADOW * usual[:, None, None]).any(0)] = usual[:, None]
+    for channel in paper:
+        yield cv2.resize(cv2.blur(np.maximum(channel, 1), (3, 3)), (columns, rows))
 
 
 def even_light(scan: Scan, negative: bool | None = None) -> Image:
@@ -62,7 +69,7 @@ def even_light(scan: Scan, negative: bool | None = None) -> Image:
     seen = channels(scan.pixels)
     if is_negative(scan) if negative is None else negative:
         seen = [255 - channel for channel in seen]
-    even = [cv2.divide(channel, _paper(channel, scan.valid), scale=255) for channel in seen]
+    even = [cv2.divide(*pair, scale=255) for pair in zip(seen, _paper(seen, scan.valid), strict=True)]
     image = even[0] if len(even) == 1 else cv2.merge(even)
     if scan.valid is not None:
         image[~scan.valid] = 255

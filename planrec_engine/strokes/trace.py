@@ -112,10 +112,14 @@ def _colour_fills(fills: list[Fill], scan: Scan) -> None:
                 fill.color = "#{:02x}{:02x}{:02x}".format(*rgb)
 
 
-def trace(scan: Scan, ink: Ink, *, lettering: bool = False) -> Linework:
-    """The strokes and fills of each ink. `lettering` has no fills or dashes, and its gaps stay open."""
+def trace(scan: Scan, ink: Ink, *, lettering: bool = False, sheet: Ink | None = None) -> Linework:
+    """The strokes and fills of each ink. `lettering` has no fills or dashes, and its gaps stay open.
+
+    `sheet` holds the lettering too, under which the lines of another ink run on.
+    """
+    sheet = ink if sheet is None or ink.plate is None else sheet
     linework = Linework()
-    for traced in side_by_side(lambda plate: _trace_plate(*plate, ink, lettering), ink.plates()):
+    for traced in side_by_side(lambda plate: _trace_plate(*plate, sheet, lettering), ink.plates()):
         linework.strokes += traced.strokes
         linework.fills += traced.fills
     _colour_fills(linework.fills, scan)

@@ -17,7 +17,7 @@ from planrec_engine.report import Report
 from planrec_engine.tiles.grid import Tile, outline
 from planrec_engine.tiles.moving import geometries, layers, move
 from planrec_engine.tiles.seams import BAND
-from planrec_engine.topology.regions import boundary_inks
+from planrec_engine.topology.boundaries import boundary_inks
 
 GRAPHICS, LETTERS = 1, 2
 

@@ -10,10 +10,9 @@ from shapely import Polygon
 
 from planrec_engine.features import Feature
 from planrec_engine.raster.ink import Ink
-from planrec_engine.raster.scan import Scan
-from planrec_engine.strokes.fills import outlines
 from planrec_engine.strokes.model import Linework
 from planrec_engine.topology.arrangement import arrange
+from planrec_engine.topology.boundaries import HEAVY, LONG, boundary_inks, cut_edges, heavy_lines
 from planrec_engine.topology.closures import SMALL_GAP, close_gaps, contacts
 from planrec_engine.topology.faces import GRID, faces
 from planrec_engine.topology.firmness import firmness
@@ -21,17 +20,16 @@ from planrec_engine.topology.loose_ends import LooseEnds, loose_ends
 from planrec_engine.topology.merging import Limits, merge_faces
 from planrec_engine.topology.shading import shade
 
-OVERLAID = ("text", "texture", "symbol")  # what may hide a stretch of a boundary, and so stand in for it
-NO_BOUNDARY = (*OVERLAID, "grid", "fold")
+RULED = ("grid", "fold")  # all other ink may hide a stretch of a boundary, and so stand in for it
+NO_BOUNDARY = ("text", "texture", "symbol", *RULED)
 CLOSURE, TEXTURE_EDGE = 0.2, 0.1  # firmness on a map
+CERTAIN = np.inf  # the firmness of a rim, which no grey values can lessen
 BOUNDARY = 3.0  # stroke widths; a shorter stroke is not carried on across a gap
 SLIVER = 1.2  # stroke widths between centre lines; a narrower face is all ink
 MAP_SLIVER = 1.35  # likewise on a map, where close lines are hatching, rails or a road's casing
-LONG, LEAST_CUT = 12.0, 4  # stroke widths, and how many lines that long run off a scan that was cropped
 MAP_GAP = 14.0  # stroke widths; on a map, merging undoes a closure that completes no boundary
 LIKELY_GAP = 0.6  # of a line; the user is asked about a gap that leaves this much of it
 SMALLEST = 12.0  # square sliver widths
-BESIDE = 2.5  # stroke widths; an end this near the scan's edge was cut by it
 
 
 @dataclass(kw_only=True, eq=False)
@@ -50,45 +48,11 @@ class Partition:
     )  # with how likely each is closed
 
 
-def extent(scan: Scan) -> shapely.Geometry:
-    """The part of the scan that holds data."""
-    if scan.valid is None:
-        return shapely.box(0, 0, *scan.shape[::-1])
-    return shapely.multipolygons(outlines(scan.valid, 1.5))
-
-
-def _cut_edges(lines: NDArray, extent: shapely.Geometry | None, pen: float) -> NDArray:
-    """Where the drawing was cut off, and so its regions end: the scan's edge, or an undrawn one."""
-    long = lines[shapely.length(lines) > LONG * pen]
-    if extent is None or not len(long):
-        return np.empty(0, object)
-    stops = shapely.points(loose_ends(shapely.STRtree(long), np.arange(len(long)), pen).xy)
-    edge = shapely.boundary(extent)
-    shapely.prepare(edge)
-    if shapely.dwithin(edge, stops, BESIDE * pen).sum() >= LEAST_CUT:
-        return shapely.get_parts(edge)
-    # An extract has no frame, but its lines all stop on the sides of one.
-    corners = shapely.get_coordinates(
-        shapely.box(*shapely.total_bounds(long)).buffer(-pen, join_style="mitre")
-    )
-    sides = shapely.linestrings(np.stack([corners[:-1], corners[1:]], 1))
-    cut = shapely.dwithin(sides[:, None], stops, 2 * BESIDE * pen).sum(1)
-    return sides if cut.sum() >= 2 * LEAST_CUT and np.count_nonzero(cut) >= 3 else np.empty(0, object)
-
-
-def boundary_inks(inks: set[str], named: Sequence[str], is_map: bool) -> set[str]:
-    """The inks that bound regions: those `named`, or all but a map's relief and water."""
-    if named or not is_map or "black" not in inks:
-        return set(named) or inks
-    return {ink for ink in inks if ink.split()[0] not in ("brown", "blue", "orange")}
-
-
 def _grow(lines: NDArray, firm: NDArray[np.float64], limits: Limits, grey: Ink | None) -> NDArray:
     """The regions of `lines`, each of which has a firmness. `grey` is the ink of a map's boundaries."""
-    arrangement, shades = arrange(lines, firm), 0.0
-    if grey:
-        kept, shades = shade(arrangement, grey)
-        arrangement = replace(arrangement, weight=arrangement.weight * kept)
+    arrangement = arrange(lines, firm)
+    kept, shades = shade(arrangement, grey) if grey else (1.0, 0.0)
+    arrangement = replace(arrangement, weight=np.minimum(arrangement.weight * kept, 1))
     between = merge_faces(arrangement, limits, shades)[arrangement.faces]
     bounds = between[:, 0] != between[:, 1]
     edges = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(arrangement.edges[bounds])))
@@ -126,16 +90,19 @@ def find_regions(
     pen, bounding = ink.stroke_width, boundary_inks({s.ink for s in linework.strokes}, inks, is_map)
     drawn = [stroke for stroke in linework.strokes if stroke.ink in bounding]
     strokes = [stroke for stroke in drawn if stroke.part_of not in NO_BOUNDARY]
-    lines = np.array([stroke.geometry for stroke in strokes], object)
     solids = [fill.geometry for fill in linework.fills if fill.ink in bounding or (fill.ink and not drawn)]
-    rims = np.r_[
-        shapely.get_rings(np.array(solids, object)), _cut_edges(lines, extent if is_map else None, pen)
-    ]
+    edges = cut_edges(
+        np.array([stroke.geometry for stroke in strokes], object), extent if is_map else None, pen
+    )
+    if HEAVY in inks:
+        strokes, solids, textured = heavy_lines(strokes, pen), [], ()
+    lines = np.array([stroke.geometry for stroke in strokes], object)
+    rims = np.r_[shapely.get_rings(np.array(solids, object)), edges]
     texture_rings = shapely.get_rings(np.array(textured, object))
     grey = ink.only(bounding) if is_map else None
     firm = np.r_[
         firmness(lines, grey, texture_rings) if grey else np.ones(len(lines)),
-        np.ones(len(rims)),
+        np.full(len(rims), CERTAIN),
     ]
     tree = shapely.STRtree(np.r_[lines, rims])
     ends = loose_ends(
@@ -151,9 +118,9 @@ def find_regions(
     curves = np.flatnonzero([stroke.kind != "segment" for stroke in strokes])
     layers = [(np.r_[closures.sure, contacts(tree, curves, pen)], CLOSURE if is_map else 1.0)]
     if is_map:
-        layers.append(
-            (np.array([stroke.geometry for stroke in drawn if stroke.part_of in OVERLAID], object), 0.0)
-        )
+        bounds = set(strokes)
+        stand_ins = [s.geometry for s in drawn if s not in bounds and s.part_of not in RULED]
+        layers.append((np.array(stand_ins, object), 0.0))
         layers.append((texture_rings, TEXTURE_EDGE))
     if not len(tree.geometries):
         return Partition()

@@ -53,3 +53,11 @@ def test_nodata_is_no_ink():
     pixels, valid = drawing().pixels(), np.ones((400, 600), bool)
     pixels[:, :30], valid[:, :30] = 0, False
     assert not separate_ink(Scan(pixels=pixels, valid=valid)).mask[:, :45].any()
+
+
+def test_a_lake_wider_than_any_shadow_is_one_ink_throughout():
+    sheet = Sheet(900, 700).fill(shapely.box(100, 100, 500, 500), (30, 165, 235))
+    for y in range(100, 600, 50):
+        sheet.line([(550, y), (850, y)], 3, [(0, 0, 0), (30, 165, 235), (15, 166, 90)][y // 50 % 3])
+    ink = separate_ink(sheet.scan())
+    assert {ink.colours[plate - 1].name for plate in np.unique(ink.plate[110:490, 110:490])} == {"blue"}

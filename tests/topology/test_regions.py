@@ -130,3 +130,29 @@ def test_squaring_keeps_shared_walls_shared():
     assert np.ptp(angles) < 0.01
     assert len(found.regions) == 2
     assert shapely.coverage_is_valid(polygons(found))
+
+
+def test_heavy_lines_alone_give_whole_parcels():
+    true, sheet = parcels(1, count=5), Sheet()
+    for parcel in true:
+        sheet.line(parcel, 5).line(parcel.centroid.buffer(25).envelope, 2)
+    sheet.line([(40, 300), (560, 320)], 2)
+    assert len(sheet.recognised().regions) > 2 * len(true)
+    found = sheet.recognised(boundary_ink=("heavy",))
+    assert len(found.regions) == len(true)
+    assert min(best_iou(found, parcel) for parcel in true) > 0.96
+
+
+def test_an_unknown_boundary_ink_is_named():
+    Sheet().line(FRAME).recognised(boundary_ink=("mauve",), report=(report := Report()))
+    assert report.warnings == ["--boundary-ink mauve had no effect: the inks here are black."]
+
+
+def test_a_scribbled_garden_is_mostly_one_region_and_a_small_clean_yard_stays():
+    garden, yard, sheet = shapely.box(100, 100, 300, 300), shapely.box(400, 100, 418, 118), Sheet()
+    random = np.random.default_rng(0)
+    for start in random.uniform(100, 300, (900, 2)):
+        sheet.line(shapely.LineString([start, start + random.normal(0, 14, 2)]) & garden, 2, (130,) * 3)
+    found = sheet.line(garden).line(yard).line(FRAME).recognised()
+    assert best_iou(found, garden) > 0.6
+    assert best_iou(found, yard) > 0.8
