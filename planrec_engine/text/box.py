@@ -11,7 +11,10 @@ from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
 TURNS = np.arange(-8.0, 8.1, 1.0)  # degrees tried around a string's rough direction
-SAMPLE = 400  # pixels that suffice to find a string's direction
+SAMPLE = 800  # pixels that suffice to find a string's direction
+MOST_SLICES = 24  # along a string, each about a letter wide
+IN_LINE = 0.06  # text heights; a foot or head further from the line is off it, however far
+ALIGNMENT = 10.0  # px of the band's width that one px of misalignment weighs
 UPRIGHT_LEEWAY = 0.7  # px of looseness forgiven to a level or plumb box, as most text is one or the other
 
 
@@ -98,18 +101,24 @@ def enclose(points: Points, angle: float) -> Box:
 
 
 def writing_direction(points: Points, rough: float) -> float:
-    """The angle near `rough` at which the ink lies in the narrowest band.
+    """The angle near `rough` at which the ink lies in a narrow band, with most feet and heads in line.
 
-    Inner quantiles count too, or one ascender and one descender would tilt the word.
+    The band alone would tilt a word that begins with a capital and ends with a descender.
     """
     square = 90.0 * round(rough / 90)
-    angles = np.r_[rough + TURNS, square]
+    angles = np.radians(np.append(rough + TURNS, square))
     sample = points[:: len(points) // SAMPLE + 1]
-    across = np.sort(np.c_[np.sin(np.radians(angles)), np.cos(np.radians(angles))] @ sample.T, axis=1)
-    ranks = (np.array([0.0, 0.03, 0.08, 0.15]) * len(sample)).astype(int)
-    width = (across[:, -1 - ranks] - across[:, ranks]).mean(1)
-    if abs(square - rough) <= TURNS[-1] + 4:
-        width[-1] -= UPRIGHT_LEEWAY / 2 + 0.01 * width[-1]
-    else:
-        width[-1] = np.inf
-    return float(angles[width.argmin()])
+    along = sample @ Box(0, 0, 0, 0, rough).axes[0]
+    order = np.argsort(along)
+    across = np.array([np.sin(angles), np.cos(angles)]).T @ sample[order].T
+    ranked, ranks = np.sort(across, axis=1), (np.array([0.0, 0.03, 0.08, 0.15]) * len(sample)).astype(int)
+    widths = ranked[:, -1 - ranks] - ranked[:, ranks]
+    cost, height = widths.mean(1), widths[:, 0].min() + 1
+    slices = along[order] // max(height / 2, np.ptp(along) / MOST_SLICES)
+    starts = np.flatnonzero(np.diff(slices, prepend=-np.inf))
+    for edge in (np.minimum.reduceat(across, starts, 1), np.maximum.reduceat(across, starts, 1)):
+        off_line = np.minimum(np.abs(edge[:, :, None] - edge[:, None]), IN_LINE * height)
+        cost += ALIGNMENT * off_line.mean(2).min(1)
+    cost[-1] = 0.99 * cost[-1] - UPRIGHT_LEEWAY if abs(square - rough) <= TURNS[-1] + 4 else np.inf
+    best = int(cost.argmin())
+    return square if best == len(TURNS) else float(rough + TURNS[best])
