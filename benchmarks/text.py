@@ -14,7 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["PLANREC_CORES"] = os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 ROOT = Path(__file__).resolve().parents[1]
 sys.path[0] = str(ROOT)
 
@@ -26,7 +26,7 @@ from planrec_engine.raster.ink import separate_ink  # noqa: E402
 from planrec_engine.raster.read import read_scan  # noqa: E402
 from planrec_engine.report import Report  # noqa: E402
 from planrec_engine.text.find import find_text  # noqa: E402
-from planrec_engine.text.verdict import characters  # noqa: E402
+from planrec_engine.text.model import characters  # noqa: E402
 
 MOST_SEPARATION = 0.1  # s a megapixel
 ZOOMS = (0.5, 0.7, 1.0, 1.4, 2.0)

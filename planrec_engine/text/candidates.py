@@ -7,6 +7,7 @@ from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.text.box import Box
 from planrec_engine.text.letters import Letters
+from planrec_engine.text.model import characters
 from planrec_engine.text.reader import STRIP_HEIGHT, Reader, Reading, upside_down
 from planrec_engine.text.strips import as_scanned, letters_alone, pixel_span
 
@@ -55,6 +56,8 @@ class Candidate:
     detected: float = 0.0  # the detector's odds
     outline: Box | None = None  # the detector's box, if it holds this string only
     joined: bool = False  # made of readings that overlapped
+    aligned: bool = False  # in line with a string that was read, and next to it
+    displayed: bool = False  # a large capital of a spaced name
     repeats: bool = False  # one shape over and over
     attempts: list[Attempt] = field(default_factory=list)
 
@@ -69,6 +72,15 @@ class Candidate:
     @property
     def score(self) -> float:
         return self.best.reading.score
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether it reads the same without its lines and with them."""
+        read = characters(self.text)
+        agreeing = [
+            a for a in self.attempts if a.reading.score >= 0.85 and characters(a.reading.text) == read
+        ]
+        return len({attempt.alone for attempt in agreeing}) == 2
 
 
 @dataclass(frozen=True)
@@ -114,6 +126,13 @@ class Examiner:
         self._attempt(boxes)
         self._attempt(
             [(c, box) for c, box in boxes if HOPELESS < c.score < 0.99 and c.letters.cut], alone=False
+        )
+
+    def read_level(self, candidates: list[Candidate], least: float) -> None:
+        """Read lone letters as level, and as scanned too where that scores `least` or more."""
+        self._attempt([(c, c.letters.box) for c in candidates])
+        self._attempt(
+            [(c, c.letters.box) for c in candidates if c.letters.cut and c.score >= least], alone=False
         )
 
     def _attempt(self, boxes: list[tuple[Candidate, Box]], *, alone: bool = True) -> None:

@@ -7,9 +7,12 @@ from numpy.typing import NDArray
 from planrec_engine.text.box import Box, Points
 from planrec_engine.text.networks import bundled
 
+Window = tuple[slice, slice]
 LETTER_HEIGHT = 21  # px to which the sheet's lowest text is scaled; the detector misses much smaller
 TILE = 384  # scaled px
 CONTEXT = 40  # scaled px that the network sees around a tile's seeds
+PAGE, LEAST_PAGE = 960, 320  # scaled px across the pictures that the network is shown
+GUTTER = 16  # scaled px of paper between the windows on a page
 GRID = 32  # the network takes multiples of this
 CORE, SURE = 0.3, 0.6  # the least odds of a pixel in a string's core, and of the core as a whole
 UNCLIP = 1.15  # the network marks a string shrunk by about this times its area over its outline
@@ -20,16 +23,36 @@ def detect(darkness: NDArray[np.uint8], seeds: Points, zoom: float) -> list[tupl
     size = [max(1, round(side * zoom)) for side in darkness.shape[::-1]]
     scaled = 255 - cv2.resize(darkness, size, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC)
     odds = np.zeros(scaled.shape, np.uint8)
-    for left, top, right, bottom in _windows(seeds * zoom, size):
-        tile = scaled[top:bottom, left:right]
-        padded = np.pad(tile, [(0, -side % GRID) for side in tile.shape], constant_values=255)
-        found = bundled("det").run(padded[None])[0, 0, : tile.shape[0], : tile.shape[1]]
-        view = odds[top:bottom, left:right]
-        np.maximum(view, (255 * found).astype(np.uint8), out=view)
+    for page in _pages(_windows(seeds * zoom, size)):
+        rows, columns = (max(place[axis].stop for _, place in page) for axis in (0, 1))
+        picture = np.full([max(side + -side % GRID, LEAST_PAGE) for side in (rows, columns)], 255, np.uint8)
+        for window, place in page:
+            picture[place] = scaled[window]
+        found = (255 * bundled("det").run(picture[None])[0, 0]).astype(np.uint8)
+        for window, place in page:
+            np.maximum(odds[window], found[place], out=odds[window])
     return _boxes(odds, zoom)
 
 
-def _windows(seeds: Points, size: list[int]) -> list[tuple[int, ...]]:
+def _pages(windows: list[Window]) -> list[list[tuple[Window, Window]]]:
+    """The windows packed in shelves, each with its place on a page.
+
+    Shown one small window, the network takes whatever is in it for a single large word.
+    """
+    pages, x, y, shelf = list[list[tuple[Window, Window]]](), PAGE, PAGE, 0
+    for rows, columns in sorted(windows, key=lambda window: window[0].start - window[0].stop):
+        height, width = rows.stop - rows.start, columns.stop - columns.start
+        if x + width > PAGE:
+            x, y, shelf = 0, y + shelf, height + GUTTER
+            if y + height > PAGE:
+                y = 0
+                pages.append([])
+        pages[-1].append(((rows, columns), np.s_[y : y + height, x : x + width]))
+        x += width + GUTTER
+    return pages
+
+
+def _windows(seeds: Points, size: list[int]) -> list[Window]:
     """For each tile with seeds, the rectangle around them, or around each bunch if that is much less."""
     cells = np.unique((seeds // GRID).astype(int), axis=0)
     tiles = cells // (TILE // GRID)
@@ -38,9 +61,9 @@ def _windows(seeds: Points, size: list[int]) -> list[tuple[int, ...]]:
     for group in np.split(cells[order], np.flatnonzero(np.diff(tiles[order], axis=0).any(1)) + 1):
         for part in _bunches(group) if len(group) else ():
             low, high = part.min(0) * GRID - CONTEXT, (part.max(0) + 1) * GRID + CONTEXT
-            window = (*np.maximum(low, 0), *np.minimum(high, size))
-            if window[0] < window[2] and window[1] < window[3]:
-                windows.append(window)
+            (left, top), (right, bottom) = np.maximum(low, 0).tolist(), np.minimum(high, size).tolist()
+            if left < right and top < bottom:
+                windows.append(np.s_[top:bottom, left:right])
     return windows
 
 

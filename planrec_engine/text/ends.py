@@ -3,18 +3,22 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from planrec_engine.text.box import Box
 from planrec_engine.text.candidates import SURE, Candidate, Examiner
 from planrec_engine.text.glyphs import Flags
 from planrec_engine.text.graphics import Graphics
 from planrec_engine.text.letters import Letters, lift_letters
-from planrec_engine.text.parting import split_at_lines, walls_in
-from planrec_engine.text.rows import overlaps
-from planrec_engine.text.verdict import READABLE, STROKES, characters
+from planrec_engine.text.model import characters
+from planrec_engine.text.parting import remainder, split_at_lines, walls_in
+from planrec_engine.text.rows import Row, overlaps
+from planrec_engine.text.unread import is_taken
+from planrec_engine.text.verdict import READABLE, STROKES, is_ideograph
 
 OVERHANG = (1.2, 0.8, 0.8)  # box heights by which a string is tried longer, while there is ink
 LONGEST_RETRIED = 14  # characters; the detector has seen to the ends of longer strings
+SPACE = 2.0  # box heights from the end of a string to the middle of a character that follows it
 CLUTTER = 0.05  # of a square of the text's height: about half a letter's ink
 
 
@@ -52,9 +56,51 @@ def read_longer(strings: list[Candidate], examiner: Examiner, graphics: Graphics
         credible = not set(added) <= STROKES or any(
             a.alone and a.reading.text == new.text for a in new.attempts
         )
+        credible &= any(map(is_ideograph, before)) or not any(map(is_ideograph, added))
         if before in after and added and credible and new.score >= min(old.score, SURE) - 0.04:
             longer.append(trimmed(new, graphics))
     return longer
+
+
+def read_left_over(
+    winners: list[Candidate],
+    losers: list[Candidate],
+    singles: list[Row],
+    examiner: Examiner,
+    graphics: Graphics,
+) -> list[Candidate]:
+    """Readings of what the winners left: the rest of a string that lost, and a character after a space."""
+    taken = np.zeros_like(graphics.ink)
+    for letters in (winner.letters for winner in winners):
+        taken[letters.window] |= letters.box.grown(1, 1).paint(letters.window)
+    places = [
+        (rest, loser)
+        for loser in losers
+        if not loser.letters.cut and (rest := remainder(loser.letters, taken))
+    ]
+    words = [winner for winner in winners if len(winner.text) > 1]
+    reaches = [
+        word.best.box.grown(SPACE * word.best.box.height, -0.3 * word.best.box.height) for word in words
+    ]
+    centres = shapely.points(np.reshape([(row.box.x, row.box.y) for row in singles], (-1, 2)))
+    for word, single in (
+        shapely.STRtree(centres).query(np.array([r.polygon for r in reaches], object), "contains").T
+    ):
+        box, row = words[word].best.box, singles[single]
+        if row.shaped and 0.7 <= max(row.box.length, row.box.height) / box.height <= 1.25:
+            along = box.axes[0] @ (row.box.x - box.x, row.box.y - box.y)
+            places.append((box.between(along - 0.5 * box.height, along + 0.5 * box.height), words[word]))
+    fresh = []
+    for box, beside in places:
+        if not is_taken(box, graphics.ink, taken, 0.3):
+            letters = lift_letters(graphics, box, straighten=False)
+            if letters.area and not letters.cut and letters.box.height > 0.6 * beside.best.box.height:
+                taken[letters.window] |= letters.mask
+                fresh.append(
+                    (Candidate(letters=letters, shape=beside.shape, aligned=True), beside.best.box.angle)
+                )
+    examiner.read_on(fresh)
+    return [candidate for candidate, _ in fresh]
 
 
 def _with_overhang(string: Candidate, graphics: Graphics, taken: Flags) -> Letters | None:
@@ -110,12 +156,13 @@ def trimmed(candidate: Candidate, graphics: Graphics) -> Candidate:
     return _stretch(candidate, graphics, start, end, slice(None)) or candidate
 
 
-def part_numbers(strings: list[Candidate], graphics: Graphics) -> list[list[Candidate]]:
-    """Each string, or its halves if it is a longer number than the sheet has, with a line through it."""
+def part_numbers(strings: list[Candidate], graphics: Graphics) -> list[Candidate]:
+    """The strings, with those halved that are longer numbers than the sheet has, with a line through them."""
     longest = max((len(c.text) for c in strings if c.text.isdigit() and not c.letters.cut), default=99)
     return [
-        (c.text.isdigit() and len(c.text) > max(longest, 3) + 1 and _halves(c, graphics)) or [c]
+        part
         for c in strings
+        for part in (c.text.isdigit() and len(c.text) > max(longest, 3) + 1 and _halves(c, graphics)) or [c]
     ]
 
 

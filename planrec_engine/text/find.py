@@ -2,20 +2,24 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from planrec_engine.errors import PlanrecError
 from planrec_engine.options import Options
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
-from planrec_engine.text.candidates import Examiner
+from planrec_engine.text.candidates import Candidate, Examiner
+from planrec_engine.text.layers import ink_layers
 from planrec_engine.text.model import Lettering
-from planrec_engine.text.phrases import join_phrases
+from planrec_engine.text.phrases import join_capitals, join_phrases
 from planrec_engine.text.rasters import save_rasters
-from planrec_engine.text.read import read_sheet
+from planrec_engine.text.read import read_layer
 from planrec_engine.text.reader import load_reader
 from planrec_engine.text.separate import separate
 from planrec_engine.text.transcript import transcribe
 from planrec_engine.text.unread import judge_by_shape
+from planrec_engine.text.verdict import Verdict, context_of, judge, letter_height
 
 HEIGHTS = (4, 1000)  # px that a user may give
 
@@ -29,18 +33,39 @@ def find_text(scan: Scan, ink: Ink, options: Options, report: Report) -> Letteri
         )
     if options.ocr and options.ocr_model:
         load_reader(options.ocr_model)  # a wrong file is reported even where there is nothing to read
-    separation = separate(ink, options.text_height)
-    if options.ocr and (separation.rows or len(separation.seeds)):
-        reader = load_reader(options.ocr_model)
-        lettering = transcribe(
-            read_sheet(Examiner(scan, ink, reader), separation), scan.shape, reader.alphabet, report
-        )
-        lettering.texts = join_phrases(lettering.texts, ink.mask & ~lettering.mask)
-    else:
-        lettering = judge_by_shape(ink, separation)
-    if lettering.texts and separation.heights and options.text_height is None:
-        report.note(f"Text is about {' and '.join(f'{h:.0f}' for h in separation.heights)} px high.")
+    lettering, heights = _read(scan, ink, options, report) if options.ocr else _separated(ink, options)
+    if lettering.texts and heights and options.text_height is None:
+        report.note(f"Text is about {' and '.join(f'{h:.0f}' for h in heights)} px high.")
     if options.save_rasters:
         saved = save_rasters(Path(options.save_rasters), scan, ink.mask, lettering.mask)
         report.note(f"Saved {saved[0]} and {saved[1].name}.")
     return lettering
+
+
+def _separated(ink: Ink, options: Options) -> tuple[Lettering, list[float]]:
+    lettering, heights = Lettering(mask=np.zeros_like(ink.mask)), list[float]()
+    for mask in ink_layers(ink):
+        separation = separate(mask, ink.stroke_width, options.text_height, heights)
+        judge_by_shape(separation, lettering)
+        heights = separation.heights
+    return lettering, heights
+
+
+def _read(scan: Scan, ink: Ink, options: Options, report: Report) -> tuple[Lettering, list[float]]:
+    strings, heights = list[Candidate](), list[float]()
+    for mask in ink_layers(ink):
+        separation = separate(mask, ink.stroke_width, options.text_height, heights)
+        heights = separation.heights
+        if separation.rows or len(separation.seeds):
+            layer = ink if mask is ink.mask else ink.split(mask)[0]
+            examiner = Examiner(scan, layer, load_reader(options.ocr_model))
+            strings += read_layer(examiner, separation, strings, is_map=options.profile == "map")
+    if not strings:
+        return Lettering(mask=np.zeros_like(ink.mask)), heights
+    alphabet, context = load_reader(options.ocr_model).alphabet, context_of(strings)
+    judged = [(c, verdict) for c in strings if (verdict := judge(c, context)) is not Verdict.GRAPHICS]
+    lettering = transcribe(judged, scan.shape, alphabet, report)
+    lettering.texts = join_phrases(lettering.texts, ink.mask & ~lettering.mask)
+    if displayed := [letter_height(string) for string in strings if string.displayed]:
+        lettering.texts = join_capitals(lettering.texts, min(displayed))
+    return lettering, heights

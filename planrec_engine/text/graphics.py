@@ -4,14 +4,12 @@ from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from planrec_engine.text.glyphs import Components, Flags
 
 WINDOW = 2.2  # text heights across, so that from the top of a letter it takes in the line under it
 ONE_STROKE = 2.15  # window widths of outline, which a single line does not exceed
 SHORTEST_CURVE = 2.5  # text heights
-AROUND = np.ones((3, 3), np.uint8)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -29,9 +27,3 @@ class Graphics:
         lonely = cv2.boxFilter(outline, cv2.CV_16U, (side, side), normalize=False) <= ONE_STROKE * side
         parts = Components.of(rest.view(np.bool_))
         return replace(self, curves=parts.paint(parts.sized(SHORTEST_CURVE * height, np.inf)) & lonely)
-
-    def erased_from(self, darkness: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        """`darkness` without the lines and curves, which would draw a detector's boxes along with them."""
-        linework = self.lines if self.curves is None else self.lines | self.curves
-        kept = cv2.dilate((self.ink & ~linework).view(np.uint8), AROUND)
-        return darkness * (cv2.dilate(linework.view(np.uint8), AROUND) <= kept)

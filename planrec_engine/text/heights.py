@@ -1,5 +1,8 @@
 """Estimating how high a sheet's letters are."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from planrec_engine.text.rows import TALL, Row
@@ -7,6 +10,12 @@ from planrec_engine.text.rows import TALL, Row
 SPAN = 1.45  # one height serves letters this many times lower or higher
 FEWEST_PAIRS = 5  # of one height, to stand in for a longer string, as on a sheet of two-digit numbers
 MOST = 3  # heights on a sheet; rarer ones are still found where they stand free
+SAME_HEIGHT = 0.2  # the natural logarithm of the ratio by which letters of one size may differ
+
+
+def has_height(height: float, heights: Sequence[float], leeway: float = SAME_HEIGHT) -> bool:
+    ratio = math.exp(leeway)
+    return any(known / ratio <= height <= known * ratio for known in heights)
 
 
 def text_heights(rows: list[Row]) -> list[float]:

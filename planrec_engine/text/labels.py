@@ -9,6 +9,7 @@ from planrec_engine.text.model import Text
 from planrec_engine.topology.regions import Region
 
 MAIN_HEIGHT = 0.8  # of the tallest text in a region; lower text is a note, such as a house number
+SPACED = 3.5  # text heights for each letter; a name spread further belongs to no one region
 MOST_STRINGS = 4  # a name of several lines, but not a whole legend
 
 
@@ -20,7 +21,8 @@ def label_regions(regions: list[Region], texts: list[Text]) -> None:
     centres = shapely.centroid([text.geometry for text in read])
     inside = defaultdict(list)
     for text, region in shapely.STRtree([r.geometry for r in regions]).query(centres, "within").T:
-        inside[region].append(read[text])
+        if len(read[text].text or "") * SPACED * read[text].height > read[text].geometry.length / 2:
+            inside[region].append(read[text])
     for region, found in inside.items():
         regions[region].label = _label(found, regions[region].geometry.centroid)
 

@@ -12,6 +12,10 @@ MARGIN = 0.15  # text heights between the letters and the outline of their box
 TAILS, STEMS = set("gjpqyçýÿ()[]"), set("bdfhiklt")
 
 
+def characters(text: str) -> str:
+    return "".join(c for c in text if c.isalnum())
+
+
 def cap_line(text: str) -> tuple[float, float]:
     """How far `text` reaches above and below its baseline, in heights of a capital."""
     low = any(c.isalnum() for c in text) and all(

@@ -8,6 +8,7 @@ import shapely
 
 from planrec_engine.strokes.ragged import unite
 from planrec_engine.text.box import Box, enclose
+from planrec_engine.text.capitals import WIDEST_GAP, are_spaced
 from planrec_engine.text.glyphs import Flags
 from planrec_engine.text.model import Text
 
@@ -30,6 +31,28 @@ def join_phrases(texts: list[Text], graphics: Flags) -> list[Text]:
     for text, number in zip(read, unite(pairs[0, follows], pairs[1, follows], len(read)), strict=True):
         phrases.setdefault(number, []).append(text)
     return [_joined(words) for words in phrases.values()] + [text for text in texts if not text.text]
+
+
+def join_capitals(texts: list[Text], lowest: float) -> list[Text]:
+    """`texts`, with the lone capitals of `lowest` px or more joined into the names that they spell."""
+    capitals = [
+        t
+        for t in texts
+        if t.text and len(t.text) == 1 and t.text.isupper() and not t.angle and t.height >= lowest
+    ]
+    if len(capitals) < 2:
+        return texts
+    boxes = [enclose(shapely.get_coordinates(text.geometry), 0.0) for text in capitals]
+    outlines = [text.geometry for text in capitals]
+    near = shapely.STRtree(outlines).query(outlines, "dwithin", [WIDEST_GAP * box.height for box in boxes])
+    one, other = near[:, [are_spaced(boxes[a], boxes[b]) for a, b in near.T]]
+    names: dict[int, list[Text]] = {}
+    for text, number in zip(capitals, unite(one, other, len(capitals)), strict=True):
+        names.setdefault(number, []).append(text)
+    joined = [_joined(letters) for letters in names.values()]
+    return [text for text in texts if text not in capitals] + [
+        replace(name, text=(name.text or "").replace(" ", "")) for name in joined
+    ]
 
 
 def _follows(first: Text, second: Text, box: Box, other: Box, graphics: Flags) -> bool:

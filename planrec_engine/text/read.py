@@ -9,43 +9,56 @@ import numpy as np
 
 from planrec_engine.text.box import Box, enclose
 from planrec_engine.text.candidates import SURE, Candidate, Examiner
+from planrec_engine.text.capitals import read_capitals
 from planrec_engine.text.detector import LETTER_HEIGHT, detect
-from planrec_engine.text.ends import part_numbers, read_joined, read_longer, trimmed
+from planrec_engine.text.ends import part_numbers, read_joined, read_left_over, read_longer, trimmed
+from planrec_engine.text.heights import has_height
 from planrec_engine.text.letters import Letters, lift_letters
 from planrec_engine.text.parting import remainder, split_at_lines
 from planrec_engine.text.rows import Row
 from planrec_engine.text.separate import Separation
-from planrec_engine.text.unread import has_height, is_taken, shape_score
+from planrec_engine.text.unread import is_taken, shape_score
 from planrec_engine.text.verdict import Verdict, context_of, is_beyond_doubt, judge, letter_height
-from planrec_engine.text.winners import Judged, choose_winners
+from planrec_engine.text.winners import choose_winners
 
 GLANCE = 1.5e6  # px to which a sheet that has shown no text yet is shrunk for the detector
 BLIND_TRIES = 12  # unlikely strings that are read on such a sheet, of the rows and of the detector's
 MOST_ZOOM = 1.25
 SETTLED = 0.93  # the share of its ink in sure strings at which a box holds nothing new
+CROWDED = 0.13  # the share of loose ink around an unlikely row at which it is not worth reading
 MOST_PATTERN = 0.25  # the share of dashes and texels in a box that holds text
 
 
-def read_sheet(examiner: Examiner, separation: Separation) -> Judged:
-    """The strings that hold up, none sharing its ink with another."""
-    trial = _Trial(examiner, separation)
+def read_layer(
+    examiner: Examiner, separation: Separation, others: list[Candidate], *, is_map: bool
+) -> list[Candidate]:
+    """The strings of one ink that hold up, none sharing its ink with another. `others` are in other inks."""
+    trial = _Trial(examiner, separation, others)
     graphics, shape = trial.graphics, examiner.ink.mask.shape
     rows = [(shape_score(row, separation.heights), row) for row in separation.rows + separation.singles]
     rows.sort(key=lambda item: -item[1].area * (0.1 + item[0]))
     trial.try_rows([(score, row) for score, row in rows if score])
     trial.try_rows([(score, row) for score, row in rows if score and row.free])  # under those that failed
-    trial.try_detector()
+    if not context_of(others).heights or trial.legible():
+        trial.try_detector()
     trial.try_rows([(0.0, row) for row in trial.long_shots([row for score, row in rows if not score])])
+    if is_map and (words := [c for c in trial.legible() if len(c.text) > 1]):
+        trial.candidates += read_capitals(examiner, graphics, separation.singles, words)
 
+    context = trial.context
     candidates = trial.candidates + read_joined(trial.legible(), examiner, graphics)
-    strings = [c for c, verdict in choose_winners(candidates, shape) if verdict is Verdict.READ]
-    winners = choose_winners(candidates + read_longer(strings, examiner, graphics), shape)
-    parted = part_numbers([candidate for candidate, _ in winners], graphics)
-    return [(part, verdict) for parts, (_, verdict) in zip(parted, winners, strict=True) for part in parts]
+    strings = [c for c, verdict in choose_winners(candidates, shape, context) if verdict is Verdict.READ]
+    candidates += read_longer(strings, examiner, graphics)
+    winners = [c for c, _ in choose_winners(candidates, shape, context)]
+    won = set(winners)
+    losers = [c for c in candidates if c not in won and judge(c, context) is Verdict.READ]
+    left_over = read_left_over(winners, losers, separation.singles, examiner, graphics)
+    return part_numbers(winners, graphics) + [c for c in left_over if judge(c, context) is Verdict.READ]
 
 
 class _Trial:
-    def __init__(self, examiner: Examiner, separation: Separation) -> None:
+    def __init__(self, examiner: Examiner, separation: Separation, others: list[Candidate]) -> None:
+        self.others, self.context = others, context_of(others)
         self.examiner, self.ink, self.separation = examiner, examiner.ink, separation
         self.graphics = separation.graphics.with_curves(separation.height)
         self.candidates: list[Candidate] = []
@@ -55,14 +68,13 @@ class _Trial:
         self.sure_letters = np.zeros_like(self.ink.mask)
 
     def legible(self) -> list[Candidate]:
-        context = context_of(self.candidates)
-        return [c for c in self.candidates if judge(c, context) is Verdict.READ]
+        return [c for c in self.candidates if judge(c, self.context) is Verdict.READ]
 
     def try_rows(self, rows: list[tuple[float, Row]]) -> None:
         """Read the rows, given with their shape scores, except those that an earlier one covers."""
         fresh, covered = [], self.sure_boxes.copy()
         for shape, row in rows:
-            if row.box in self.tried or is_taken(row.box, self.ink, covered, 0.7):
+            if row.box in self.tried or is_taken(row.box, self.ink.mask, covered, 0.7):
                 continue
             self.tried.add(row.box)
             letters = lift_letters(self.graphics, row.box, straighten=row.is_long, loose=row.is_loose)
@@ -77,7 +89,7 @@ class _Trial:
 
     def long_shots(self, rows: list[Row]) -> list[Row]:
         """Of rows that their shapes did not vouch for, those that reading may."""
-        heights = context_of(self.candidates).heights
+        heights = self.context.heights
         rows = [row for row in rows if row.even]
         if not heights:
             return [row for row in rows if row.is_long and row.shaped + row.touching >= min(row.count, 2)][
@@ -89,17 +101,26 @@ class _Trial:
             if (
                 row.shaped
                 or row.touching >= 2
-                or (row.free and row.box.height > 1.5 * row.box.length / row.count)
+                or (row.free and row.box.height > 1.15 * row.box.length / row.count)
             )
             and has_height(row.letter_height, heights, 0.3)
+            and not self._is_crowded(row.box)
         ]
+
+    def _is_crowded(self, box: Box) -> bool:
+        """Whether there is stipple, foliage or the like above and below a box."""
+        around = box.grown(0.3 * box.height, 0.8 * box.height)
+        window = around.window(self.sure_boxes.shape)
+        ring = around.paint(window) & ~box.grown(box.height, 1).paint(window)
+        loose = self.ink.mask[window] & ~self.graphics.lines[window] & ~self.sure_boxes[window]
+        return bool(np.count_nonzero(loose & ring) > CROWDED * np.count_nonzero(ring))
 
     def try_detector(self) -> None:
         seeds = self.separation.seeds
         seeds = seeds[~self.sure_boxes[seeds[:, 1].astype(int), seeds[:, 0].astype(int)]]
         if not len(seeds):
             return
-        darkness = self.graphics.erased_from(self.ink.darkness)
+        darkness = self.ink.darkness
         if heights := [letter_height(c) for c in self.legible()]:
             zoom = LETTER_HEIGHT / min([float(np.percentile(heights, 20)), *self.separation.heights[:1]])
             lowest = 0.7 * np.percentile(heights, 10)
@@ -110,7 +131,7 @@ class _Trial:
             found = detect(darkness, seeds, min(1.0, (GLANCE / darkness.size) ** 0.5))
             found.sort(key=lambda item: -item[1] * min(item[0].length / item[0].height, 3))
             self._try_boxes(found[:BLIND_TRIES])
-            found = found[BLIND_TRIES:] if context_of(self.candidates).heights else []
+            found = found[BLIND_TRIES:] if self.context.heights else []
         self._try_boxes(found)
 
     def _try_boxes(self, found: list[tuple[Box, float]]) -> None:
@@ -155,10 +176,12 @@ class _Trial:
         return None
 
     def _read(self, fresh: list[Candidate]) -> None:
-        self.examiner.examine(fresh, [c.best.box.angle for c in self.candidates if is_beyond_doubt(c)])
+        self.examiner.examine(
+            fresh, [c.best.box.angle for c in self.others + self.candidates if is_beyond_doubt(c)]
+        )
         fresh = [trimmed(candidate, self.graphics) for candidate in fresh]
         self.candidates += fresh
-        context = context_of(self.candidates)
+        self.context = context = context_of(self.others + self.candidates)
         for candidate in fresh:
             letters = candidate.letters
             self.by_area.setdefault(letters.area, []).append(candidate)

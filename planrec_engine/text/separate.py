@@ -4,6 +4,7 @@ Graphics are erased step by step, once for each height of text, until strings ar
 boxes; here the boxes are oriented, so that a slanted letter fares as an upright one does.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
 
@@ -12,10 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planrec_engine.cores import side_by_side
-from planrec_engine.raster.ink import Ink
 from planrec_engine.text.glyphs import Components, Flags, Glyphs, Indices
 from planrec_engine.text.graphics import Graphics
-from planrec_engine.text.heights import text_heights
+from planrec_engine.text.heights import has_height, text_heights
 from planrec_engine.text.outlines import BEARINGS
 from planrec_engine.text.rows import SMALLEST, Row, bridge, describe, line_up
 from planrec_engine.text.runs import longest_runs
@@ -47,10 +47,12 @@ class Separation:
     graphics: Graphics
 
 
-def separate(ink: Ink, text_height: float | None = None) -> Separation:
-    """The sheet's candidate strings."""
-    whole = Components.of(ink.mask)
-    free = Glyphs(whole, whole.sized(3, max(LARGEST_GLYPH, 4 * (text_height or 0))), np.zeros_like(ink.mask))
+def separate(
+    ink: Flags, pen: float, text_height: float | None = None, known: Sequence[float] = ()
+) -> Separation:
+    """The candidate strings in one ink. `known` lists the text heights of the sheet's other inks."""
+    whole = Components.of(ink)
+    free = Glyphs(whole, whole.sized(3, max(LARGEST_GLYPH, 4 * (text_height or 0))), np.zeros_like(ink))
     usable = (
         (free.size >= SMALLEST) & ~free.dash & (free.area >= 0.5 * LEAST_DENSITY * free.size * free.thickness)
     )
@@ -67,11 +69,11 @@ def separate(ink: Ink, text_height: float | None = None) -> Separation:
     words = free.label[
         usable & (free.thickness < TALLEST_GLYPH * max(heights, default=0)) & (free.winding > 2.2)
     ]
-    tried = heights or [max(PENS_HIGH * ink.stroke_width, 2.0 * SMALLEST)]
-    runs, rest = longest_runs(ink.mask & ~whole.paint(words), LINE_LENGTH * min(tried)), ink.mask & ~patterns
+    tried = heights or list(known) or [max(PENS_HIGH * pen, 2.0 * SMALLEST)]
+    runs, rest = longest_runs(ink & ~whole.paint(words), LINE_LENGTH * min(tried)), ink & ~patterns
     for found, centres in side_by_side(
-        lambda height: _strings_of_height(rest, runs >= ceil(LINE_LENGTH * height), height, ink.stroke_width),
-        tried,
+        lambda height: _strings_of_height(rest, runs >= ceil(LINE_LENGTH * height), height, pen),
+        tried if heights or not known else (),  # in most inks there is no text at all
     ):
         rows += found
         seeds.append(centres)
@@ -80,13 +82,13 @@ def separate(ink: Ink, text_height: float | None = None) -> Separation:
     )
     singles = describe(free, [(np.array([index]), _lone_bearing(free, index)) for index in lone.tolist()])
     return Separation(
-        heights=heights,
+        heights=[*known, *(height for height in heights if not has_height(height, known))],
         rows=free_rows + rows + bridge(free_rows + rows),
         singles=singles,
         seeds=np.vstack(seeds),
         height=max(tried),
         graphics=Graphics(
-            ink=ink.mask,
+            ink=ink,
             patterns=patterns,
             lines=(runs >= ceil(LINE_LENGTH * max(tried)))
             & ~whole.paint(free.label[usable & ~free.bar & ~alone]),

@@ -17,12 +17,15 @@ DIGITS = str.maketrans("|lO", "110")
 LOOSE_ENDS = re.compile(
     r"^(?:[—_、。|~'·,\s]|\.(?!\d)|-(?![\d. ])|一(?=[A-Za-z\d]))+|(?:[—_、|~\s]| -)+$"
 )  # stubs of lines, and dots
+STRAY_DIGIT = re.compile(r"(?<=[a-z]{2})\d(?!\d)|(?<=[A-Za-z])\d(?=[a-z]{2})")
+RUNNER_UP = 0.03  # the least odds of a letter that is preferred to such a digit
 SURE_ACCENT = 0.85
 ROUND = "0OoQ∅ØøΦφϕ⌀°º。"  # what the model may have made of either sign
 
 
 def spell(letters: Letters, attempt: Attempt) -> str:
     """The reading, with the signs that the ink shows."""
+    attempt = replace(attempt, reading=_without_stray_digits(attempt.reading))
     text = attempt.reading.text
     if any(c.isdigit() for c in text):
         text = _with_signs(letters, attempt)
@@ -40,6 +43,16 @@ def without_stray_accents(reading: Reading) -> Reading:
     return replace(reading, text=text)
 
 
+def _without_stray_digits(reading: Reading) -> Reading:
+    """A doubtful digit among small letters is its runner-up, if that is a small letter: Butts, not Butt8."""
+    text = list(reading.text)
+    for match in STRAY_DIGIT.finditer(reading.text):
+        second, odds = reading.seconds[match.start()]
+        if len(second) == 1 and second.islower() and odds >= RUNNER_UP:
+            text[match.start()] = second
+    return replace(reading, text="".join(text))
+
+
 def is_accented(character: str) -> bool:
     return not character.isascii() and unicodedata.normalize("NFD", character)[0].isascii()
 
@@ -48,6 +61,13 @@ def _with_signs(letters: Letters, attempt: Attempt) -> str:
     text = attempt.reading.text
     spelt = list(zip(attempt.places, text, strict=True))
     for place, width, sign in _signs(letters, attempt):
+        if sign == "·":
+            for dash in (
+                match.start() for match in re.finditer(r"(?<=\d)-(?=\d)", "".join(c for _, c in spelt))
+            ):
+                if abs(spelt[dash][0] - place) < 0.4 * attempt.box.height:
+                    spelt[dash] = spelt[dash][0], sign
+            continue
         others = [(p, c) for p, c in spelt if abs(p - place) > width / 2 + 1 or c not in ROUND]
         if any(abs(p - place) < 0.3 * width and c.isalnum() for p, c in others):
             continue
@@ -63,7 +83,7 @@ def _with_signs(letters: Letters, attempt: Attempt) -> str:
 
 
 def _signs(letters: Letters, attempt: Attempt) -> list[tuple[float, float, str]]:
-    """Place along the string, width and meaning of each slashed circle and each small raised ring."""
+    """Place along the string, width and meaning of each slashed circle, raised ring and raised point."""
     box = attempt.box
     contours, tree = cv2.findContours(letters.mask.view(np.uint8), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_NONE)
     origin = np.array([box.x - letters.window[1].start, box.y - letters.window[0].start]) - 0.5
@@ -82,4 +102,6 @@ def _signs(letters: Letters, attempt: Attempt) -> list[tuple[float, float, str]]
                 signs.append(((left + right) / 2, width, "⌀"))
         elif len(holes) == 1 and height <= 0.55 * box.height and bottom < 0.08 * box.height:
             signs.append(((left + right) / 2, width, "°"))
+        elif not holes and height <= 0.35 * box.height and abs(top + bottom) < 0.5 * box.height:
+            signs.append(((left + right) / 2, width, "·"))
     return signs

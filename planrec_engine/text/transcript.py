@@ -9,10 +9,10 @@ from planrec_engine.features import Ambiguity
 from planrec_engine.report import Report
 from planrec_engine.text.candidates import Candidate
 from planrec_engine.text.direction import follow_the_sheet
-from planrec_engine.text.model import MARGIN, Lettering, Text
+from planrec_engine.text.model import MARGIN, Lettering, Text, characters
 from planrec_engine.text.script import is_foreign, mixes_scripts
 from planrec_engine.text.spelling import SURE_ACCENT, is_accented, spell, without_stray_accents
-from planrec_engine.text.verdict import Verdict, characters, is_overgrown, letter_height
+from planrec_engine.text.verdict import Verdict, is_overgrown, letter_height
 
 SURE_NUMBER = 0.96  # the score that tells digits from foreign letters
 SHAKY = 0.6  # the confidence in one digit below which a number is worth a question

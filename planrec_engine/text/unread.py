@@ -2,19 +2,14 @@
 
 import numpy as np
 
-from planrec_engine.raster.ink import Ink
 from planrec_engine.text.box import Box
+from planrec_engine.text.glyphs import Flags
+from planrec_engine.text.heights import has_height
 from planrec_engine.text.letters import lift_letters
 from planrec_engine.text.model import MARGIN, Lettering, Text
 from planrec_engine.text.parting import split_at_lines
 from planrec_engine.text.rows import Row
 from planrec_engine.text.separate import Separation
-
-SAME_HEIGHT = 0.2  # the natural logarithm of the ratio by which letters of one size may differ
-
-
-def has_height(height: float, heights: list[float], leeway: float = SAME_HEIGHT) -> bool:
-    return any(abs(np.log(height / known)) <= leeway for known in heights)
 
 
 def shape_score(row: Row, heights: list[float]) -> float:
@@ -37,8 +32,9 @@ def shape_score(row: Row, heights: list[float]) -> float:
     return 0.5 if row.even and row.touching >= max(3, 0.7 * row.count) else 0.0
 
 
-def judge_by_shape(ink: Ink, separation: Separation) -> Lettering:
-    lettering = Lettering(mask=np.zeros_like(ink.mask))
+def judge_by_shape(separation: Separation, lettering: Lettering) -> None:
+    """Add the strings to `lettering`."""
+    ink = separation.graphics.ink
     scored = [(shape_score(row, separation.heights), row) for row in separation.rows + separation.singles]
     for score, row in sorted(scored, key=lambda item: -item[1].box.length * item[0]):
         if score < 0.5 or is_taken(row.box, ink, lettering.mask):
@@ -46,18 +42,17 @@ def judge_by_shape(ink: Ink, separation: Separation) -> Lettering:
         whole = lift_letters(separation.graphics, row.box, straighten=row.is_long, loose=row.is_loose)
         if whole.area < 0.6 * row.area or whole.share_in(lettering.mask) >= 0.5:
             continue
-        for letters in split_at_lines(whole, ink.mask):
+        for letters in split_at_lines(whole, ink):
             lettering.mask[letters.window] |= letters.mask
             box, margin = letters.box.upright(), MARGIN * row.letter_height
             outline = box.grown(margin, margin).polygon
             lettering.texts.append(
                 Text(geometry=outline, text=None, angle=box.angle, height=row.letter_height, score=score)
             )
-    return lettering
 
 
-def is_taken(box: Box, ink: Ink, taken: np.ndarray, share: float = 0.5) -> bool:
+def is_taken(box: Box, ink: Flags, taken: Flags, share: float = 0.5) -> bool:
     """Whether that share of the ink in `box` has gone to other strings."""
     window = box.window(taken.shape)
-    inside = box.paint(window) & ink.mask[window]
+    inside = box.paint(window) & ink[window]
     return bool(np.count_nonzero(inside & taken[window]) >= share * np.count_nonzero(inside))

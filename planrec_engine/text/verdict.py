@@ -1,13 +1,14 @@
 """What a reading says about the ink: text, unreadable text, or graphics."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 from enum import Enum, auto
 
 from planrec_engine.text.candidates import Candidate
-from planrec_engine.text.model import cap_line
+from planrec_engine.text.heights import has_height
+from planrec_engine.text.model import cap_line, characters
 from planrec_engine.text.rows import MOST_PENS, TALL
-from planrec_engine.text.unread import has_height
 
 READABLE = 0.78  # below this score the characters are guesses
 CONVINCING = 0.93
@@ -15,6 +16,7 @@ BOLDEST = 0.2  # pen over height; anything more solid that does not read is a bu
 # What the model makes of rings, dashes, hatching, crosses, tufts, arrows and frames.
 RINGS = set("oO0QDCcUuοΟоО〇口囗回")
 STROKES = set("1lIiıjJLTtrΓxXvVΛ一二三十丨川山卜工土王井田日目曰中人八入丁士厂")
+ABBREVIATION = re.compile(r"[A-Z]\. ?[A-Z]")
 
 
 class Verdict(Enum):
@@ -29,15 +31,12 @@ class Context:
     """What the sheet's beyond-doubt strings are like."""
 
     heights: list[float]
+    numbers: list[float]  # the heights of those that are all digits
     ideographs: bool
 
 
 def is_ideograph(character: str) -> bool:
     return unicodedata.east_asian_width(character) == "W"
-
-
-def characters(text: str) -> str:
-    return "".join(c for c in text if c.isalnum())
 
 
 def letter_height(candidate: Candidate) -> float:
@@ -80,12 +79,13 @@ def context_of(candidates: list[Candidate]) -> Context:
     sure = [c for c in candidates if is_beyond_doubt(c)]
     return Context(
         heights=sorted({round(letter_height(c)) or 1 for c in sure}),
+        numbers=sorted({round(letter_height(c)) or 1 for c in sure if c.text.isdigit()}),
         ideographs=any(sum(map(is_ideograph, c.text)) >= 2 for c in sure),
     )
 
 
 def judge(candidate: Candidate, context: Context) -> Verdict:
-    if is_beyond_doubt(candidate):
+    if candidate.displayed or is_beyond_doubt(candidate):
         return Verdict.READ
     read, score = characters(candidate.text), candidate.score
     usual = has_height(letter_height(candidate), context.heights)
@@ -94,9 +94,18 @@ def judge(candidate: Candidate, context: Context) -> Verdict:
     telling = sum(c not in RINGS and c not in STROKES for c in read)
     if len(read) == 1 and not foreign and score >= READABLE:
         return _judge_single(candidate, context, usual=usual, free=free)
-    backing = sum([candidate.shape >= 0.5 and free, candidate.detected > 0, usual])
+    backing = sum([candidate.shape >= 0.5 and free, candidate.detected > 0 or candidate.aligned, usual])
     if len(read) >= 2 and score >= READABLE and not foreign:
         backing += candidate.shape >= 0.5 and not free and score >= 0.97
+        # Nothing in the shape of 111 tells it from ticks, but it is as high as the sheet's other numbers.
+        backing += (
+            read.isdigit()
+            and free
+            and score >= 0.97
+            and has_height(letter_height(candidate), context.numbers, 0.1)
+        )
+        if telling:
+            backing += bool(ABBREVIATION.search(candidate.text)) or candidate.is_confirmed
         if telling and not candidate.repeats:
             enough = 1 if telling >= 2 and (free or (len(set(read)) >= 4 and score >= 0.85)) else 2
         elif set(read) <= RINGS and len(set(read.lower())) == 1:
@@ -119,7 +128,7 @@ def judge(candidate: Candidate, context: Context) -> Verdict:
         len(read) > 2 and len(set(read)) <= min(2, len(read) / 2.5)
     ):
         return Verdict.GRAPHICS
-    wordy &= score >= 0.35 or free
+    wordy &= free or (score >= 0.35 + 0.4 * candidate.letters.cut and not foreign)
     if wordy and (backing >= 3 or (candidate.detected >= 0.8 and telling >= 2 and backing >= 2)):
         return Verdict.UNREADABLE
     # Of a script that is like none it knows, the model reads nothing at all.
@@ -133,20 +142,26 @@ def judge(candidate: Candidate, context: Context) -> Verdict:
 def _judge_single(candidate: Candidate, context: Context, *, usual: bool, free: bool) -> Verdict:
     """Any small drawing reads as some character, so one alone has to resemble the sheet's lettering."""
     character, box = characters(candidate.text), candidate.best.box
-    upright = abs((box.angle + 45) % 90 - 45) <= 10
+    upright = candidate.aligned or abs((box.angle + 45) % 90 - 45) <= 10
     narrow = box.length <= 0.85 * box.height
     if (
         not context.heights
+        or box.height < 0.6 * min(context.heights)
         or candidate.repeats
+        or not (character.isascii() or context.ideographs or free)
         or box.length > (0.9 + 0.6 * len(candidate.text)) * box.height
     ):
         return Verdict.GRAPHICS
     if character in RINGS or character in STROKES:
         if not (usual and free and upright) or (character in "oO0οΟ" and not narrow) or character.islower():
             return Verdict.GRAPHICS
+        if character in "1I" and not narrow:
+            return Verdict.GRAPHICS  # a slanting dash
         if box.length <= 1.6 * candidate.letters.pen + 1:  # a bare stroke
             return Verdict.DOUBTFUL if candidate.shape else Verdict.GRAPHICS
         backed = candidate.detected or candidate.shape or character in "10CD"
         return Verdict.READ if candidate.score >= CONVINCING and backed else Verdict.GRAPHICS
-    backing = sum([usual, free, candidate.detected > 0, candidate.score >= CONVINCING and upright])
+    is_clear = free or (candidate.is_confirmed and candidate.score >= CONVINCING and character.isupper())
+    backing = sum([usual, is_clear, candidate.detected > 0, candidate.score >= CONVINCING and upright])
+    backing += free and candidate.text == character.upper() + "."
     return Verdict.READ if backing >= 3 and candidate.score >= 0.85 else Verdict.GRAPHICS

@@ -4,16 +4,16 @@ import numpy as np
 import shapely
 
 from planrec_engine.text.candidates import Candidate
-from planrec_engine.text.verdict import Verdict, characters, context_of, is_overgrown, judge, letter_height
+from planrec_engine.text.model import characters
+from planrec_engine.text.verdict import Context, Verdict, is_overgrown, judge, letter_height
 
 Judged = list[tuple[Candidate, Verdict]]
 FLAWLESS = 0.98  # the score of a reading that only a longer one with the same characters may replace
 MOST_SHARED = 0.25  # of a string's ink, with better strings
 
 
-def choose_winners(candidates: list[Candidate], shape: tuple[int, ...]) -> Judged:
+def choose_winners(candidates: list[Candidate], shape: tuple[int, ...], context: Context) -> Judged:
     """The strings that hold up, none sharing its ink with another."""
-    context = context_of(candidates)
     judged: Judged = [
         (c, verdict) for c in candidates if (verdict := judge(c, context)) is not Verdict.GRAPHICS
     ]

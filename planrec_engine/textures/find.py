@@ -48,14 +48,16 @@ def find_textures(
     patches = screens.result().patches(network)
     patches += find_scatters(network, spreads, patches)
     words = shapely.STRtree(shapely.centroid(np.array(text, object)))
+    is_indoors = options.profile != "map"
     patches += find_tilings(network, words)
-    patches += find_hatches(network, words, has_stairs=options.profile != "map")
+    patches += find_hatches(network, words, has_stairs=is_indoors)
     patches += find_pavings(network, words)
     if not patches:
         return texturing
     mend_boundaries(network)
     areas = sorted(
-        find_areas(Parcels(network, ink, patches), patches, text), key=lambda area: -area.polygon.area
+        find_areas(Parcels(network, ink, patches), patches, text, has_doors=is_indoors),
+        key=lambda area: -area.polygon.area,
     )
     ruled = [(area, rule) for area in areas if (rule := area.patch.rule(area.polygon))]
     claim(linework, network, [area for area, _ in ruled])

@@ -16,6 +16,7 @@ WITNESSES = 8  # whole tiles at which an edge should recur
 LARGEST_GAP = 25.0  # lattice cells that a label or a broken line may leave blank
 LARGEST_CUT = 1.15  # lattice cells; a larger face is no part of one tile
 SMALLEST_LEAD = 0.18  # of a tile; the sides of a smaller face match by chance, so growth stops at it
+THINNEST_RUN = 0.5  # of a tile's breadth, for tiles that a break has run together
 OPEN = 3.5  # lattice cells; a larger face is more than a break in a line or two
 FEWEST_BEYOND = 3  # faces that show a pattern going on beyond a line
 LONG = 2.5  # roots of a cell's area; such a stroke may be a boundary that happens to lie on the lattice
@@ -71,6 +72,7 @@ class Grower:
             around = network.edges_of(np.array([gap]))
             if np.average(np.isin(network.sides[around], faces).all(1), weights=network.length[around]) < 0.6:
                 faces = faces[faces != gap]
+        faces = self._without_strips(faces, alike, explained, repeat.breadth)
         edges = explained[np.isin(network.sides[explained], faces).all(1)]
         edges, faces = self._without_boundaries(tested, edges, alike, repeat.cell), np.sort(faces)
         one, other = np.searchsorted(faces, network.sides[edges]).T
@@ -83,12 +85,22 @@ class Grower:
         whole = faces[~is_cut & (network.area[faces] < LARGEST_CUT * repeat.cell)]
         return Growth(faces, np.union1d(alike, whole), edges, explained)
 
+    def _without_strips(self, faces: NDArray, alike: NDArray, explained: NDArray, breadth: float) -> NDArray:
+        """Less the thin faces that only other thin ones lead to, as the layers of a wall beside a floor."""
+        network = self.network
+        broad = np.union1d(alike, faces[network.breadth[faces] > THINNEST_RUN * breadth])
+        sides = network.sides[explained]
+        return faces[np.isin(faces, np.r_[broad, sides[np.isin(sides, broad).any(1)].ravel()])]
+
     def _fit(self, faces: NDArray, repeat: "_Repeat") -> NDArray[np.bool_]:
         """Which faces may be part of a tile, or several tiles that a break has run together."""
         network, areas = self.network, self.network.area[faces] / repeat.cell
         possible = ~self.taken[faces] & (areas < LARGEST_GAP)
         fits = (areas < LARGEST_CUT) & (shapely.minimum_bounding_radius(network.faces[faces]) < repeat.radius)
-        for row in np.flatnonzero(possible & ~fits):
+        # A thin strip along a line of the lattice has both its sides on that line, and is no row of tiles.
+        for row in np.flatnonzero(
+            possible & ~fits & (network.breadth[faces] > THINNEST_RUN * repeat.breadth)
+        ):
             around = network.edges_of(faces[[row]])
             fits[row] = np.average(repeat.explains(around), weights=network.length[around]) > 0.55
         return possible & fits
@@ -133,7 +145,7 @@ class _Repeat:
         self.centres = cKDTree(shapely.get_coordinates(shapely.centroid(network.faces[alike])))
         self.reach = np.hypot(max(0.75 * network.pen, 0.6 * tolerance), 0.5 * network.pen)
         self.cell = abs(np.linalg.det(steps))
-        self.tile = np.median(network.area[alike])
+        self.tile, self.breadth = np.median(network.area[alike]), np.median(network.breadth[alike])
         radius = np.median(shapely.minimum_bounding_radius(network.faces[alike]))
         self.radius = LARGEST_CUT * max(radius, 0.75 * self.cell**0.5)  # of the largest cut tile
         own = network.edges_of(alike)

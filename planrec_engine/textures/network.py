@@ -98,6 +98,7 @@ class Network:
         self.stroke_length = np.r_[shapely.length(self.lines), np.inf]
         self.stroke_width = np.array([*(stroke.width for stroke in self.strokes), 10 * pen])
         self.is_broken = np.array([*(stroke.linetype != "continuous" for stroke in self.strokes), False])
+        self.is_arc = np.array([*(stroke.kind == "arc" for stroke in self.strokes), False])
         colours = bytes.fromhex("".join(stroke.color[1:] for stroke in self.strokes) + "000000")
         self.colour = np.frombuffer(colours, np.uint8).reshape(-1, 3)
         self.hue = hues(self.colour)

@@ -13,14 +13,17 @@ from planrec_engine.textures.groups import members
 from planrec_engine.textures.network import SAME_INK, Network
 from planrec_engine.textures.parcels import Parcels
 from planrec_engine.textures.patch import Patch
+from planrec_engine.textures.snapping import Boundaries, with_labels
 
 LEAST_COVER = 0.45  # of a parcel, by a pattern that fills it
 MOST_BARE = 0.1  # of a parcel, that may have room for texels and yet hold none
 SLIVER = 4.0  # square spacings; a smaller face at a pattern's edge may be a cut texel
+COARSE = 20.0  # stroke widths; texels this large are traced cleanly, and slivers beside them are a wall
 THINNER = 0.88  # the width of a line of a pattern, over that of a boundary drawn with a heavier pen
 OVERSHOOT = 6.0  # stroke widths by which a boundary may be drawn past the line that it ends on
 CROWDED = 1.25  # times the lines of a hatch; so many in a hole hide the pattern, and do not replace it
 ON_TOP = 25.0  # square spacings; a smaller face in a pattern is a symbol or a letter on it
+LARGEST_LABEL = 14.0  # stroke widths, as the breadth of a hole; a broader one with text in it is a courtyard
 SMALLEST_AREA = 8.0  # square spacings, where no boundary is drawn
 MOSTLY_DRAWN = (
     0.6  # of a pattern's ground lies in parcels that it fills, if the lines across it are boundaries
@@ -46,10 +49,14 @@ class _Piece:
     is_whole: bool
 
 
-def find_areas(parcels: Parcels, patches: Sequence[Patch], text: Sequence[shapely.Geometry]) -> list[Area]:
-    words = shapely.STRtree(text)
+def find_areas(
+    parcels: Parcels, patches: Sequence[Patch], text: Sequence[shapely.Geometry], *, has_doors: bool
+) -> list[Area]:
+    words, boundaries = shapely.STRtree(text), Boundaries(parcels.network)
     tree, shares = shapely.STRtree(parcels.faces), defaultdict(list)
     for patch in patches:
+        if patch.blur and patch.kind == "scatter":
+            patch.core = with_labels(patch.core, words, patch.blur)
         faces = tree.query(patch.core, "intersects")
         for face, shape in zip(faces, shapely.intersection(parcels.faces[faces], patch.core), strict=True):
             if shape.area > min(0.3 * parcels.area[face], patch.spacing**2) and patch.holds(
@@ -67,7 +74,7 @@ def find_areas(parcels: Parcels, patches: Sequence[Patch], text: Sequence[shapel
 
     areas = []
     for patch, own in by_patch.items():
-        for group in _undivided(parcels, patch, own):
+        for group in _undivided(parcels, patch, own, has_doors):
             is_drawn = sum(piece.shape.area * (1 if piece.is_whole else -1) for piece in group) > 0
             if patch.needs_outline and not is_drawn:
                 continue
@@ -76,6 +83,8 @@ def find_areas(parcels: Parcels, patches: Sequence[Patch], text: Sequence[shapel
             for polygon in shapely.get_parts(_areal(shapely.union_all([piece.shape for piece in group]))):
                 if is_drawn or polygon.area > SMALLEST_AREA * patch.spacing**2:
                     polygon = _without_blots(parcels.network, polygon, patch, words)
+                    if patch.blur and not all(piece.is_whole for piece in group):
+                        polygon = boundaries.snapped(polygon, patch.blur)
                     areas.append(Area(polygon=polygon, patch=patch, companions=companions, cut_edges=edges))
     return areas
 
@@ -187,6 +196,8 @@ def _is_soft(
     size = parcels.area[sliver] / patch.spacing**2
     if (strokes < 0).any() or size > SLIVER or not len(patch.edges):
         return False
+    if patch.spacing > COARSE * network.pen and parcels.breadth[sliver] < 0.25 * patch.spacing:
+        return False
     if np.average(network.width[wall], weights=lengths) > 1.2 * patch.pen.width and size > 0.3:
         return False
     slight = np.average(
@@ -195,7 +206,7 @@ def _is_soft(
     return bool((slight > 0.6 and (is_thinner or size < 1)) or (is_thinner and size < 0.5))
 
 
-def _undivided(parcels: Parcels, patch: Patch, pieces: list[_Piece]) -> list[list[_Piece]]:
+def _undivided(parcels: Parcels, patch: Patch, pieces: list[_Piece], has_doors: bool) -> list[list[_Piece]]:
     """The pieces of one pattern, grouped across the lines that only lie on top of it."""
     network, areas = parcels.network, np.array([piece.shape.area for piece in pieces])
     if np.average([piece.is_whole for piece in pieces], weights=areas + 1e-9) < MOSTLY_DRAWN:
@@ -214,7 +225,9 @@ def _undivided(parcels: Parcels, patch: Patch, pieces: list[_Piece]) -> list[lis
             links.append((row, max(larger, key=lambda other: network.length[shared[other]].sum())))
         for other, edges in shared.items():
             foreign = np.linalg.norm(network.hue[network.stroke[edges]] - hue, axis=1) > SAME_INK
-            if np.average(foreign, weights=network.length[edges]) > 0.7 or _crosses(network, edges, rim):
+            lengths = network.length[edges]
+            is_swing = has_doors and network.is_arc[network.stroke[edges]] @ lengths > 0.4 * lengths.sum()
+            if is_swing or foreign @ lengths > 0.7 * lengths.sum() or _crosses(network, edges, rim):
                 links.append((row, other))
     one, other = np.array(links).T
     return [[pieces[row] for row in rows] for rows in members(unite(one, other, len(pieces)))]
@@ -244,10 +257,13 @@ def _without_blots(
 ) -> shapely.Polygon:
     """Without the holes that texels, symbols and lettering leave."""
     holes = shapely.polygons(shapely.get_rings(polygon)[1:])
+    if not len(holes):
+        return polygon.simplify(0.01)
     hole, word = words.query(holes, "intersects")
     label, areas = np.zeros(len(holes)), shapely.area(holes)
     np.maximum.at(label, hole, shapely.area(shapely.intersection(holes[hole], words.geometries[word])))
-    kept = (areas > min(0.4 * ON_TOP * patch.spacing**2, 0.1 * polygon.area)) & (label < 0.4 * areas)
+    is_label = (label > 0.4 * areas) & (areas < (LARGEST_LABEL * network.pen) * shapely.length(holes) / 2)
+    kept = (areas > min(0.4 * ON_TOP * patch.spacing**2, 0.1 * polygon.area)) & ~is_label
     hole, edge = network.tree.query(holes, "contains")
     is_crowded = np.bincount(hole, network.length[edge], len(holes)) > CROWDED * areas / patch.spacing
     kept &= ~is_crowded | (areas > 0.1 * polygon.area)

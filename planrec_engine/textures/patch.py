@@ -63,6 +63,7 @@ class Patch(ABC):
         default_factory=lambda: np.empty(0, np.int64)
     )  # edges that fit, but may be boundary
     spills: bool = False  # the core may reach a little over a boundary
+    blur: float = 0.0  # px by which the edge of a core that was seen in the pixels may be off
     prominence: float = 1.0  # of patterns on the same ground, the most prominent one describes it
 
     def is_like(self, other: "Patch") -> bool:

@@ -18,6 +18,7 @@ from planrec_engine.textures.tints import find_tints
 from planrec_engine.textures.waves import carrier, strongest_waves
 
 COARSEST_PERIOD = 2.9  # stroke widths; wider hatching is traced line by line
+FINE_BLUR, TINT_BLUR = 2.5, 4.5  # stroke widths
 SHARP = 0.6  # share of the detail in the waves of a regular screen
 
 
@@ -124,6 +125,7 @@ class Screens:
             ),
             score=0.9 if wave else 0.8,
             spills=True,
+            blur=(FINE_BLUR if wave else TINT_BLUR) * network.pen,
             grey=self.grey,
             darkness=self.darkness,
             wave=wave,

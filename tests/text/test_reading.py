@@ -80,6 +80,38 @@ def test_numbers_of_ones_and_noughts():
     assert readings(["101", "110", "111", "2475", "100"]) == ["101", "110", "111", "2475", "100"]
 
 
+def test_ones_are_a_number_among_numbers_of_their_height():
+    assert readings(["2475", "386", "11", "111"], 18) == ["2475", "386", "11", "111"]
+
+
+def test_a_raised_decimal_point_is_no_hyphen():
+    assert readings(["126·4", "12-14"], 24) == ["126·4", "12-14"]
+
+
+def test_a_character_after_a_wide_space_runs_with_its_string():
+    sheet = LetteredSheet().write("Length 240", 120, 60).write("CH   5", 300, 220, angle=40)
+    assert "5" in [text.text[-1] for text in sheet.find().texts if turn_between(text.angle, 40) < 5]
+
+
+def mapped():
+    return LetteredSheet(900, 400).write("Church Farm", 120, 40).write("Mill Lane", 500, 40)
+
+
+def test_a_lone_capital_on_a_line_is_read_on_a_map():
+    sheet = mapped().write("R", 300, 200).line([(20, 211), (880, 211)], 2.5)
+    found = sheet.find(profile="map")
+    assert text_at(found, 300, 200).text == "R"
+    assert np.count_nonzero(found.mask & sheet.graphics) < 0.01 * sheet.graphics.sum()
+
+
+def test_spaced_capitals_are_one_name_and_a_solid_building_is_none():
+    sheet = mapped().line([(20, 160), (880, 172)], 2)
+    for k, letter in enumerate("KENT"):
+        sheet.write(letter, 100 + 230 * k, 170, 60, font="DejaVuSerif-Bold")
+    sheet.fill(shapely.box(400, 280, 450, 360) - shapely.box(418, 270, 460, 342))
+    assert {text.text for text in sheet.find(profile="map").texts} == {"Church Farm", "Mill Lane", "KENT"}
+
+
 def test_a_worn_and_speckled_sheet():
     strings = ["Orchard", "1487", "Mill Lane"]
     sheet, places = sheet_of(strings)

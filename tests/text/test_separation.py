@@ -65,7 +65,8 @@ def test_each_height_of_a_sheet_is_estimated():
     sheet = LetteredSheet().write("NORTH FIELD", 300, 60, 36)
     for y in (180, 260, 340):
         sheet.write("PARCEL 4725", 300, y, 14)
-    assert separate(separate_ink(sheet.scan())).heights == pytest.approx([14, 36], rel=0.12)
+    ink = separate_ink(sheet.scan())
+    assert separate(ink.mask, ink.stroke_width).heights == pytest.approx([14, 36], rel=0.12)
 
 
 def test_a_given_height_finds_text_of_which_none_stands_free():
@@ -106,6 +107,22 @@ def test_a_touching_line_stays_whole_and_the_letters_leave(line, ocr):
     assert share(found.mask, sheet.letters) > 0.9
     assert share(found.mask, sheet.graphics) < 0.03
     assert cv2.connectedComponents((sheet.graphics & ~found.mask).view(np.uint8))[0] == 2
+
+
+@both_ways
+def test_a_name_leaves_the_hatching_of_another_ink(ocr):
+    sheet = LetteredSheet().write("MEADOW 3852", 300, 200).write("PASTURE 47", 120, 40)
+    for x in range(60, 540, 9):
+        sheet.line([(x, 120), (x + 30, 280)], 2.5, (40, 150, 230))
+    found = sheet.find(ocr=ocr)
+    assert text_at(found, 300, 200).text == ("MEADOW 3852" if ocr else None)
+    assert share(found.mask, sheet.letters) > 0.95
+    assert share(found.mask, sheet.graphics & (sheet.pixels()[..., 2] > 200)) < 0.01
+
+
+@pytest.mark.parametrize("word", ["Living", "Ferry", "Spring"])
+def test_a_capital_and_a_descender_do_not_tilt_a_word(word):
+    assert text_at(LetteredSheet().write(word, 300, 200).find(ocr=False), 300, 200).angle == 0
 
 
 def test_close_parallel_strings_stay_apart():
