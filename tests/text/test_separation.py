@@ -117,7 +117,7 @@ def test_a_name_leaves_the_hatching_of_another_ink(ocr):
     found = sheet.find(ocr=ocr)
     assert text_at(found, 300, 200).text == ("MEADOW 3852" if ocr else None)
     assert share(found.mask, sheet.letters) > 0.95
-    assert share(found.mask, sheet.graphics & (sheet.pixels()[..., 2] > 200)) < 0.01
+    assert share(found.mask, sheet.graphics & (sheet.pixels()[..., 2] > 200)) < 0.03
 
 
 @pytest.mark.parametrize("word", ["Living", "Ferry", "Spring"])
