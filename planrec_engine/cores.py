@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import pairwise
 from typing import TypeVar
 
@@ -28,6 +28,14 @@ def side_by_side(work: Callable[[Item], Result], items: Iterable[Item]) -> list[
     """`work` on each item, a few at a time, for work that is mostly outside the GIL."""
     with ThreadPoolExecutor(count()) as pool:
         return list(pool.map(work, items))
+
+
+def meanwhile(work: Callable[[], Result]) -> Future[Result]:
+    """Start `work`, which is mostly outside the GIL, on a thread of its own."""
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
+    return future
 
 
 def spread(kernel: Callable[..., None], items: int, *arguments: object) -> None:

@@ -2,10 +2,13 @@
 
 import gc
 import importlib
+import os
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+
+from planrec_engine.heap import keep_freed_memory
 
 COLLECT_AFTER = 1_000_000  # new objects; at Python's 700, the collector takes a fifteenth of a large run
 
@@ -13,6 +16,8 @@ COLLECT_AFTER = 1_000_000  # new objects; at Python's 700, the collector takes a
 def prepare_process() -> None:
     """For a process that runs nothing but planrec."""
     gc.set_threshold(COLLECT_AFTER)
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # or its idle threads spin on the other cores
+    keep_freed_memory()
     _load_pyogrio_alone()
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from planrec_engine.cores import meanwhile
 from planrec_engine.findings import Findings
 from planrec_engine.options import Options
 from planrec_engine.raster.ink import Ink, separate_ink
@@ -74,6 +75,7 @@ def with_profile(options: Options, scan: Scan, ink: Ink, report: Report) -> Opti
 def recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> tuple[Findings, Ink]:
     """The steps that read the pixels. Also returns the ink without the text."""
     found, graphics = Findings(profile=options.profile), ink
+    tints = meanwhile(lambda: find_tints(scan, ink) if "lines" in options.only else [])
     if "text" in options.only:
         from planrec_engine.text.find import find_text
 
@@ -82,9 +84,7 @@ def recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> tuple[F
         found.text = lettering.texts
         found.ambiguities += lettering.ambiguities
         text_ink, graphics = ink.split(lettering.mask)
-        found.lines = trace(scan, text_ink, lettering=True).strokes
-        for stroke in found.lines:
-            stroke.part_of = "text"
+        letters = meanwhile(lambda: trace(scan, text_ink, lettering=True).strokes)
 
     report.stage("Tracing lines", 0.45)
     linework = trace(scan, graphics, sheet=ink)
@@ -113,8 +113,10 @@ def recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> tuple[F
 
     if options.profile == "drawing" and "lines" in options.only:
         linework.fills += find_blots(graphics, linework)
+    if "text" in options.only:
+        found.lines = [replace(stroke, part_of="text") for stroke in letters.result()]
     found.lines = linework.strokes + found.lines
-    found.fills = (find_tints(scan, ink) if "lines" in options.only else []) + linework.fills
+    found.fills = tints.result() + linework.fills
     settle(found, ink.stroke_width)
     return found, graphics
 

@@ -10,7 +10,7 @@ ENGINE = ROOT / "planrec_engine"
 
 # A part may import its own modules and the rows above it.
 ORDER = [
-    ["errors", "report", "options", "features", "bundled", "cores"],
+    ["errors", "report", "options", "features", "bundled", "cores", "heap"],
     ["compiling", "loading"],
     ["raster"],
     ["strokes"],

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine.cores import meanwhile
 from planrec_engine.raster.ink_choices import choose_inks
 from planrec_engine.raster.light import Image, darkness_of, even_light, is_negative
 from planrec_engine.raster.measures import (
@@ -101,14 +102,14 @@ def _separate(
     if not full:
         blank = np.zeros_like(darkness)
         return Ink(darkness=blank, mask=blank.astype(bool), stroke_width=width, gauge=gauge)
+    colour = meanwhile(lambda: chroma(even) if even.ndim == 3 else None)
     if noise > NOISY * full:
         darkness = cv2.GaussianBlur(darkness, (0, 0), max(0.5, SMOOTHING * width))
         noise = gauge.smoothed_noise or measure_noise(darkness)
         gauge = replace(gauge, smoothed_noise=noise)
     darkness = cv2.convertScaleAbs(darkness, alpha=255 / full)
-    colour = chroma(even) if even.ndim == 3 else None
     mask, strong, solid = threshold(
-        darkness, colour, width, noise * 255 / full, 255 * max(SOLID, SHADOW / full)
+        darkness, colour.result(), width, noise * 255 / full, 255 * max(SOLID, SHADOW / full)
     )
     mask = remove_specks(fill_pinholes(mask, width), strong, width)
     return _colour(Ink(darkness=darkness, mask=mask, stroke_width=width, gauge=gauge), even, solid, choose)

@@ -1,11 +1,10 @@
 """Evening out the light and the colour of the paper."""
 
-from collections.abc import Iterator
-
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine.cores import side_by_side
 from planrec_engine.raster.scan import Scan
 
 CELL = 8  # px; the paper is measured on a picture this much smaller
@@ -42,8 +41,8 @@ def is_negative(scan: Scan) -> bool:
     return bool(np.mean(squared * detail) > NEGATIVE_SKEW * np.mean(squared) ** 1.5)
 
 
-def _paper(seen: list[Image], valid: NDArray[np.bool_] | None) -> Iterator[Image]:
-    """For each channel, what it would be without ink."""
+def _paper(seen: list[Image], valid: NDArray[np.bool_] | None) -> list[Image]:
+    """For each channel, what each cell would be without ink."""
     rows, columns = seen[0].shape
     size = (max(1, columns // CELL), max(1, rows // CELL))
     cells = np.s_[: size[1] * CELL, : size[0] * CELL]
@@ -60,8 +59,7 @@ def _paper(seen: list[Image], valid: NDArray[np.bool_] | None) -> Iterator[Image
     usual = np.percentile(known, 75, axis=1)
     # Under a large area of black or of full colour the paper is taken to be as it is elsewhere.
     paper[:, (paper < DEEPEST_SHADOW * usual[:, None, None]).any(0)] = usual[:, None]
-    for channel in paper:
-        yield cv2.resize(cv2.blur(np.maximum(channel, 1), (3, 3)), (columns, rows))
+    return [cv2.blur(np.maximum(channel, 1), (3, 3)) for channel in paper]
 
 
 def even_light(scan: Scan, negative: bool | None = None) -> Image:
@@ -69,7 +67,10 @@ def even_light(scan: Scan, negative: bool | None = None) -> Image:
     seen = channels(scan.pixels)
     if is_negative(scan) if negative is None else negative:
         seen = [255 - channel for channel in seen]
-    even = [cv2.divide(*pair, scale=255) for pair in zip(seen, _paper(seen, scan.valid), strict=True)]
+    even = side_by_side(
+        lambda pair: cv2.divide(pair[0], cv2.resize(pair[1], scan.shape[::-1]), scale=255),
+        zip(seen, _paper(seen, scan.valid), strict=True),
+    )
     image = even[0] if len(even) == 1 else cv2.merge(even)
     if scan.valid is not None:
         image[~scan.valid] = 255

@@ -13,6 +13,7 @@ WEAK, STRONG = 0.16, 0.36  # of full ink: the least that continues a mark, and t
 GRAIN = 5.0  # standard deviations of the noise that a mark must exceed
 USUAL_GRAIN = 8.0  # grey levels; more is believed only if it covers the whole sheet
 DEFAULT_WIDTH = 2.0  # px, for a sheet without lines
+PROBES = 6000  # places at which the ink's width is measured
 WIDEST_PEN = 16.0  # px; a sheet of solid shapes has no wider line
 
 
@@ -71,7 +72,7 @@ def measure_stroke_width(darkness: Image, full: float) -> float:
     ridge = np.r_[ridge, np.flatnonzero(mask[1:] > mask[:-1]) + mask.shape[1] - 1] + 1
     if not len(ridge):
         return DEFAULT_WIDTH
-    y, x = np.divmod(ridge[:: max(1, len(ridge) // 20_000)], mask.shape[1])
+    y, x = np.divmod(ridge[:: max(1, len(ridge) // PROBES)], mask.shape[1])
     steps = np.arange(side)
 
     def run(dx: int, dy: int) -> NDArray:

@@ -4,11 +4,13 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine.cores import side_by_side
 from planrec_engine.raster.components import Components
 from planrec_engine.raster.light import Image, channels
 from planrec_engine.raster.palette import InkColour, nearest_ink, tones
 
 MOST_SAMPLES = 60_000
+SHARE = 50_000  # pixels sorted at a time, which stay in the processor's cache
 MIDDLE = 0.85  # of the darkest pixel nearby; a pixel this dark is on a line's middle, clear of its fringes
 TINT = 18  # grey levels between the channels of a ground that has a colour
 FRINGE = 5.0  # square stroke widths; a patch this small, on another ink, is that ink's fringe or a blend
@@ -80,6 +82,9 @@ def sort_plates(
     names = [(ink.name, ink.used) for ink in inks]
     leader = np.array([names.index(name) + 1 for name in names], np.uint8)
     plate = np.zeros(shape, np.uint8)
-    plate.ravel()[points] = leader[nearest_ink(tones(taken), inks)]
+    shares = np.array_split(taken, 1 + len(taken) // SHARE)
+    plate.ravel()[points] = leader[
+        np.concatenate(side_by_side(lambda s: nearest_ink(tones(s), inks), shares))
+    ]
     _absorb_fringes(plate, points, len(inks), width)
     return plate

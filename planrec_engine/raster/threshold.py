@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine.cores import meanwhile
 from planrec_engine.raster.components import Components, seeded
 from planrec_engine.raster.light import Image, sample
 from planrec_engine.raster.measures import GRAIN, STRONG, WEAK, square
@@ -40,6 +41,8 @@ def threshold(
 ) -> tuple[NDArray[np.bool_], NDArray[np.bool_], NDArray[np.bool_]]:
     """Ink is what rises halfway from its own ground to its own peak. Also what is surely ink, and solid."""
     window = square(max(13, GROUND_WINDOW * width))
+    cross = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (int(max(3, width)) | 1,) * 2)
+    dip = meanwhile(lambda: cv2.morphologyEx(darkness, cv2.MORPH_BLACKHAT, cross))
     calm = cv2.blur(darkness, (3, 3))
     ground = cv2.morphologyEx(calm, cv2.MORPH_OPEN, window)
     vivid = np.zeros(darkness.shape, bool) if colour is None else colour > VIVID
@@ -53,10 +56,10 @@ def threshold(
     peak = cv2.dilate(relief, square(width + 2.5))
     weak = max(WEAK * 255, GRAIN * noise)
     mask = relief > np.maximum(peak >> 1, int(min(weak, 128)))
-    cross = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (int(max(3, width)) | 1,) * 2)
-    dip = cv2.morphologyEx(darkness, cv2.MORPH_BLACKHAT, cross)
     mask |= solid
-    mask &= ~_valleys(dip * (mask & (darkness < SATURATED) & ~vivid), width, noise, _sharpness(darkness))
+    mask &= ~_valleys(
+        dip.result() * (mask & (darkness < SATURATED) & ~vivid), width, noise, _sharpness(darkness)
+    )
     strong = relief > int(max(STRONG * 255, min(1.4 * weak, 200)))
     if width > HALFTONE_PEN:
         # The dots of a halftone are as dark as ink, but finer than any pen and shorter than any line.

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -30,7 +31,7 @@ class Paths:
     def take(self, points: NDArray, starts: NDArray[np.int64]) -> "Paths":
         """New paths from some of these points."""
         return Paths(
-            xy=self.xy[points],
+            xy=self.xy.take(points, 0),
             width=self.width[points],
             crowded=self.crowded[points],
             vertex=self.vertex[points],
@@ -38,10 +39,17 @@ class Paths:
         )
 
 
+@numba.njit(cache=True, nogil=True)
+def _walk(xy: NDArray, walked: NDArray) -> None:
+    for i in range(1, len(xy)):
+        walked[i] = walked[i - 1] + np.sqrt((xy[i, 0] - xy[i - 1, 0]) ** 2 + (xy[i, 1] - xy[i - 1, 1]) ** 2)
+
+
 def along(xy: NDArray) -> NDArray[np.float64]:
     """The distance walked up to each point. Only differences within a path mean anything."""
-    steps = np.diff(xy, axis=0, prepend=xy[:1])
-    return np.sqrt(steps[:, 0] ** 2 + steps[:, 1] ** 2).cumsum()
+    walked = np.zeros(len(xy))
+    _walk(np.ascontiguousarray(xy, np.float64), walked)
+    return walked
 
 
 def pixel_values(image: NDArray, xy: NDArray) -> NDArray:

@@ -37,6 +37,29 @@ def angle_between(a: NDArray, b: NDArray) -> NDArray[np.float64]:
     return np.abs(np.arctan2(cross(a, b), dot(a, b)))
 
 
+@numba.njit(cache=True, nogil=True)
+def _nearest(
+    origin: NDArray,
+    direction: NDArray,
+    radius: NDArray,
+    pieces: NDArray,
+    xy: NDArray,
+    points: NDArray,
+    directions: NDArray,
+) -> None:
+    for i in range(len(pieces)):
+        piece = pieces[i]
+        x, y = xy[i, 0] - origin[piece, 0], xy[i, 1] - origin[piece, 1]
+        if radius[piece]:
+            length, sense = max(np.sqrt(x * x + y * y), 1e-12), np.sign(radius[piece])
+            dx, dy, reach = x / length, y / length, abs(radius[piece])
+            directions[i, 0], directions[i, 1] = -sense * dy, sense * dx
+        else:
+            dx, dy = directions[i, 0], directions[i, 1] = direction[piece, 0], direction[piece, 1]
+            reach = x * dx + y * dy
+        points[i, 0], points[i, 1] = origin[piece, 0] + dx * reach, origin[piece, 1] + dy * reach
+
+
 @dataclass(kw_only=True, eq=False)
 class Pieces:
     paths: Paths
@@ -82,13 +105,10 @@ class Pieces:
 
     def nearest(self, pieces: NDArray, xy: NDArray) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The point of each piece's whole line or circle that is nearest to `xy`, and its direction there."""
-        origin, direction, radius = self.origin[pieces], self.direction[pieces], self.radius[pieces, None]
-        outward = unit(xy - origin)
-        on_line = origin + direction * dot(xy - origin, direction)[:, None]
-        tangent = np.sign(radius) * outward[:, ::-1] * (-1, 1)
-        return np.where(radius, origin + outward * np.abs(radius), on_line), np.where(
-            radius, tangent, direction
-        )
+        points, directions = np.empty((2, len(pieces), 2))
+        arrays = map(np.ascontiguousarray, (self.origin, self.direction, self.radius, pieces, xy))
+        _nearest(*arrays, points, directions)
+        return points, directions
 
     def heading(self, ends: NDArray, xy: NDArray) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """As `nearest`, with the direction leading out of the piece through that end."""
@@ -116,10 +136,7 @@ class Pieces:
         """For each end, the end that continues its path, or -1."""
         partner = np.full(2 * len(self), -1)
         goes_on = np.flatnonzero(self.path[1:] == self.path[:-1])
-        heads, tails = (
-            np.setdiff1d(self.ends[::2], 2 * goes_on + 2),
-            np.setdiff1d(self.ends[1::2], 2 * goes_on + 1),
-        )
+        heads, tails = np.delete(self.ends[::2], goes_on + 1), np.delete(self.ends[1::2], goes_on)
         loop = (self.vertex[heads] == self.vertex[tails]) & (self.point[tails] - self.point[heads] > 2)
         a, b = np.r_[2 * goes_on + 1, heads[loop]], np.r_[2 * goes_on + 2, tails[loop]]
         partner[a], partner[b] = b, a
@@ -135,14 +152,14 @@ def fit(paths: Paths) -> Pieces:
     last, shapes = reaches[first], shapes[first]
     new = first[paths.vertex[first] < 0]
     paths.vertex[new] = paths.vertex.max() + 1 + np.arange(len(new))
-    origin, walked = shapes[:, [column.X, column.Y]], along(paths.xy)
+    origin, walked = shapes[:, column.X : column.Y + 1].copy(), along(paths.xy)
     turn = cross(paths.xy[first] - origin, paths.xy[(3 * first + last + 3) // 4] - origin)
     return Pieces(
         paths=paths,
         path=np.searchsorted(paths.starts, first, "right") - 1,
         point=np.column_stack([first, last]).ravel(),
         origin=origin,
-        direction=shapes[:, [column.DX, column.DY]],
+        direction=shapes[:, column.DX : column.DY + 1].copy(),
         radius=np.copysign(shapes[:, column.RADIUS], turn),
         length=walked[last] - walked[first],
         width=shapes[:, column.WIDTH],

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from planrec_engine import pipeline
 from planrec_engine.errors import PlanrecError
 from planrec_engine.findings import Findings
+from planrec_engine.heap import return_freed_memory
 from planrec_engine.options import Options
 from planrec_engine.raster.ink import Ink, separate_ink
 from planrec_engine.raster.scan import Scan
@@ -51,6 +52,7 @@ def run_in_tiles(scan: Scan, options: Options, report: Report, *, side: int = SI
     task = partial(Task, gauge=measured.gauge, colours=measured.colours)
     ink = replace(measured, darkness=on_disk(scan.shape), mask=np.broadcast_to(False, scan.shape), plate=None)
     del patchwork, measured
+    return_freed_memory()
 
     on_tiles = replace(
         with_examples(options), only=tuple(s for s in options.only if s != "floorplan"), save_rasters=None

@@ -10,6 +10,7 @@ import traceback
 from queue import SimpleQueue
 
 from planrec_engine.errors import PlanrecError
+from planrec_engine.heap import keep_freed_memory
 
 
 def _listen(tasks: SimpleQueue) -> None:
@@ -30,6 +31,7 @@ def main() -> None:
 
     tasks: SimpleQueue[Task] = SimpleQueue()
     threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    keep_freed_memory()
     gc.freeze()
     gc.disable()
     while True:

@@ -35,6 +35,9 @@ def loose_ends(tree: shapely.STRtree, lines: NDArray[np.int64], pen: float) -> L
     lines = lines[~shapely.is_closed(tree.geometries[lines])]
     xy, _ = line_ends(tree.geometries[lines])
     end = (2 * lines[:, None] + (0, 1)).ravel()
+    # Most ends meet another, which is much quicker to see.
+    _, place, counts = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True, return_counts=True)
+    end, xy = end[counts[place] == 1], xy[counts[place] == 1]
     point, line = tree.query(shapely.points(xy), "dwithin", TOUCH)
     loose = np.ones(len(end), bool)
     loose[point[line != end[point] >> 1]] = False

@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely import Polygon
 
+from planrec_engine.cores import meanwhile
 from planrec_engine.features import Feature
 from planrec_engine.raster.ink import Ink
 from planrec_engine.strokes.model import Linework
@@ -99,12 +100,14 @@ def find_regions(
     lines = np.array([stroke.geometry for stroke in strokes], object)
     rims = np.r_[shapely.get_rings(np.array(solids, object)), edges]
     texture_rings = shapely.get_rings(np.array(textured, object))
+    tree = shapely.STRtree(np.r_[lines, rims])
+    curves = np.flatnonzero([stroke.kind != "segment" for stroke in strokes])
+    touches = meanwhile(lambda: contacts(tree, curves, pen))
     grey = ink.only(bounding) if is_map else None
     firm = np.r_[
         firmness(lines, grey, texture_rings) if grey else np.ones(len(lines)),
         np.full(len(rims), CERTAIN),
     ]
-    tree = shapely.STRtree(np.r_[lines, rims])
     ends = loose_ends(
         tree, np.flatnonzero((shapely.length(lines) > BOUNDARY * pen) & (firm[: len(lines)] > 0.3)), pen
     )
@@ -115,8 +118,7 @@ def find_regions(
         ink,
         MAP_GAP if is_map else SMALL_GAP,
     )
-    curves = np.flatnonzero([stroke.kind != "segment" for stroke in strokes])
-    layers = [(np.r_[closures.sure, contacts(tree, curves, pen)], CLOSURE if is_map else 1.0)]
+    layers = [(np.r_[closures.sure, touches.result()], CLOSURE if is_map else 1.0)]
     if is_map:
         bounds = set(strokes)
         stand_ins = [s.geometry for s in drawn if s not in bounds and s.part_of not in RULED]

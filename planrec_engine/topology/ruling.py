@@ -65,6 +65,12 @@ def _measure(
 ) -> Ruled:
     """The ruled line along `path`, with its strokes and with how other lines meet it."""
     direction = unit(path[-1] - path[0])
+    aside = chords.reshape(-1, 2) @ (-direction[1], direction[0]) - cross(direction, path[0])
+    reach = np.abs(cross(direction, path - path[0])).max() + OFF_LINE * pen
+    near = np.flatnonzero(
+        (np.minimum(aside[::2], aside[1::2]) < reach) & (np.maximum(aside[::2], aside[1::2]) > -reach)
+    )
+    chords, straight = chords[near], straight[near]
     marks, along = dot(path - path[0], direction), dot(chords - path[0], direction)
     order = np.argsort(marks)
     off = cross(direction, chords - path[0]) - np.interp(
@@ -81,7 +87,7 @@ def _measure(
     )
     meets = beside & (np.abs(off).min(1) < pen) & (right - left > 2 * BEYOND * pen)
     line = shapely.simplify(shapely.LineString(path[order]), 0.3 * pen)
-    return Ruled(line, direction, covered, np.flatnonzero(own), int(crosses.sum()), int(meets.sum()))
+    return Ruled(line, direction, covered, near[own], int(crosses.sum()), int(meets.sum()))
 
 
 def ruled_lines(strokes: list[Stroke], pen: float) -> list[Ruled]:
@@ -95,15 +101,18 @@ def ruled_lines(strokes: list[Stroke], pen: float) -> list[Ruled]:
     links = np.flatnonzero(straight & (length > LINK * pen))
     seeds = links[length[links] > SEED * pen]
     shortest = SPAN * np.ptp(chords.reshape(-1, 2), axis=0).min()
+    link_normals, link_starts = heading[links, ::-1] * (1, -1), chords[links, 0]
     taken, found = np.zeros(len(lines), bool), []
     for seed in seeds[np.argsort(-length[seeds], kind="stable")][:MOST_SEEDS]:
         if taken[seed]:
             continue
         a, b = chords[seed]
-        near = links[np.abs(cross(heading[links], heading[seed])) < 5 * BEND]
-        near = near[
-            np.abs(cross(heading[seed], chords[near, 0] - a)) < 3 * pen + 2 * BEND * norm(chords[near, 0] - a)
-        ]
+        parallel = np.flatnonzero(np.abs(link_normals @ heading[seed]) < 5 * BEND)
+        way = link_starts.take(parallel, 0) - a
+        near = links[parallel[np.abs(cross(heading[seed], way)) < 3 * pen + 2 * BEND * norm(way)]]
+        # It can be no longer than all that lies in its way.
+        if length[near].sum() <= COVERED * shortest:
+            continue
         before, after = _walk(chords[near], a, b, pen), _walk(chords[near], b, a, pen)
         members = np.r_[seed, near[[chord for chord, _ in before + after]]]
         taken[members] = True
