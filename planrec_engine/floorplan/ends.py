@@ -44,8 +44,14 @@ class Outline:
         np.minimum.at(distances, ray[hit], far[hit])
         return distances.reshape(shape[:-1])
 
+    def following(self) -> NDArray[np.intp]:
+        """The edge that starts where each one ends."""
+        starting = {tuple(start): k for k, start in enumerate(self.starts.round(6).tolist())}
+        corners = (self.starts + self.steps).round(6).tolist()
+        return np.array([starting.get(tuple(corner), k) for k, corner in enumerate(corners)], np.intp)
+
     def directions(self) -> tuple[Points, Points]:
-        """Each edge's direction, sharpened by the edges parallel or square to it, and the longest of those."""
+        """Each edge's direction, sharpened by those parallel or square to it, and the longest of them."""
         angles = np.arctan2(self.steps[:, 1], self.steps[:, 0])
         free, guides = np.ones(len(angles), bool), self.lengths.copy()
         slack = np.clip(SNAP / self.lengths, np.radians(0.7), np.radians(14))

@@ -5,8 +5,15 @@ from collections.abc import Sequence
 
 from planrec_engine.text.model import Text
 
-AREA = re.compile(r"\d\s*(m[2²]|sq|ft[2²])", re.IGNORECASE)
+# The raised 2 is often lost in reading.
+AREA = re.compile(r"(\d{1,4}(?:[.,]\d{1,2})?)\s*(?:m[2²]|sq|ft[2²]|(?<=[.,]\d\d )m$)", re.IGNORECASE)
 FIGURES = re.compile(r"\d\s*(m[2²]?|sq|ft)\b|\d\s*['\"x×]", re.IGNORECASE)
+
+
+def printed_area(text: Text) -> float | None:
+    """The area that `text` states, in the sheet's own unit."""
+    found = AREA.search(text.text or "") if text.status != "rejected" else None
+    return float(found[1].replace(",", ".")) or None if found else None
 
 
 def may_be_name(text: Text) -> bool:

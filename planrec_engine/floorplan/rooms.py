@@ -1,7 +1,7 @@
 """Rooms, from walls and openings alone, so that they can be built again after an edit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import shapely
@@ -9,6 +9,7 @@ import shapely
 from planrec_engine.floorplan.ends import Gap, find_gaps, left_of
 from planrec_engine.floorplan.model import Opening, Room, Wall
 from planrec_engine.floorplan.names import may_be_name, room_name
+from planrec_engine.floorplan.zones import AGREES, PrintedAreas
 from planrec_engine.text.model import Text
 
 # Lengths are in door widths, areas in their squares.
@@ -47,7 +48,7 @@ def build_rooms(walls: Sequence[Wall], openings: Sequence[Opening], texts: Seque
     doors = [opening.geometry for opening in openings if opening.kind == "door"]
     labels = shapely.STRtree([text.geometry.centroid for text in texts])
     words = shapely.STRtree([text.geometry.centroid for text in texts if may_be_name(text)])
-    spaces = _spaces(solid, gaps, unit, shapely.STRtree(doors), words)
+    spaces = _spaces(solid, gaps, unit, shapely.STRtree(doors), words, texts)
     entries = shapely.STRtree([opening.geometry for opening in openings])
     spaces = [space for space in spaces if _is_room(space, entries, words, unit)]
     _join(openings, shapely.STRtree(spaces), unit)
@@ -100,7 +101,7 @@ def _plug(gap: Gap, unit: float) -> shapely.Polygon:
 
 
 def _spaces(
-    solid: shapely.Geometry, gaps: list[Gap], unit: float, doors: shapely.STRtree, words: shapely.STRtree
+    solid: shapely.Geometry, gaps: list[Gap], unit: float, doors: shapely.STRtree, words: shapely.STRtree, texts: Sequence[Text]
 ) -> list[shapely.Polygon]:
     """The free space, cut at the breaks of the outer wall and at the passages between rooms."""
     paper = _grown(solid.envelope, unit)
@@ -116,24 +117,33 @@ def _spaces(
         ways_in = len(doors.query(part, "dwithin", CRACK * unit)) + (gap.free_ends == 2)
         return part.area > SMALLEST_PART * unit**2 * (0.6 if ways_in > 1 else 0.9 if ways_in else 1.6)
 
-    for gap in sorted(gaps, key=lambda gap: gap.width / (1 + gap.free_ends + gap.paired)):
-        between_walls = gap.free_ends + gap.paired >= 2
-        for k in np.flatnonzero(shapely.contains_xy(spaces, *(gap.start + gap.end) / 2)):
-            outside = is_outside(spaces[k])
-            is_breach = outside and between_walls
-            is_passage = gap.width <= unit * (PASSAGE if gap.free_ends else CORRIDOR * (not outside))
-            is_arch = not outside and gap.free_ends and gap.width <= ARCH * unit
-            if not (is_breach or is_passage or (is_arch and is_named(spaces[k]))):
-                continue
-            parts = [p for p in shapely.get_parts(spaces[k].difference(_plug(gap, unit))) if p.area > unit]
-            if len(parts) == 1:  # other ways remain, which may be closed in their turn
-                cuts = is_breach or (is_passage and between_walls)
-            else:
-                cuts = all(stands_alone(part, gap) for part in parts)
-                cuts &= is_breach or is_passage or all(map(is_named, parts))
-            if cuts and (is_breach or any(_is_broad(part, gap, unit) for part in parts)):
-                spaces[k : k + 1] = parts
-    return [space for space in spaces if not is_outside(space)]
+    def close(gap: Gap, space: shapely.Polygon) -> list[shapely.Polygon]:
+        outside, between_walls = is_outside(space), gap.free_ends + gap.paired >= 2
+        is_breach = outside and between_walls
+        is_passage = gap.width <= unit * (PASSAGE if gap.free_ends else CORRIDOR * (not outside))
+        is_arch = not outside and gap.free_ends and gap.width <= ARCH * unit
+        if not (is_breach or is_passage or (is_arch and is_named(space))):
+            return [space]
+        parts = [p for p in shapely.get_parts(space.difference(_plug(gap, unit))) if p.area > unit]
+        if len(parts) == 1:  # other ways remain, which may be closed in their turn
+            cuts = is_breach or (is_passage and between_walls)
+        else:
+            cuts = all(stands_alone(part, gap) for part in parts)
+            cuts &= is_breach or is_passage or all(map(is_named, parts))
+        return parts if cuts and (is_breach or any(_is_broad(part, gap, unit) for part in parts)) else [space]
+
+    def close_all(is_open: Callable[[shapely.Polygon], bool]) -> None:
+        for gap in sorted(gaps, key=lambda gap: gap.width / (1 + gap.free_ends + gap.paired)):
+            for k in np.flatnonzero(shapely.contains_xy(spaces, *(gap.start + gap.end) / 2)):
+                if is_open(spaces[k]):
+                    spaces[k : k + 1] = close(gap, spaces[k])
+
+    close_all(is_outside)
+    spaces = [space for space in spaces if not is_outside(space)]
+    printed = PrintedAreas(texts, spaces)
+    spaces = [part for space in spaces for part in printed.part(space, unit)]
+    close_all(lambda space: printed.count(space) != 1 or printed.misfit(space) > AGREES)
+    return spaces
 
 
 def _is_broad(space: shapely.Polygon, gap: Gap, unit: float) -> bool:

@@ -62,9 +62,7 @@ def runs(piece: shapely.Polygon, unit: float) -> list[shapely.Polygon]:
     """`piece` cut at each inner corner, the shorter way across."""
     edges = Outline(piece)
     ahead = edges.steps / edges.lengths[:, None]
-    following = {tuple(start): k for k, start in enumerate(edges.starts.round(6).tolist())}
-    corners = edges.starts + edges.steps
-    after = np.array([following.get(tuple(c), k) for k, c in enumerate(corners.round(6).tolist())])
+    corners, after = edges.starts + edges.steps, edges.following()
     long = np.minimum(edges.lengths, edges.lengths[after]) > 0.12 * unit
     inner = np.flatnonzero((cross(ahead, ahead[after]) < -0.35) & long)
     if not len(inner):
