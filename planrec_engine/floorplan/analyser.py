@@ -62,7 +62,7 @@ def analyse(
 ) -> Analysis:
     """Apply `rules` until none applies.
 
-    `reach` is the radius of the local context, and no rule should look farther. `unit` is handed to the rules.
+    `reach` is the radius of the local context, and no rule should look farther. The rules get `unit`.
     """
     return _Analyser(primitives, rules, unit, reach, confidence).run()
 

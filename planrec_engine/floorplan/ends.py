@@ -117,7 +117,8 @@ def find_gaps(walls: shapely.Geometry, unit: float, reach: float, guide: float =
     if known.any():
         weights = np.broadcast_to(np.tile(outline.lengths[faces], 2)[:, None], depths.shape)[known]
         usual = np.quantile(depths[known], 0.88, weights=weights, method="inverted_cdf")
-        depths[depths > np.clip(back[:, -1:], 1.35 * usual, max(1.35 * usual, 0.7 * unit))] = np.inf
+        most = np.maximum(np.minimum(back[:, -1:], 0.7 * unit), 0.75 * back[:, -1:])
+        depths[depths > np.maximum(1.35 * usual, most)] = np.inf
     measured = np.isfinite(depths).sum(1)
     middle = np.argsort(depths, axis=1)[np.arange(len(depths)), np.maximum(measured - 1, 0) // 2]
     rows = np.flatnonzero(measured >= 2)

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from planrec_engine.floorplan.classifier import Classifier, shipped
-from planrec_engine.floorplan.model import FloorPlan
+from planrec_engine.floorplan.model import FloorPlan, Opening
 from planrec_engine.floorplan.openings import DOUBT, ask
 from planrec_engine.floorplan.rooms import build_rooms, door_width
 from planrec_engine.options import Options
@@ -17,6 +17,7 @@ from planrec_engine.text.model import Text
 
 GARAGE = re.compile("gara[gjtżž]|autotalli|гараж", re.IGNORECASE)
 GARAGE_DOOR = 2.1  # door widths, at least
+SURE = 0.8  # the score from which a window is believed wherever it is
 CLAIMED = 0.85  # the share of a stroke that must lie in a wall or an opening to become part of it
 SLACK = {"plan": 2.0, "sketch": 5.0}  # stroke widths by which a stroke may lie beside what it was read as
 
@@ -44,30 +45,44 @@ def find_floorplan(
 
         plan = read_printed(ink, classifier)
     plan.rooms = build_rooms(plan.walls, plan.openings, texts)
-    _reconsider(plan)
+    if _reject_indoor_windows(plan):
+        plan.rooms = build_rooms(plan.walls, plan.openings, texts)
+    _ask_about_garages(plan)
     _claim(linework, plan, SLACK[profile] * ink.stroke_width)
     return plan
 
 
-def _reconsider(plan: FloorPlan) -> None:
-    """What the rooms say of their openings. A garage door looks like a wide window, but for the room's name."""
+def _replace_question(plan: FloorPlan, opening: Opening, readings: list[str | None]) -> None:
+    plan.ambiguities = [a for a in plan.ambiguities if a.geometry is not opening.geometry]
+    plan.ambiguities += [ask(opening.geometry, readings, DOUBT)] if readings else []
+
+
+def _reject_indoor_windows(plan: FloorPlan) -> bool:
+    """Cupboard fronts look like glazing, but have rooms on both sides. True if there were any."""
+    indoors = [o for o in plan.openings if o.from_room and o.to_room and not o.leaves and o.kind != "door"]
+    doubtful = [o for o in indoors if o.from_room == o.to_room or o.score < SURE]
+    for opening in doubtful:
+        opening.status = "rejected"
+        _replace_question(plan, opening, [None, opening.kind] if opening.from_room != opening.to_room else [])
+    return bool(doubtful)
+
+
+def _ask_about_garages(plan: FloorPlan) -> None:
+    """A garage door looks like a wide window, but for the name of its room."""
+    if not plan.rooms:
+        return
+    wide = GARAGE_DOOR * door_width(plan.openings, [wall.geometry for wall in plan.walls])
     for opening in plan.openings:
         rooms = [plan.rooms[k - 1] for k in (opening.from_room, opening.to_room) if k]
-        if opening.leaves or not rooms:
+        if opening.leaves or len(rooms) != 1 or opening.width < wide:
             continue
-        is_wide = opening.width > GARAGE_DOOR * door_width(
-            plan.openings, [wall.geometry for wall in plan.walls]
-        )
-        if opening.from_room == opening.to_room:  # furniture that looks like glazing
-            readings, opening.status = [], "rejected"
-        elif len(rooms) == 1 and is_wide and GARAGE.search(rooms[0].name or ""):
-            readings, opening.kind = ["door", "window", None], "door"
-        elif len(rooms) == 1 and is_wide and opening.kind != "sliding" and not rooms[0].name:
-            readings = [opening.kind, "window" if opening.kind == "door" else "door", None]
-        else:
-            continue
-        plan.ambiguities = [a for a in plan.ambiguities if a.geometry is not opening.geometry]
-        plan.ambiguities += [ask(opening.geometry, readings, DOUBT)] if readings else []
+        if GARAGE.search(rooms[0].name or ""):
+            opening.kind = "door"
+            _replace_question(plan, opening, ["door", "window", None])
+        elif opening.kind != "sliding" and not rooms[0].name and opening.score < SURE:
+            _replace_question(
+                plan, opening, [opening.kind, "window" if opening.kind == "door" else "door", None]
+            )
 
 
 def _claim(linework: Linework, plan: FloorPlan, slack: float) -> None:

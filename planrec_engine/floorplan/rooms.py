@@ -15,7 +15,7 @@ from planrec_engine.text.model import Text
 # Lengths are in door widths, areas in their squares.
 CRACK = 0.12  # a slit this narrow does not join two rooms
 SMALLEST = 1.0  # less is a duct or a chimney
-SMALLEST_DOORLESS = 3.0  # less is a cupboard
+SMALLEST_DOORLESS = 2.3  # less is a cupboard
 NARROWEST = 0.6  # less is a cavity
 PASSAGE = 1.75  # a doorway without a door is no wider
 CORRIDOR = 1.5  # nor is the mouth of a corridor
@@ -101,7 +101,12 @@ def _plug(gap: Gap, unit: float) -> shapely.Polygon:
 
 
 def _spaces(
-    solid: shapely.Geometry, gaps: list[Gap], unit: float, doors: shapely.STRtree, words: shapely.STRtree, texts: Sequence[Text]
+    solid: shapely.Geometry,
+    gaps: list[Gap],
+    unit: float,
+    doors: shapely.STRtree,
+    words: shapely.STRtree,
+    texts: Sequence[Text],
 ) -> list[shapely.Polygon]:
     """The free space, cut at the breaks of the outer wall and at the passages between rooms."""
     paper = _grown(solid.envelope, unit)

@@ -5,14 +5,15 @@ import shapely
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
-from planrec_engine.floorplan.ends import Outline
+from planrec_engine.floorplan.ends import Outline, left_of
 from planrec_engine.floorplan.printed.gaps import Candidate
-from planrec_engine.floorplan.printed.outlines import thickness
+from planrec_engine.floorplan.printed.outlines import runs, thickness
 
 # Lengths are in door widths.
 LONG = 2.5  # a piece this long needs no neighbour to vouch for it
 REACH = 4.0  # a pillar or a pier stands within this distance of other walls
 TOUCH = 0.25
+PARTITION = 0.16  # the thickest that a sheet's thin walls are taken to be
 EDGE = 3.0  # px from the edge of the scan
 
 
@@ -35,14 +36,19 @@ def buildings(
     """The walls that have openings, with what stands among them and the pillars around them."""
     leaves = [shapely.LineString([leaf.hinge, leaf.tip]) for o in openings for leaf in o.leaves]
     pieces = _without_leaves(pieces, leaves, unit)
+    pieces = _without_panes(pieces, shapely.union_all([opening.polygon for opening in openings]), unit)
     if not openings or not pieces:
         return pieces
     shapes = np.array([*pieces, *(opening.polygon for opening in openings)], object)
     a, b = shapely.STRtree(shapes).query(shapes, "dwithin", TOUCH * unit)
     _, group = connected_components(coo_matrix((np.ones(len(a)), (a, b))), directed=False)
+    groups = [shapely.GeometryCollection(list(shapes[group == k])) for k in set(group[len(pieces) :])]
+    # A fence or a row of dimensions may seem to have a window, but is thin and encloses nothing.
     hulls = [
-        shapely.GeometryCollection(list(shapes[group == k])).convex_hull for k in set(group[len(pieces) :])
-    ]
+        each.convex_hull
+        for each in groups
+        if each.area / each.length > 0.05 * unit or not each.convex_hull.buffer(-unit / 2).is_empty
+    ] or [each.convex_hull for each in groups]
     site = shapely.union_all(hulls)
     sheet = shapely.box(0, 0, shape[1], shape[0]).boundary
 
@@ -56,6 +62,37 @@ def buildings(
         return (is_pillar or is_wing) and not piece.dwithin(sheet, EDGE)
 
     return [piece for piece in pieces if belongs(piece)]
+
+
+def without_furniture(
+    pieces: list[shapely.Polygon], openings: list[Candidate], unit: float
+) -> list[shapely.Polygon]:
+    """Where thin lines crowd they pass for a scrap of wall: a tap, a door's leaf, the side of a car."""
+    parts = [runs(piece, unit) for piece in pieces]
+    shapes = np.array([run for part in parts for run in part], object)
+    owner = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    thick = np.array([thickness(run) for run in shapes])
+    lengths = shapely.area(shapes) / thick
+    if not (long := lengths > 2 * unit).any():
+        return pieces
+    partition = np.quantile(thick[long], 0.15, weights=lengths[long], method="inverted_cdf")
+    ragged = shapely.area(shapes) < 0.7 * shapely.area(shapely.oriented_envelope(shapes))
+    neighbours = np.bincount(shapely.STRtree(shapes).query(shapes, "dwithin", 0.5)[0]) - 1
+    is_lone = np.bincount(owner, lengths)[owner] < LONG * unit
+    is_leaf = (lengths > 0.5 * unit) & (lengths < 1.2 * unit)
+    partition = min(partition, PARTITION * unit)
+    scraps = (thick < 0.7 * partition) & (neighbours <= 1) & (lengths < 1.6 * unit) & (ragged | is_leaf)
+    scraps |= is_lone & (thick < np.where(ragged, 1.2, 0.7) * partition)
+    for opening in openings:  # what touches an opening is wall, unless it is its leaf
+        way = opening.gap.direction
+        for k in np.flatnonzero(scraps & shapely.dwithin(shapes, opening.polygon, EDGE)):
+            across = np.ptp(shapely.get_coordinates(shapes[k]) @ left_of(way))
+            scraps[k] = 0.5 * unit < across < 1.2 * unit and abs(across / opening.gap.width - 1) < 0.25
+    kept = [
+        shapely.union_all(shapes[(owner == k) & ~scraps]).simplify(0.3) if scraps[owner == k].any() else piece
+        for k, piece in enumerate(pieces)
+    ]
+    return [part for piece in kept for part in _polygons(piece, 1)]
 
 
 def _extent(piece: shapely.Polygon) -> float:
@@ -88,6 +125,18 @@ def _without_border(piece: shapely.Polygon, unit: float, shape: tuple[int, ...])
         if piece.intersection(side.offset_curve(EDGE)).length > 0.93 * side.length:
             piece = piece.difference(side.buffer(depth + 1))
     return _polygons(piece, 1)
+
+
+def _without_panes(
+    pieces: list[shapely.Polygon], gaps: shapely.Geometry, unit: float
+) -> list[shapely.Polygon]:
+    """A window's lines may run together into what looks like a thin wall."""
+    glazed = shapely.area(shapely.intersection(pieces, gaps)) > (0.15 * unit) ** 2
+    return [
+        part
+        for piece, is_glazed in zip(pieces, glazed, strict=True)
+        for part in (_polygons(piece.difference(gaps), (0.08 * unit) ** 2) if is_glazed else [piece])
+    ]
 
 
 def _without_leaves(

@@ -42,6 +42,9 @@ class Cells:
         root = np.sqrt(np.maximum(self.perimeter**2 / 16 - self.area, 0))
         self.length = np.maximum(self.perimeter / 4 + root, np.sqrt(np.abs(self.area)) + 1e-9)
         self.width = np.where(self.area > 0, self.area / self.length, np.inf)
+        # What stands in a cell, such as a basin in a worktop. A ring of wall stands round a whole room.
+        is_clutter = (areas < 0) & (-areas < self.area[self._cell_of])
+        self.cluttered = self._share(is_clutter[contour])  # the share of its outline that is theirs
         self.extent = np.zeros(count + 1)  # the longer side of its upright box
         if count:
             starts = np.cumsum(sizes) - sizes
@@ -51,12 +54,13 @@ class Cells:
 
     @property
     def square(self) -> NDArray[np.float64]:
-        """1 for an outline whose sides are all parallel or at right angles, 0 for a circle."""
-        parts = (
-            np.bincount(self._cell, self._weights * f(4 * self._angles), len(self.area))
-            for f in (np.cos, np.sin)
-        )
-        return np.hypot(*parts) / self.perimeter
+        """1 for an outline whose sides all meet at right angles or at half of one, 0 for a circle."""
+
+        def harmonic(order: int) -> NDArray[np.float64]:
+            waves = (self._weights * wave(order * self._angles) for wave in (np.cos, np.sin))
+            return np.hypot(*(np.bincount(self._cell, wave, len(self.area)) for wave in waves))
+
+        return np.maximum(harmonic(4), harmonic(8)) / self.perimeter
 
     def _share(self, flags: NDArray[np.bool_]) -> NDArray[np.float64]:
         return np.bincount(self._cell, self._weights * flags, len(self.area)) / self.perimeter
@@ -67,11 +71,19 @@ class Cells:
         return self._share(near[self._points[:, 1], self._points[:, 0]] > 0)
 
     def slants(self, large: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """The shares of each outline that rise and that fall across the axes of the cells wider than `large`."""
+        """The shares of each outline that rise and fall across the axes of cells wider than `large`."""
         wide = (self.width > large)[self._cell]
         axis = np.angle((self._weights[wide] * np.exp(4j * self._angles[wide])).sum()) / 4
         slant = np.sin(2 * (self._angles - axis))
-        return self._share(slant > 0.7), self._share(slant < -0.7)
+        onward = np.cos(self._angles - axis) > 0
+        # Hatching has a line on either side of the cell; a door's sector cut by a diagonal has one.
+        rise, fall = (
+            np.minimum(
+                self._share(side), 3 * np.minimum(self._share(side & onward), self._share(side & ~onward))
+            )
+            for side in (slant > 0.7, slant < -0.7)
+        )
+        return rise, fall
 
     def boxes(self, chosen: Chosen) -> list[NDArray[np.float64]]:
         """The corners of the least rectangle around each chosen cell."""

@@ -3,12 +3,12 @@
 import numpy as np
 import shapely
 
-from planrec_engine.floorplan.ends import Gap, Outline, left_of
+from planrec_engine.floorplan.ends import Gap, Outline, find_gaps, left_of
 from planrec_engine.floorplan.printed.cells import Cells
 from planrec_engine.floorplan.printed.marks import Marks
 
 # Lengths are in door widths.
-CORRIDOR = (0.65, 1.45)  # the widths that one door can close
+CORRIDOR = (0.65, 1.45, 2.3)  # the widths that a door can close: the least, with one leaf, with two
 SLAB = 0.8  # of corridor searched at once
 FRAME = 0.08  # the thickness given to such a door
 PANE = 0.25  # the widest cell of a window's frame
@@ -31,22 +31,35 @@ def doors_between_faces(closed: shapely.Geometry, marks: Marks) -> list[Gap]:
         starts = np.r_[starts, edges.starts[faces] + step, (edges.starts + edges.steps)[faces] - step]
         face = np.r_[face, faces, faces]
     outward = -left_of(along[face])
-    widths = edges.cast(starts + 2 * outward, outward, CORRIDOR[1] * unit) + 2
+    widths = edges.cast(starts + 2 * outward, outward, CORRIDOR[2] * unit) + 2
     widths[shapely.contains_xy(closed, starts + 2 * outward)] = np.inf
-    searched: set[tuple[int, ...]] = set()
+    searched: set[tuple[float, ...]] = set()
     gaps = []
-    for k in np.flatnonzero(np.isfinite(widths) & (widths > CORRIDOR[0] * unit))[:MOST]:
+    for k in np.flatnonzero(np.isfinite(widths) & (widths > CORRIDOR[0] * unit))[: 2 * MOST]:
         slab = Gap(starts[k], outward[k], (SLAB + 0.3) * unit, widths[k], 0)
-        place = (*((slab.start + slab.end) // unit).astype(int), round(2 * abs(outward[k, 0])))
-        if place in searched:
+        place = (
+            *((slab.start + slab.end) // (0.8 * unit)).tolist(),
+            round(2 * abs(outward[k, 0])),
+            slab.width // unit,
+        )
+        if place in searched or not marks.has_slant(slab):
             continue
         searched.add(place)
-        for swing in marks.single_swings(slab):
-            if swing.certainty > 0.9 and min(swing.leaf, swing.arc) > 0.85 and swing.clutter < 0.3:
+        swings = marks.single_swings(slab) if slab.width < CORRIDOR[1] * unit else marks.double_swings(slab)
+        for swing in swings:
+            if swing.certainty > 0.8 and min(swing.leaf, swing.arc) > 0.72 and swing.clutter < 0.3:
                 (hinge, tip, _), across = swing.leaves[0], left_of(slab.direction)
                 depth = (hinge - slab.start) @ across - np.sign((tip - hinge) @ across) * FRAME * unit / 2
                 gaps.append(Gap(slab.start + depth * across, slab.direction, FRAME * unit, slab.width, 0))
     return gaps
+
+
+def glazing_taken_for_wall(walls: shapely.Geometry, unit: float) -> list[Gap]:
+    """Gaps between heavy walls that only something thin spans: a window's lines may run together."""
+    radius = 0.6 * walls.area / walls.length
+    heavy = walls.buffer(-radius, join_style="mitre").buffer(radius, join_style="mitre")
+    gaps = [gap for gap in find_gaps(heavy, unit, 5 * unit) if gap.paired and gap.width > 0.5 * unit]
+    return [gap for gap in gaps if 0.04 < walls.intersection(gap.polygon).area / gap.polygon.area < 0.55]
 
 
 def glazing_between_faces(closed: shapely.Geometry, cells: Cells, unit: float) -> list[Gap]:

@@ -11,7 +11,11 @@ from planrec_engine.floorplan.ends import Gap, Outline, find_gaps, left_of
 from planrec_engine.floorplan.model import NOTHING, OPENING_KINDS
 from planrec_engine.floorplan.openings import Leaf
 from planrec_engine.floorplan.printed.cells import Cells
-from planrec_engine.floorplan.printed.faces import doors_between_faces, glazing_between_faces
+from planrec_engine.floorplan.printed.faces import (
+    doors_between_faces,
+    glazing_between_faces,
+    glazing_taken_for_wall,
+)
 from planrec_engine.floorplan.printed.marks import Glazing, Marks, Swing
 from planrec_engine.floorplan.printed.traits import printed_traits
 
@@ -66,7 +70,7 @@ def plain_doors(walls: shapely.Geometry, marks: Marks) -> list[tuple[Gap, Swing]
 def find_openings(
     walls: shapely.Geometry, marks: Marks, cells: Cells, classifier: Classifier
 ) -> list[Candidate]:
-    """The gaps with something drawn in them, likeliest first, without those that contradict a likelier one."""
+    """The gaps with something drawn in them, likeliest first, less any that contradict a likelier one."""
     unit = marks.unit
     gaps = find_gaps(walls, unit, WIDEST * unit)
     marked = _marked([g for g in gaps if NARROWEST * unit < g.width < np.inf and _is_clear(g, walls)], marks)
@@ -75,10 +79,19 @@ def find_openings(
     # An opening with no stub of wall at either jamb shows only once the others are closed.
     closed = shapely.union_all([walls, *(candidate.polygon for candidate in found if candidate.is_opening)])
     more = _marked([*doors_between_faces(closed, marks), *glazing_between_faces(closed, cells, unit)], marks)
+    spanned = _named(_marked(glazing_taken_for_wall(walls, unit), marks), walls, unit, classifier)
+    more += [
+        (c.gap, c.swing, c.glazing, c.axis) for c in spanned if c.is_opening and _is_outer(c, closed, unit)
+    ]
     if not more:
         return found
     renamed = _named([(c.gap, c.swing, c.glazing, c.axis) for c in found] + more, walls, unit, classifier)
-    return _compatible(renamed[: len(found)] + [c for c in renamed[len(found) :] if c.is_opening])
+    return _compatible(renamed[: len(found)] + [c for c in renamed[len(found) :] if c.is_opening or c.leaves])
+
+
+def _is_outer(candidate: Candidate, closed: shapely.Geometry, unit: float) -> bool:
+    reach = float(np.hypot(*np.ptp(np.reshape(closed.bounds, (2, 2)), axis=0)))
+    return max(_views(candidate.gap, Outline(closed), reach, unit)) > 0.3 and candidate.glazing.pane
 
 
 def _is_clear(gap: Gap, walls: shapely.Geometry) -> bool:
@@ -99,7 +112,9 @@ def _named(
     shut = [
         axis.buffer(gap.thickness / 2, cap_style="flat")
         for gap, swing, glazing, axis in marked
-        if glazing.lines >= 3 or (glazing.lines == 2 and gap.paired) or (swing and swing.certainty > SURE)
+        if glazing.lines >= 3
+        or ((glazing.lines == 2 or glazing.pane) and gap.paired)
+        or (swing and swing.certainty > SURE)
     ]
     skyline = Outline(shapely.union_all([walls, *shut]))
     reach = float(np.hypot(*np.ptp(np.reshape(walls.bounds, (2, 2)), axis=0)))
@@ -166,12 +181,15 @@ def _compatible(candidates: list[Candidate]) -> list[Candidate]:
         [shapely.MultiLineString([leaf.outline() for leaf in c.leaves]).convex_hull for c in candidates],
         object,
     )
+    hinges = np.array([shapely.MultiPoint([leaf.hinge for leaf in c.leaves]) for c in candidates], object)
     beaten_by: dict[int, list[int]] = {}
     for shapes, share in ((places, 0.25), (sectors, 0.7)):
         i, j = shapely.STRtree(shapes).query(shapes, "intersects")
         i, j = i[i < j], j[i < j]
         smaller = np.minimum(shapely.area(shapes[i]), shapely.area(shapes[j]))
         clash = shapely.area(shapely.intersection(shapes[i], shapes[j])) > share * smaller
+        if shapes is sectors:  # two doors may sweep the same floor, but one arc has one hinge
+            clash &= shapely.dwithin(hinges[i], hinges[j], 0.35 * np.sqrt(smaller))
         for winner, loser in zip(i[clash], j[clash], strict=True):
             beaten_by.setdefault(loser, []).append(winner)
     kept: dict[int, Candidate] = {}

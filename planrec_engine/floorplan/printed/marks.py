@@ -55,10 +55,11 @@ class Glazing:
     stagger: float  # lines that stop about halfway, as the panes of a sliding window do
     beside: int  # lines just outside the wall, on the emptier side: tiles and stairs have them
     mullion: bool  # a short stroke across the middle
+    pane: bool  # a line runs well inside the wall's faces; a step or a porch's edge runs along one
 
 
 class Marks:
-    """The thin ink within `bounds`. The walls' own edges are left out, or any corner would pass for a leaf."""
+    """The thin ink within `bounds`, without the walls' edges: any corner would pass for a leaf."""
 
     def __init__(
         self, darkness: NDArray[np.uint8], walls: NDArray[np.uint8], unit: float, bounds: tuple[float, ...]
@@ -80,6 +81,15 @@ class Marks:
         bits = (1 << (np.round(bearings * 8 / np.pi).astype(int) % 8)).astype(np.uint8)
         return self._directions[rows, columns] & bits > 0
 
+    def has_slant(self, gap: Gap) -> bool:
+        """Whether lines slant in or beside the gap, as part of any arc does. Far quicker than a search."""
+        along, across = complex(*gap.direction), complex(*left_of(gap.direction))
+        reach = (gap.thickness / 2 + 0.8 * min(gap.width, self.unit)) * self._scale
+        onward, aside = np.arange(0.2, 0.8, 1 / 32) * gap.width * self._scale, np.arange(-reach, reach, 2)
+        places = complex(*(gap.start - self._origin)) * self._scale + onward[:, None] * along + aside * across
+        slants = (self._inked(places, np.angle([along]) + turn) for turn in (np.pi / 4, -np.pi / 4))
+        return any(inked.any(1).mean() > 0.25 for inked in slants)
+
     def swing(self, gap: Gap) -> Swing | None:
         """The leaf, or pair of leaves, that the ink supports best."""
         width = gap.width / self.unit
@@ -87,15 +97,21 @@ class Marks:
         for side in (-1, 1):
             if width < 2.0:
                 found += [self._leaf(gap, jamb, side, 0.6 if width > 1.15 else 0.72, 1.04) for jamb in (0, 1)]
-            if 0.8 < width < 3.0:
-                a, b = (self._leaf(gap, jamb, side, 0.38, 0.53) for jamb in (0, 1))
-                if abs(a.angle - b.angle) <= 20 and min(a.evidence, b.evidence) > 0:
-                    found.append(a.paired_with(b))
+        found += self.double_swings(gap) if 0.8 < width < 3.0 else []
         return max(found, key=lambda swing: swing.evidence * (0.1 + swing.certainty), default=None)
 
     def single_swings(self, gap: Gap) -> list[Swing]:
         """The best leaf for each jamb and side."""
         return [self._leaf(gap, jamb, side, 0.72, 1.0) for jamb in (0, 1) for side in (-1, 1)]
+
+    def double_swings(self, gap: Gap) -> list[Swing]:
+        """The best pair of leaves for each side, if they open alike."""
+        found = []
+        for side in (-1, 1):
+            if (a := self._leaf(gap, 0, side, 0.38, 0.53)).evidence > 0:
+                b = self._leaf(gap, 1, side, 0.38, 0.53)
+                found += [a.paired_with(b)] if b.evidence > 0 and abs(a.angle - b.angle) <= 20 else []
+        return found
 
     def _leaf(self, gap: Gap, jamb: int, side: int, shortest: float, longest: float) -> Swing:
         scale = self._scale
@@ -156,7 +172,8 @@ class Marks:
             step = (gap.thickness + 0.25 * self.unit) * left_of(gap.direction)
             strips = (self._strip(replace(gap, start=gap.start + side)) for side in (-step, step))
             beside = min(len(_line_rows(strip[:, width // 5 : -width // 5])) for strip in strips)
-        return Glazing(lines, min(lone) + 0.5 * (max(lone) > min(lone)), beside, bool(mullion))
+        pane = all((np.abs(rows - len(patch) // 2) < 0.3 * gap.thickness).any() for rows in (first, second))
+        return Glazing(lines, min(lone) + 0.5 * (max(lone) > min(lone)), beside, bool(mullion), pane)
 
 
 def _line_rows(patch: NDArray[np.uint8]) -> NDArray[np.intp]:

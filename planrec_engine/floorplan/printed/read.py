@@ -9,7 +9,7 @@ from planrec_engine.floorplan.classifier import Classifier
 from planrec_engine.floorplan.ends import Gap, Outline, left_of
 from planrec_engine.floorplan.model import FloorPlan, Wall
 from planrec_engine.floorplan.openings import doubt, make_opening
-from planrec_engine.floorplan.printed.buildings import buildings, plausible
+from planrec_engine.floorplan.printed.buildings import buildings, plausible, without_furniture
 from planrec_engine.floorplan.printed.gaps import Candidate, find_openings, plain_doors
 from planrec_engine.floorplan.printed.marks import Marks, Swing
 from planrec_engine.floorplan.printed.outlines import outline, runs, thickness
@@ -75,7 +75,8 @@ def read_printed(ink: Ink, classifier: Classifier) -> FloorPlan:
         found = _survey_at(found.styles, unit) or found
     pixels, pieces, found.marks.unit = found.pixels, found.pieces, unit
     candidates = find_openings(shapely.union_all(pieces), found.marks, found.styles.cells, classifier)
-    pieces = buildings(pieces, [c for c in candidates if c.is_opening], unit, ink.mask.shape)
+    openings = [candidate for candidate in candidates if candidate.is_opening]
+    pieces = without_furniture(buildings(pieces, openings, unit, ink.mask.shape), openings, unit)
     plan = FloorPlan(walls=[_wall(run, pixels) for piece in pieces for run in runs(piece, unit)])
     built = shapely.STRtree(pieces)
     for candidate in candidates:

@@ -20,6 +20,8 @@ NOTCH = 0.09  # a frame bites this far into a jamb
 STIPPLE = 100  # darkness of a partition too thin to show its hatching
 TINTS = (110, 70, 35)  # levels of darkness at which a grey wall is looked for
 HATCH_CELLS = 60  # on a sheet whose walls are hatched there are more
+GRAIN = 0.1  # the widest cell of a fine pattern
+GRAINS = 7  # such cells along a door's width of wall, at least
 HATCH_RUN = 4  # cells side by side
 
 
@@ -69,6 +71,8 @@ class Styles:
         if slanted.sum() < HATCH_CELLS:
             return None
         slanted &= cells.extent < 4 * np.percentile(cells.extent[slanted], 85)
+        # A stair's winders and a door's sector slant too, but are wider than the hatching is spaced.
+        slanted &= cells.width < 1.5 * np.percentile(cells.width[slanted], 90)
         _, runs = cv2.connectedComponents(_grown(cells.paint(slanted), self.pen))
         run = runs[cells.centres(slanted)]
         slanted[slanted] = np.bincount(run)[run] >= HATCH_RUN
@@ -91,7 +95,10 @@ class Styles:
         total = cv2.countNonZero(solid)
         if self.hatching is not None and cv2.countNonZero(self.hatching) > 0.25 * total:
             insides["hatched"] = self.hatching
-        elif (grey := self._grey(solid, unit)) is not None:
+        pattern = self._pattern(unit)
+        if pattern is not None and (insides or cv2.countNonZero(pattern) > 0.25 * total):
+            insides["hatched"] = pattern | insides.get("hatched", pattern)
+        if not insides and (grey := self._grey(solid, unit)) is not None:
             insides["grey"] = grey
         is_massive = cv2.countNonZero(opened(solid, MASSIVE * unit)) > max(0.4 * total, unit**2)
         if not insides and is_massive:
@@ -103,6 +110,21 @@ class Styles:
             insides["double-line"] = self._hollows(opened(body, thinnest), unit, layers_only=bool(insides))
             body = body | insides["double-line"]
         return WallPixels(_closed(opened(body, thinnest), NOTCH * unit), insides)
+
+    def _pattern(self, unit: float) -> Mask | None:
+        """Long bands of tiny cells, as the signs for insulation, brick and concrete leave."""
+        cells = self.cells
+        tiny = (cells.width < GRAIN * unit) & (cells.extent < 3 * GRAIN * unit)
+        if tiny.sum() < HATCH_CELLS:
+            return None
+        bands = _closed(cells.paint(tiny), 2 * self.pen + 2)
+        bands &= ~_grown(opened(bands, 0.7 * THICKEST * unit), self.line)  # a tiled floor
+        _, labels, stats, _ = cv2.connectedComponentsWithStats(bands)
+        counts = np.bincount(labels[cells.centres(tiny)], minlength=len(stats))
+        extents = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(1) / unit
+        kept = (extents > 0.8) & (counts > GRAINS * extents)
+        kept[0] = False
+        return kept.view(np.uint8)[labels] if kept.any() else None
 
     def _grey(self, solid: Mask, unit: float) -> Mask | None:
         """Bands of a flat tint, if there is more of them than of solid ink. Tinted floors are too wide."""
@@ -121,11 +143,11 @@ class Styles:
         return None
 
     def _hollows(self, walls: Mask, unit: float, *, layers_only: bool) -> Mask:
-        """Long narrow cells: between heavy lines, along a wall that is already known, or between thin lines."""
+        """Long narrow cells: between heavy lines, along a known wall, or between thin lines."""
         cells, reach = self.cells, self.pen + 1
         narrow = cells.width < WIDEST_HOLLOW * unit
         narrow &= cells.beside(opened(cells.paint(narrow) & ~self.mask, WIDEST_HOLLOW * unit), 1) < 0.04
-        narrow &= cells.square > 0.55
+        narrow &= (cells.square > 0.55) & (cells.cluttered < 0.15)
         heavy = cells.beside(opened(self.mask, max(int(self.pen + 1.2), 3)), 1)
         chosen = narrow & (heavy > 0.8)
         if layers_only:
@@ -140,11 +162,12 @@ class Styles:
         if cells.area[chosen].sum() > max(0.6 * known, 2 * unit**2):
             return cells.paint(chosen | (narrow & (heavy > 0.3) & (cells.length > 2.5 * unit)))
         # Glazing shows as slivers beside a cell.
-        lined = cells.beside(walls, 1) > 0.3
+        lining = cells.beside(walls, 1)
+        lined = lining > 0.3
         slivers = narrow & (cells.width < 0.09 * unit) & (cells.length > 0.4 * unit) & ~chosen & ~lined
         plain = narrow & ~slivers & (lined | (cells.beside(cells.paint(slivers), reach) < 0.3))
         for _ in range(2):
             along = cells.beside(walls | cells.paint(chosen), reach) > 0.3
             chosen |= plain & along & (cells.width < 0.3 * unit)
-        chosen |= plain & (cells.length > 1.5 * unit) & ~cells.are_furrowed(plain)
+        chosen |= plain & (cells.length > 1.5 * unit) & ((lining > 0.17) | ~cells.are_furrowed(plain))
         return cells.paint(chosen & (cells.area[chosen].sum() > 0.6 * known))

@@ -27,7 +27,7 @@ def printed_traits(
     thick, tiled = rising(gap.thickness / unit, 0.08, 0.22), rising(glazing.beside, 0, 2)
     framed = gap.paired and gap.free_ends > 0
     # A first-order rule is linear, so the traits that matter only together are given together.
-    glazed = max(lines[2], lines[1] * framed) * (1 - tiled) * (1 - exposed)
+    glazed = max(lines[2], lines[1] * framed, glazing.pane * framed * outer) * (1 - tiled) * (1 - exposed)
     return np.array(
         [
             *swung,
@@ -44,6 +44,7 @@ def printed_traits(
             tiled,
             glazed * outer,
             glazed * framed * thick,
+            (not gap.paired and not gap.free_ends) * (1 - outer + exposed),
         ],
         float,
     )

@@ -12,6 +12,7 @@ from planrec_engine.floorplan.productions import Element
 from planrec_engine.floorplan.sketch.grammar import REACH, floor_plan_rules
 from planrec_engine.floorplan.sketch.network import close_corners, square_up
 from planrec_engine.floorplan.sketch.relations import TOUCH, Sequence
+from planrec_engine.floorplan.sketch.tidy import mend_walls, without_furniture
 from planrec_engine.raster.ink import Ink
 from planrec_engine.strokes.kalman import is_straight, primitives, turns
 
@@ -35,15 +36,16 @@ def read_sketch(ink: Ink, classifier: Classifier, *, square: bool) -> FloorPlan:
         for line, count in zip(lines, crowd, strict=True)
         if count < SCRIBBLE * max(line.length / unit, 1)
     ]
-    elements = [element for line in lines for element in _elements(line, pen, unit)]
+    elements = mend_walls([element for line in lines for element in _elements(line, pen, unit)], unit)
     analysis = analyse(
         elements, floor_plan_rules(classifier), unit=unit, reach=REACH * unit, confidence=CONFIDENCE
     )
-    named = [element for element in analysis.scores if element.kind in OPENING_KINDS]
+    built = without_furniture(list(analysis.scores), unit)
+    named = [element for element in built if element.kind in OPENING_KINDS]
     gaps = shapely.union_all([e.geometry.buffer(TOUCH * unit, cap_style="flat") for e in named])
     runs = [
-        (run, score)
-        for element, score in analysis.scores.items()
+        (run, analysis.scores[element])
+        for element in built
         if element.kind == "wall"
         for run in _outside(element.geometry, gaps, unit)
     ]
@@ -65,7 +67,8 @@ def read_sketch(ink: Ink, classifier: Classifier, *, square: bool) -> FloorPlan:
             plan.openings.append(make_opening(axis, 2 * pen, element.kind, degrees, traits, leaves))
             plan.ambiguities += doubt(plan.openings[-1], degrees)
     for dilemma in analysis.dilemmas:
-        plan.ambiguities += _question(dilemma, pen, plan.ambiguities)
+        if all(element in built for element in dilemma.kept if element in analysis.scores):
+            plan.ambiguities += _question(dilemma, pen, plan.ambiguities)
     return plan
 
 

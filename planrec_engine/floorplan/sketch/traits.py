@@ -14,7 +14,7 @@ STEPS = 12  # along the opening, for how much of it a line covers
 def sketch_traits(
     start: NDArray[np.float64], end: NDArray[np.float64], strokes: Sequence[shapely.LineString]
 ) -> NDArray[np.float64]:
-    """Where the strokes lie and which way they run, seen from the jambs; the same for any size or mirroring."""
+    """Where the strokes lie and which way they run, seen from the jambs, whatever the size or mirroring."""
     width = float(np.linalg.norm(end - start))
     along = (end - start) / width
     points, owner = shapely.get_coordinates(shapely.segmentize(strokes, width / 24), return_index=True)

@@ -83,6 +83,10 @@ def _window(random: Generator) -> Drawing:
     width = random.uniform(0.4, 1.2) if style < 0.25 else random.uniform(0.9, 2.2) if style < 0.5 else 0
     width = width or float(np.exp(random.uniform(np.log(0.45), np.log(3.6))))
     window = Drawing(random, width, random.uniform(0.1, 0.55), random.random() < 0.8, 0.8)
+    if style > 0.85 and window.outer:  # the pane alone
+        window.paired = 1
+        window.line(random.uniform(-0.4, 0.4))
+        return window
     window.lines(random.choice([2, 3, 3, 4, 4] if window.outer or window.thickness > 0.25 else [3, 4]))
     if style < 0.5:
         # A French window opens as wide as a door, and so may a hatch too small to be one.
@@ -118,7 +122,7 @@ def _nothing(random: Generator) -> Drawing:
     count = random.choice(counts)
     if count == 2 and (nothing.outer or not thin) and not nothing.exposed:
         nothing.paired = 0
-    if not nothing.outer and nothing.chance(0.3):  # a bath, a worktop, stairs or tiles
+    if (nothing.exposed or not nothing.outer) and nothing.chance(0.3):  # a bath, stairs, tiles, a railing
         count, nothing.paired = random.integers(2, 5), 0.04
         if nothing.chance(0.4):
             count, nothing.paired = 0, 0.4
@@ -159,9 +163,9 @@ def printed_example(random: Generator) -> tuple[NDArray[np.float64], str]:
     # A window that sees no sky gives on a yard or a porch, and is known by its jambs.
     on_yard = label in ("window", "sliding") and not drawing.outer
     paired = on_yard or drawing.chance(drawing.paired)
-    free_ends = sum(drawing.chance(0.35 if label == NOTHING else 0.75) for _ in range(1 + paired)) or int(
-        on_yard
-    )
+    free_ends = sum(drawing.chance(0.35 if label == NOTHING else 0.75) for _ in range(1 + paired))
+    if label in ("window", "sliding") and on_yard:
+        free_ends = max(free_ends, 1)
     start = np.array([MARGIN, HEIGHT / 2]) * unit + random.normal(0, 0.7, 2)
     gap = Gap(start, np.array([1.0, 0.0]), drawing.thickness * unit, drawing.width * unit, free_ends, paired)
     marks = Marks(darkness, opened((darkness > 128).view(np.uint8), 4), unit, (0, 0, *darkness.shape[::-1]))
