@@ -9,8 +9,8 @@ from typing import TypeVar
 import numpy as np
 
 LIMIT = "PLANREC_CORES"
-SHARES_PER_CORE = 4  # several, since one share may hold most of the work
-LEAST_SHARE = 200  # items; fewer are not worth a thread
+SHARES_PER_CORE = 16  # several, since one share may hold most of the work
+LEAST_SHARE = 100  # items; fewer are not worth a thread
 
 
 Item = TypeVar("Item")

@@ -14,6 +14,7 @@ import struct
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,28 @@ def checksum(value: Any) -> int:
     return zlib.crc32(value.encode() if isinstance(value, str) else struct.pack("<d", value), 1)
 
 
+def _crc_of_doubles(numbers: NDArray[np.float64]) -> NDArray[np.uint32]:
+    """The CRC is linear, so each byte changes that of eight zeros by an amount of its own."""
+    zeros = zlib.crc32(bytes(8), 1)
+    return np.bitwise_xor.reduce(_changes()[np.arange(8), numbers.view(np.uint8).reshape(-1, 8)], 1) ^ zeros
+
+
+@cache
+def _changes() -> NDArray[np.uint32]:
+    sums = [
+        [zlib.crc32((byte << 8 * place).to_bytes(8, "little"), 1) for byte in range(256)]
+        for place in range(8)
+    ]
+    return np.array(sums, np.uint32) ^ np.uint32(sums[0][0])
+
+
 def checksums(values: Sequence[Any]) -> NDArray[np.uint32]:
+    kinds = set(map(type, values))
+    if kinds <= {float, int, type(None)}:
+        numbers = np.array(values, "<f8")
+        return np.where(np.isnan(numbers), 0, _crc_of_doubles(numbers)).astype("<u4")
+    if kinds == {bytes}:
+        return np.fromiter((zlib.crc32(wkb_of(blob) or b"", 1) for blob in values), "<u4", len(values))
     distinct = {value: checksum(value) for value in set(values)}
     return np.fromiter(map(distinct.__getitem__, values), "<u4", len(values))
 

@@ -61,17 +61,15 @@ def _absorb_fringes(plate: Image, points: NDArray[np.int64], count: int, width: 
     columns, flat = plate.shape[1], plate.ravel()
     patch, first = np.zeros(len(points), np.int64), 0
     own = flat[points]
-    for ink in range(1, count + 1):
-        patches = Components(plate == ink)
+    for ink, patches in enumerate(side_by_side(lambda ink: Components(plate == ink), range(1, count + 1)), 1):
         patch[own == ink] = first + patches.of_pixels()
         first += patches.count
     small = (np.bincount(patch, minlength=first) < FRINGE * width**2)[patch]
     points, patch = points[small], patch[small]
     flat[points] = 0
-    votes = np.zeros((first, count + 1))
-    for step in (-columns - 1, -columns, -columns + 1, -1, 1, columns - 1, columns, columns + 1):
-        np.add.at(votes, (patch, flat[(points + step).clip(0, len(flat) - 1)]), 1)
-    votes = votes[:, 1:]
+    around = np.array([-columns - 1, -columns, -columns + 1, -1, 1, columns - 1, columns, columns + 1])
+    ballots = patch[:, None] * (count + 1) + flat.take(points[:, None] + around, mode="clip")
+    votes = np.bincount(ballots.ravel(), minlength=first * (count + 1)).reshape(first, count + 1)[:, 1:]
     flat[points] = np.where(votes.sum(1)[patch] > 0, 1 + votes.argmax(1)[patch], own[small])
 
 

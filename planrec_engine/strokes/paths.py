@@ -52,7 +52,18 @@ def along(xy: NDArray) -> NDArray[np.float64]:
     return walked
 
 
+@numba.njit(cache=True, nogil=True)
+def _locate(xy: NDArray, rows: int, columns: int, pixels: NDArray) -> None:
+    for i in range(len(xy)):
+        pixels[i] = min(max(int(xy[i, 1]), 0), rows - 1) * columns + min(max(int(xy[i, 0]), 0), columns - 1)
+
+
 def pixel_values(image: NDArray, xy: NDArray) -> NDArray:
     """The pixels under points of shape (..., 2); the nearest one for a point off the image."""
-    rows = xy[..., 1].clip(0, image.shape[0] - 1).astype(np.intp)
-    return image[rows, xy[..., 0].clip(0, image.shape[1] - 1).astype(np.intp)]
+    points = np.ascontiguousarray(xy, np.float64).reshape(-1, 2)
+    pixels = np.empty(len(points), np.int64)
+    _locate(points, image.shape[0], image.shape[1], pixels)
+    pixels = pixels.reshape(xy.shape[:-1])
+    if image.flags.c_contiguous:
+        return image.reshape(-1, *image.shape[2:]).take(pixels, 0)
+    return image[np.divmod(pixels, image.shape[1])]

@@ -20,7 +20,7 @@ SEGMENT, ARC, CIRCLE, POLYLINE = range(4)
 SAGITTA = 0.05  # px between an arc and the chords that stand for it
 SWING = 0.4  # stroke widths that an arc may leave its fitted circle, to pass through its joints
 LONGEST_TIE = 2.5  # stroke widths from an end to the line that it meets
-EXACT = 1e-9  # px; an end this near its line is on it
+EXACT = 1e-7  # px; an end this near its line is on it
 MOST_ROUNDS = 30  # of ends following the lines that they end on
 
 
@@ -84,17 +84,18 @@ def _arc_lines(
 
 
 def _build(pieces: Pieces, joints: Joints, shapes: Shapes, which: NDArray[np.bool_]) -> None:
-    start, end = joints.xy[shapes.joints[:, 0]], joints.xy[shapes.joints[:, 1]]
-    rows = which & (shapes.kind == SEGMENT)
-    shapes.geometry[rows] = shapely.linestrings(np.stack([start[rows], end[rows]], 1))
-    if (rows := which & np.isin(shapes.kind, (ARC, CIRCLE))).any():
+    chosen = np.flatnonzero(which)
+    kind = shapes.kind[chosen]
+    rows = chosen[kind == SEGMENT]
+    shapes.geometry[rows] = shapely.linestrings(joints.xy[shapes.joints[rows]])
+    if len(rows := chosen[(kind == ARC) | (kind == CIRCLE)]):
+        start, end = joints.xy[shapes.joints[rows].T]
         shapes.geometry[rows], shapes.centre[rows], shapes.radius[rows] = _arc_lines(
-            pieces, shapes.first[rows], start[rows], end[rows], shapes.kind[rows] == CIRCLE
+            pieces, shapes.first[rows], start, end, shapes.kind[rows] == CIRCLE
         )
-    if (rows := which & (shapes.kind == POLYLINE)).any():
-        shapes.geometry[rows] = curve_lines(
-            pieces, shapes.first[rows], shapes.last[rows], start[rows], end[rows]
-        )
+    if len(rows := chosen[kind == POLYLINE]):
+        start, end = joints.xy[shapes.joints[rows].T]
+        shapes.geometry[rows] = curve_lines(pieces, shapes.first[rows], shapes.last[rows], start, end)
 
 
 def _dots_get_length(pieces: Pieces, joints: Joints) -> None:
@@ -147,7 +148,7 @@ def _end_on_hosts(pieces: Pieces, joints: Joints, shapes: Shapes, host: NDArray[
     hosted = np.flatnonzero((host >= 0) & (stroke >= 0))
     onto = _feet(shapes.geometry[host[hosted]], joints.xy[hosted])
     short, piece = norm(onto - joints.xy[hosted]), shapes.first[stroke[hosted]]
-    tied = (short > 1e3 * EXACT) & (short < LONGEST_TIE * pieces.width[piece] + 2)
+    tied = (short > 10 * EXACT) & (short < LONGEST_TIE * pieces.width[piece] + 2)
     shapes.add_ties(np.stack([joints.xy[hosted], onto], 1)[tied], piece[tied])
 
 

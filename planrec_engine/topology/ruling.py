@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numba
 import numpy as np
 import shapely
 from numpy.typing import NDArray
@@ -42,22 +43,39 @@ class Ruled:
     meetings: int
 
 
-def _walk(chords: NDArray, tip: NDArray, back: NDArray, pen: float) -> list[tuple[int, NDArray]]:
-    """The chords that carry on the line from `back` through `tip`, each with its two ends in order."""
-    steps: list[tuple[int, NDArray]] = []
-    while True:
-        direction = unit(tip - back)
-        along, off = dot(chords - tip, direction), cross(direction, chords - tip)
-        near, far = np.minimum(*along.T), np.maximum(*along.T)
-        unsure = BEND + 0.5 * pen / norm(tip - back)
-        fits = (np.abs(off) < OFF_LINE * pen + unsure * np.maximum(along, 0)).all(1)
-        fits &= (far > 2 * pen) & (near > -LINK * pen) & (near < LONGEST_BREAK * pen)
-        if not fits.any():
-            return steps
-        chord = int(np.where(fits, near - 0.2 * far, np.inf).argmin())
-        steps.append((chord, chords[chord][np.argsort(along[chord])]))
-        tip = steps[-1][1][1]
-        back = tip - unit(tip - back) * min(float(norm(tip - back)), 4 * SEED * pen)
+@numba.njit(cache=True, nogil=True)
+def _walk(chords: NDArray, tip: complex, back: complex, pen: float, entries: NDArray) -> int:
+    """Write the near end of each chord that carries on the line from `back` through `tip`. Returns how many.
+
+    Points are complex, and chord `k` has the ends `2k` and `2k + 1`.
+    """
+    for count in range(len(entries)):
+        span = abs(tip - back)
+        turn, unsure = np.conj(tip - back) / span, BEND + 0.5 * pen / span
+        best, least = -1, np.inf
+        for end in range(len(chords)):
+            near, far = (chords[end] - tip) * turn, (chords[end ^ 1] - tip) * turn
+            if (
+                max(near.real, 2 * pen) < far.real
+                and -LINK * pen < near.real < LONGEST_BREAK * pen
+                and abs(near.imag) < OFF_LINE * pen + unsure * max(near.real, 0.0)
+                and abs(far.imag) < OFF_LINE * pen + unsure * far.real
+                and near.real - 0.2 * far.real < least
+            ):
+                best, least = end, near.real - 0.2 * far.real
+        if best < 0:
+            return count
+        entries[count], tip = best, chords[best ^ 1]
+        back = tip - (tip - back) * min(1.0, 4 * SEED * pen / abs(tip - back))
+    return len(entries)
+
+
+def _onward(chords: NDArray, near: NDArray[np.int64], leaving: int, pen: float) -> NDArray[np.int64]:
+    """The ends, in order, of those chords `near` that carry a line on beyond its end `leaving`."""
+    ends, points = (2 * near[:, None] + (0, 1)).ravel(), chords.view(np.complex128).ravel()
+    entries = np.empty(len(near), np.int64)
+    count = _walk(points[ends], points[leaving], points[leaving ^ 1], float(pen), entries)
+    return ends[entries[:count, None] ^ (0, 1)].ravel()
 
 
 def _measure(
@@ -106,19 +124,17 @@ def ruled_lines(strokes: list[Stroke], pen: float) -> list[Ruled]:
     for seed in seeds[np.argsort(-length[seeds], kind="stable")][:MOST_SEEDS]:
         if taken[seed]:
             continue
-        a, b = chords[seed]
+        a = chords[seed, 0]
         parallel = np.flatnonzero(np.abs(link_normals @ heading[seed]) < 5 * BEND)
         way = link_starts.take(parallel, 0) - a
         near = links[parallel[np.abs(cross(heading[seed], way)) < 3 * pen + 2 * BEND * norm(way)]]
         # It can be no longer than all that lies in its way.
         if length[near].sum() <= COVERED * shortest:
             continue
-        before, after = _walk(chords[near], a, b, pen), _walk(chords[near], b, a, pen)
-        members = np.r_[seed, near[[chord for chord, _ in before + after]]]
+        before, after = (_onward(chords, near, end, pen) for end in (2 * seed, 2 * seed + 1))
+        ends = np.concatenate([before[::-1], (2 * seed, 2 * seed + 1), after])
+        members, path = ends[::2] >> 1, chords.reshape(-1, 2)[ends]
         taken[members] = True
-        path = np.concatenate(
-            [*(ends[::-1] for _, ends in before[::-1]), chords[seed], *(ends for _, ends in after)]
-        )
         span = norm(path[-1] - path[0])
         if span > shortest and (covered := length[members].sum() / span) > COVERED:
             found.append(_measure(path, covered, chords, straight, pen))
