@@ -183,9 +183,14 @@ def _export_targets(output: Path, names: list[str], dxf_options: DxfOptions) -> 
     if suffix not in EXPORTS:
         raise PlanrecError(f"{output} has no ending that planrec exports. Use one of {', '.join(EXPORTS)}.")
     if suffix == ".shp":
-        from planrec_engine.output.shapefile import shapefile_paths
+        from planrec_engine.output.shapefile import PARTS, shapefile_paths
 
-        return [(path, suffix) for path in shapefile_paths(output, names).values()]
+        # Every part counts: SCAN.prj may be what places the scan.
+        return [
+            (path.with_suffix(part), part)
+            for path in shapefile_paths(output, names).values()
+            for part in PARTS
+        ]
     if suffix == ".dxf" and dxf_options.underlay:
         return [(output, suffix), (underlay_path(output), ".png")]
     return [(output, suffix)]

@@ -42,13 +42,22 @@ def from_git(folder):
     return f"git+{repository.as_uri()}"
 
 
+@pytest.fixture(scope="module")
+def place(tmp_path_factory):
+    return tmp_path_factory.mktemp("install")
+
+
 @pytest.mark.parametrize("source", [from_wheel, from_git])
-def test_an_installed_planrec_does_the_main_job(tmp_path, source):
-    venv.create(tmp_path / "env", symlinks=True)
-    packages = next(tmp_path.glob("env/lib/python*/site-packages"))
+def test_an_installed_planrec_does_the_main_job(tmp_path, place, monkeypatch, source):
+    venv.create(place / "env", symlinks=True, clear=True)
+    packages = next(place.glob("env/lib/python*/site-packages"))
     (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
-    python = tmp_path / "env/bin/python"
+    python = place / "env/bin/python"
     run(python, "-m", "pip", "install", *OFFLINE, "--ignore-installed", source(tmp_path), cwd=tmp_path)
+    # With the same paths and dates, the second install need not compile the kernels again.
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(place / "kernels"))
+    for module in packages.glob("planrec_engine/**/*.py"):
+        os.utime(module, (1e9, 1e9))
 
     installed = packages / "planrec_engine/resources"
     shipped = [path for path in (ROOT / "resources").rglob("*.*") if "__pycache__" not in path.parts]

@@ -1,5 +1,6 @@
 """Writing the DXF of a GeoPackage."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -37,8 +38,11 @@ def write_dxf(
     drawing = Drawing(package, frame, options.version, report)
     corners = frame.move(package.source.corners)
     if underlay:
-        drawing.ink = ON_PAPER
-        _add_underlay(drawing, corners, package.source.size, underlay[1].name)
+        from planrec_engine.output.backdrop import backdrop
+
+        pixels, covered = backdrop(underlay[0])
+        place = frame.move(replace(package.source, size=covered).corners)
+        _add_underlay(drawing, place, (pixels.shape[1], pixels.shape[0]), underlay[1].name)
     for topic in (dxf_lines, dxf_textures, dxf_floorplan, dxf_symbols, dxf_text):  # from the bottom up
         topic.draw(drawing)
     if options.mark_questions:
@@ -49,10 +53,11 @@ def write_dxf(
         drawing.document.saveas(draft)
         if underlay:
             with replacing(underlay[1]) as picture:
-                Image.fromarray(underlay[0].pixels).save(picture, compress_level=1)
+                Image.fromarray(pixels).save(picture, compress_level=1)
 
 
 def _add_underlay(drawing: Drawing, corners: Points, size: tuple[int, int], name: str) -> None:
+    drawing.ink = ON_PAPER
     top_left, _, bottom_right, bottom_left = corners
     image = drawing.modelspace.add_image(
         drawing.document.add_image_def(name, size, name="scan"),

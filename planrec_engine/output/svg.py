@@ -14,6 +14,7 @@ import shapely
 from affine import Affine
 
 from planrec_engine.output.arcs import sweep_of
+from planrec_engine.output.backdrop import backdrop
 from planrec_engine.output.claims import represented
 from planrec_engine.output.dashes import dash_pattern
 from planrec_engine.output.geopackage import Package
@@ -62,7 +63,7 @@ def write_svg(package: Package, target: Path, layers: Collection[str], scan: Sca
             f' viewBox="0 0 {width} {height}" fill="none" fill-rule="evenodd">\n'
         )
         if scan:
-            file.write(f"{_group('scan', '')}{_backdrop(scan)}</g>\n")
+            file.write(f"{_group('scan', '')}{_image(scan)}</g>\n")
         for name, (look, _) in LOOKS.items():
             if name in layers and len(view.layers[name]):
                 file.write(_group(name, look))
@@ -75,11 +76,12 @@ def _group(name: str, look: str) -> str:
     return f'<g id="{name}" inkscape:groupmode="layer" inkscape:label="{name}" {look}>\n'
 
 
-def _backdrop(scan: Scan) -> str:
-    (height, width), side = scan.shape, min(max(scan.shape), BACKDROP_SIDE)
+def _image(scan: Scan) -> str:
+    whole, (width, height) = backdrop(scan)
+    side = min(max(whole.shape[:2]), BACKDROP_SIDE)
     while True:
-        size = [max(round(length * side / max(scan.shape)), 1) for length in (width, height)]
-        pixels = cv2.resize(scan.pixels, size, interpolation=cv2.INTER_AREA)
+        size = [max(round(length * side / max(width, height)), 1) for length in (width, height)]
+        pixels = cv2.resize(whole, size, interpolation=cv2.INTER_AREA)
         jpeg = cv2.imencode(
             ".jpg", pixels[..., ::-1] if pixels.ndim == 3 else pixels, [cv2.IMWRITE_JPEG_QUALITY, 80]
         )[1]

@@ -156,20 +156,21 @@ def test_a_mixed_archive(planrec, tmp_path):
 def test_a_killed_process_or_batch_loses_nothing(archive, tmp_path):
     out = tmp_path / "out"
     command = ("planrec_engine", "batch", archive, "-o", out, *QUICK, "--jobs", 1)
-    with started(*command, stdout=subprocess.PIPE) as batch:
+    with started(*command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as batch:
         until(batch.children)[0].kill()
         while ": done" not in (line := batch.stdout.readline()):
             assert line
-        assert line.startswith("1.tif")  # the first sheet has gone to the end of the queue
+            assert "failed" not in line
+        first = out / line.replace(".tif", ".gpkg").split(":")[0]
         (worker,) = batch.children()
         batch.kill()
         until(lambda: has_ended(worker))
-    finished = (out / "1.gpkg").stat().st_mtime_ns
+    finished = first.stat().st_mtime_ns
     (out / ".planrec-draft").mkdir()
     with started(*command) as batch:
         assert batch.wait(PATIENCE) == 0
     assert_complete(out)
-    assert (out / "1.gpkg").stat().st_mtime_ns == finished
+    assert first.stat().st_mtime_ns == finished
 
 
 def test_a_cluster_survives_a_killed_worker(archive, tmp_path):

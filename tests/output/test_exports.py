@@ -7,6 +7,7 @@ import zipfile
 from contextlib import closing
 from xml.etree import ElementTree
 
+import ezdxf
 import geopandas
 import numpy as np
 import pytest
@@ -142,6 +143,9 @@ def test_shapefiles_hold_each_layer(result, tmp_path):
 
 
 def test_one_layer_takes_the_name_and_a_zip_takes_all(result, tmp_path):
+    (tmp_path / "scan.prj").touch()
+    with pytest.raises(PlanrecError, match=r"scan\.prj already exists"):
+        planrec_engine.export(result, tmp_path / "scan.shp", layers=["text"])
     planrec_engine.export(result, tmp_path / "one!.shp", layers=["text"])
     assert {path.suffix for path in tmp_path.glob("one!.*")} == {".shp", ".shx", ".dbf", ".prj", ".cpg"}
     planrec_engine.export(result, tmp_path / "a.zip")
@@ -193,3 +197,13 @@ def test_an_empty_result_is_exported(tmp_path, name):
     write_geopackage(package(), tmp_path / "in.gpkg")
     planrec_engine.export(tmp_path / "in.gpkg", tmp_path / name)
     assert next(tmp_path.glob(f"a*{name[1:]}")).stat().st_size > 0
+
+
+def test_a_large_scan_is_reduced_and_stays_in_place(result, tmp_path, monkeypatch):
+    monkeypatch.setattr("planrec_engine.raster.spool.HELD_PIXELS", 100_000)
+    monkeypatch.setattr("planrec_engine.tiles.pixels.OVERVIEW_PIXELS", 70_000)
+    scan = write_tiff(tmp_path / "a.tif", np.zeros((400, 600), np.uint8), transform=UTM, crs="EPSG:25832")
+    planrec_engine.export(result, tmp_path / "a.dxf", underlay=scan)
+    (image,) = ezdxf.readfile(tmp_path / "a.dxf").modelspace().query("IMAGE")
+    assert Image.open(tmp_path / "a.scan.png").size == (300, 200)
+    assert (image.dxf.insert, image.dxf.u_pixel) == (UTM @ (0, 400), (0.5, 0))
