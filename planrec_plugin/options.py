@@ -83,7 +83,10 @@ def advanced() -> list[Option]:
             "boundary_ink",
             tr("Boundary inks"),
             Kind.LIST,
-            tr("The inks that bound regions, as in black;red. By default, all but brown and blue."),
+            tr(
+                "The inks that bound regions, as in black;red. By default, all but brown and blue. "
+                "With the word heavy, only thick unbroken lines do, which gives a cadastre's whole parcels."
+            ),
             hint=tr("Automatic"),
         ),
         Option(

@@ -60,6 +60,8 @@ def open_layers(
         if layer.featureCount():
             if crs is not None:
                 layer.setCrs(crs)
+            elif layer.crs().description().startswith("Undefined"):  # how GDAL stores that there is none
+                layer.setCrs(QgsCoordinateReferenceSystem())
             layer.setCustomProperty(LAYER, name)
             layers.append(layer)
     return layers

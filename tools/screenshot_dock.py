@@ -1,4 +1,4 @@
-"""Retakes docs/images/dock.png in a real QGIS: python -m tools.screenshot_dock"""
+"""Retakes docs/images/dock.png and review.png in a real QGIS: python -m tools.screenshot_dock"""
 
 import os
 import shutil
@@ -20,5 +20,5 @@ if __name__ == "__main__":
             desktop.run("portrait.take")
         finally:
             desktop.close()
-        (ROOT / "docs/images").mkdir(exist_ok=True)
-        shutil.copy(folder / "dock.png", ROOT / "docs/images/dock.png")
+        for name in ("dock.png", "review.png"):
+            shutil.copy(folder / name, ROOT / "docs/images")

@@ -25,11 +25,20 @@ def options_on_scan(path: Path, values: dict[str, Any], report: Report) -> Optio
     options = make_options(values)
     if not options.scale:
         return options
+    placing = Options(page=options.page, scale=options.scale, dpi=options.dpi)
+    pixel_size, warnings = _pixel_size(path, placing, _changed(path))
+    report.warnings += warnings
+    return replace(options, scale=None, pixel_size=pixel_size)
+
+
+@lru_cache(maxsize=8)
+def _pixel_size(path: Path, options: Options, changed: tuple[float, ...]) -> tuple[float | None, list[str]]:
     scaled = Report()
     size = read_scan(path, options, scaled).metres_per_pixel
     unit = read_scan(path, replace(options, scale=None, pixel_size=1.0), Report()).metres_per_pixel
-    report.warnings += [warning for warning in scaled.warnings if "dpi" in warning]
-    return replace(options, scale=None, pixel_size=size / unit if size and unit else None)
+    return size / unit if size and unit else None, [
+        warning for warning in scaled.warnings if "dpi" in warning
+    ]
 
 
 def read_part(path: Path, options: Options, report: Report) -> Scan:

@@ -29,7 +29,7 @@ def the_toolbox_dialog_loads_a_styled_group():
     )
     dialog.show()
     dialog.runAlgorithm()
-    wait(dialog.wasExecuted, 120)
+    wait(dialog.wasExecuted)
     dialog.close()
     assert {"lines", "regions"} <= set(layers()) and "text" not in layers()
     assert len(project.layerTreeRoot().findGroups()) == 1
@@ -53,6 +53,7 @@ def batch_mode_runs_each_row():
             str(SHEETS / f"batch{row}.gpkg")
         )
     dialog.runAlgorithm()
+    wait(dialog.runButton().isEnabled)  # newer versions of QGIS run the rows as tasks
     dialog.close()
     pause()
     for row in range(2):

@@ -93,12 +93,12 @@ def an_install_can_be_cancelled():
 
         with _computer(f"http://127.0.0.1:{silent.getsockname()[1]}/simple", uv=True):
             press(dock().setup.install)
-            wait(called, 120)
+            wait(called)
             look("installing")
             press(dock().bench.status.cancel)
-            assert finish("hint", seconds=10) == "Cancelled."
+            assert finish("hint") == "Cancelled."
             assert dock().setup.install.isEnabled()
-        callers[0].settimeout(5)
+        callers[0].settimeout(120)
         while callers[0].recv(9999):  # ends only if the installer has died
             pass
 
@@ -175,7 +175,7 @@ def a_named_interpreter_is_checked():
         finish()
         assert dock().work.isVisible()
         dock().setup.use_python("")
-        wait(dock().setup.isVisible, 10)
+        wait(dock().setup.isVisible)
 
 
 def children_inherit_proxies_but_nothing_of_qgis():

@@ -20,14 +20,14 @@ def unloading_in_mid_run_leaves_nothing_behind():
 
     assert qgis.utils.unloadPlugin("planrec")
     assert not is_running(pid)
-    pause(0.5)
+    wait(lambda: not QgsApplication.taskManager().countActiveTasks())
+    pause()
     window = iface.mainWindow()
     assert window.findChild(QDockWidget, "planrec") is None
     holders = [iface.rasterMenu(), *window.findChildren(QToolBar)]
     assert not [action for holder in holders for action in holder.actions() if action.text() == "planrec"]
     assert QgsApplication.processingRegistry().providerById("planrec") is None
     assert "planrec" not in type(canvas.mapTool()).__module__
-    assert not QgsApplication.taskManager().countActiveTasks()
     assert not list(SHEETS.glob(".planrec*")) and not list((FOLDER / "tmp").glob("planrec-*"))
     items = len(canvas.scene().items())
 

@@ -1,8 +1,16 @@
-"""The picture for the manual: the sample, recognised."""
+"""The pictures for the manual: the sample, recognised, and its review."""
 
 from qgis.utils import iface
 
 from .analyst import FOLDER, canvas, dock, pause, press, recognize, set_width, wait
+
+
+def _save(name):
+    wait(lambda: dock().bench.session.idle)
+    iface.messageBar().clearWidgets()
+    pause(1)
+    wait(lambda: not canvas.isDrawing())
+    iface.mainWindow().grab().save(str(FOLDER / name))
 
 
 def take():
@@ -10,12 +18,14 @@ def take():
     set_width(360)
     press(dock().sample)
     press(dock().fade)
+    dock().libraries.tick("survey")
     dock().recognize.output.setFilePath("cadastre_planrec.gpkg")
     wait(lambda: dock().bench.session.idle)
     recognize()  # which may have to compile
     recognize()
     canvas.zoomToFullExtent()
-    iface.messageBar().clearWidgets()
-    pause(1)
-    wait(lambda: not canvas.isDrawing())
-    iface.mainWindow().grab().save(str(FOLDER / "dock.png"))
+    _save("dock.png")
+    dock().recognize.advanced.set_values({"questions": 8})
+    recognize()
+    press(dock().bench.status.next)
+    _save("review.png")

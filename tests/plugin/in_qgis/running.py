@@ -120,7 +120,18 @@ def a_saved_project_reopens_with_its_results():
     dock().results.open(SHEETS / "plain.png")
     assert "not a result of planrec" in message()
     dock().results.open(SHEETS / "plain_planrec.gpkg")
-    assert set(layers()) == set(before)
+    assert set(layers()) == set(before) and not layers()["lines"].crs().isValid()
+
+
+def a_run_with_questions_offers_the_review():
+    begin("site.tif", only=["lines", "text"])
+    dock().recognize.advanced.set_values({"questions": 1})
+    assert recognize()["ambiguities"].featureCount() == 1
+    look("questions")
+    press(dock().bench.status.next)
+    wait(lambda: dock().review.card)
+    assert dock().review.isVisible() and dock().review.card["strip"] and not message()
+    look("review-long-text")
 
 
 def the_crs_set_in_qgis_is_honoured():
@@ -189,14 +200,14 @@ def a_preview_draws_on_the_map_and_adds_nothing_to_the_project():
     look("preview")
     overlay = dock().recognize.preview.overlay
     pause(0.2)
-    wait(lambda: overlay.image.size() == canvas.mapSettings().outputSize(), 10)
+    wait(lambda: overlay.image.size() == canvas.mapSettings().outputSize())
     rim, centre = (overlay.image.pixelColor(on_screen(*_site(column, 150))) for column in (220, 160))
     assert rim.alpha() > centre.alpha()
     for rotation in (30, 0):
         canvas.setRotation(rotation)
         canvas.refresh()
         pause(0.2)
-        wait(lambda: overlay.pos().manhattanLength() < 3, 10)  # the picture still covers the canvas
+        wait(lambda: overlay.pos().manhattanLength() < 3)  # the picture still covers the canvas
     assert len(project.mapLayers()) == 1 and not list(SHEETS.glob("*.gpkg"))
     press(dock().recognize.hide_preview)
     assert overlay.scene() is None
@@ -213,7 +224,7 @@ def cancel_stops_the_engine_and_qgis_never_freezes():
     pid = dock().bench.session.engine.pid
     look("running")
     press(dock().bench.status.cancel)
-    wait(lambda: message() == "Cancelled.", 10)
+    wait(lambda: message() == "Cancelled.")
     assert not is_running(pid) and set(SHEETS.iterdir()) == before and not layers()
 
 
