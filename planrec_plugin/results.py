@@ -8,6 +8,7 @@ from pathlib import Path
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsLayerTreeGroup,
+    QgsLayerTreeNode,
     QgsProject,
     QgsProviderRegistry,
     QgsVectorLayer,
@@ -39,7 +40,7 @@ def titles() -> dict[str, str]:
 
 def tally(counts: dict[str, int]) -> str:
     found = [f"{titles().get(name, name)} {count}" for name, count in counts.items() if name != "voronoi"]
-    return " · ".join(part.replace(" ", "\u00a0") for part in found) or tr("Nothing was found.")
+    return "\u00a0· ".join(part.replace(" ", "\u00a0") for part in found) or tr("Nothing was found.")
 
 
 def uri(path: Path, name: str) -> str:
@@ -93,6 +94,12 @@ def group_of(project: QgsProject, path: Path) -> QgsLayerTreeGroup | None:
     return None
 
 
+def set_expanded(node: QgsLayerTreeNode, expanded: bool) -> None:
+    """The Layers panel follows only a change, and may draw a new node otherwise than the node says."""
+    node.setExpanded(not expanded)
+    node.setExpanded(expanded)
+
+
 def add_group(
     project: QgsProject, title: str, layers: list[QgsVectorLayer], group: QgsLayerTreeGroup | None = None
 ) -> None:
@@ -105,8 +112,7 @@ def add_group(
         node.setExpanded(False)
         node.setItemVisibilityChecked(layer.customProperty(LAYER) not in UNTICKED)
     if layers:
-        for expanded in (False, True):  # a group that began empty counts as open, but is drawn shut
-            group.setExpanded(expanded)  # type: ignore[union-attr]
+        set_expanded(group, True)
     if group is not None and not group.children():
         group.parent().removeChildNode(group)
 

@@ -43,12 +43,13 @@ def preview(
     """Like `recognize`, but the scan stays in memory and empty layers are not written.
 
     `sheet` are the options that read the whole of it. It gives the profile, which a small part can belie.
-    In a `hurry`, the text of a crowded view is found but not read.
+    In a `hurry`, the text of a crowded view stays among the lines. Found but not read, it would eat them.
     """
     chosen = options_on_scan(Path(scan), options, report)
     part = read_part(Path(scan), chosen, Report())
-    unread = hurry and chosen.ocr and "text" in chosen.only and _is_crowded(part)
-    chosen = replace(chosen, ocr=False) if unread else chosen
+    others = tuple(stage for stage in chosen.only if stage != "text")
+    unread = hurry and chosen.ocr and others not in ((), chosen.only) and _is_crowded(part)
+    chosen = replace(chosen, only=others) if unread else chosen
     with telling_of_compilation(report):
         if chosen.profile == "auto" and sheet is not None and not part.crs:
             report.stage("Looking at the whole sheet", 0.02)

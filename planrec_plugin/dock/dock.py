@@ -16,7 +16,7 @@ from qgis.core import (
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QStackedWidget, QTabWidget, QToolButton, QWidget
 
-from .. import bundle
+from .. import bundle, results
 from ..engine import home
 from ..messages import Failure, tr
 from ..review.tab import ReviewTab
@@ -118,7 +118,7 @@ class Dock(QgsDockWidget):
             QgsProject.instance().addMapLayer(layer)
             node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
             if node is not None:
-                node.setExpanded(False)  # a palette's legend is 256 rows long
+                results.set_expanded(node, False)  # a palette's legend is 256 rows long
             self.bench.scans.setLayer(layer)
             self.bench.canvas.setExtent(
                 self.bench.canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())

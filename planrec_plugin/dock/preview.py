@@ -55,7 +55,7 @@ class Preview(QObject):
                 time.monotonic() - began, results.tally(counts)
             )
             more = [tr("The view is large, so only its middle is shown.")] if cut else []
-            more += [tr("The view is crowded, so its text was found but not read.")] * answer["unread"]
+            more += [tr("The view is crowded, so its text is still among the lines.")] * answer["unread"]
             self._bench.status.report(headline, answer, more)
             if answer["unread"]:
                 self._bench.status.offer(tr("Read the text too"), read_too)

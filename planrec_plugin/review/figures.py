@@ -24,6 +24,7 @@ from ..messages import tr
 from .link import Link
 
 READING, DOUBT = "#0a6fd6", "#ff006e"
+CURRENT = "#ffd400"  # sets the question in hand apart from the other open ones
 VEIL = QColor(255, 255, 255, 205)  # fades the scan behind a reading
 LINE, POLYGON = QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.GeometryType.PolygonGeometry
 
@@ -122,9 +123,10 @@ class Highlight:
 
     def __init__(self, link: Link) -> None:
         self._link = link
-        self.outline, self.lines, self.areas = (link.bench.band(color) for color in (DOUBT, READING, READING))
+        self.outline, self.lines, self.areas = (link.bench.band(color) for color in (CURRENT, READING, READING))
         self.outline.setFillColor(QColor(0, 0, 0, 0))
-        self.outline.setWidth(3)
+        self.outline.setWidth(4)
+        self.outline.setSecondaryStrokeColor(QColor("black"))
         self.areas.setFillColor(QColor(READING))
         self.areas.setWidth(1)
         self.lines.setWidth(4)

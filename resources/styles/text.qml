@@ -47,18 +47,14 @@
   </renderer-v2>
   <labeling type="simple">
     <settings calloutType="simple">
-      <text-style fieldName="text" isExpression="0" allowHtml="0" fontFamily="Arial" fontWeight="50" fontSize="10" fontSizeUnit="MapUnit" textColor="0,84,140,255" textOpacity="1" multilineHeight="1"/>
+      <text-style fieldName="text" isExpression="0" allowHtml="0" fontFamily="Arial" fontWeight="50" fontSize="10" fontSizeUnit="MapUnit" textColor="0,84,140,255" textOpacity="1" multilineHeight="1">
+        <families><family name="Arial"/><family name="Liberation Sans"/><family name="Nimbus Sans"/></families>
+      </text-style>
       <placement placement="1" centroidWhole="1" quadOffset="4" preserveRotation="1" rotationUnit="AngleDegrees" priority="8" overlapHandling="AllowOverlapAtNoCost"/>
       <rendering drawLabels="1" displayAll="1" upsidedownLabels="2" obstacle="0" fontLimitPixelSize="1" fontMinPixelSize="3" fontMaxPixelSize="10000"/>
       <dd_properties>
         <Option type="Map">
           <Option name="properties" type="Map">
-            <!-- Unlike fontFamily, this lets a system without Arial take its twin of the same widths. -->
-            <Option name="Family" type="Map">
-              <Option name="active" type="bool" value="true"/>
-              <Option name="expression" type="QString" value="'Arial'"/>
-              <Option name="type" type="int" value="3"/>
-            </Option>
             <Option name="Size" type="Map">
               <Option name="active" type="bool" value="true"/>
               <Option name="expression" type="QString" value="&quot;height&quot; / 0.716"/>

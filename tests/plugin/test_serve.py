@@ -49,7 +49,7 @@ def test_a_hurried_preview_leaves_a_crowded_view_unread(tmp_path):
         for dot in range(dots):
             sheet.fill(shapely.Point(20 + dot % 20 * 20, 20 + dot // 20 * 20).buffer(3))
         Image.fromarray(sheet.pixels()).save(tmp_path / "a.png")
-        options = {"only": ["text"], "profile": "drawing"}
+        options = {"only": ["lines", "text"], "profile": "drawing"}
         arguments = {"scan": str(tmp_path / "a.png"), "options": options, "output": str(tmp_path / "a.gpkg")}
         reply = replies({"id": 1, "request": "preview", "arguments": {**arguments, "hurry": True}})[-1]
         assert reply["result"]["unread"] is unread

@@ -52,8 +52,11 @@ def batch_mode_runs_each_row():
         panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(
             str(SHEETS / f"batch{row}.gpkg")
         )
+    dialog.show()
     dialog.runAlgorithm()
-    wait(dialog.runButton().isEnabled)  # newer versions of QGIS run the rows as tasks
+    tasks = QgsApplication.taskManager()  # in which newer versions of QGIS run the rows
+    wait(lambda: (SHEETS / "batch1.gpkg").exists() and not tasks.countActiveTasks())
+    pause()
     dialog.close()
     pause()
     for row in range(2):
