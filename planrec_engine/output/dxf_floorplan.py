@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from planrec_engine.floorplan.names import AREA
 from planrec_engine.output.drawing import Drawing
-from planrec_engine.output.dxf_text import LETTER_WIDTH
+from planrec_engine.output.typeset import CAPITAL_WIDTH
 
 COLORS = {"A-WALL": 7, "A-WALL-PATT": 8, "A-DOOR": 30, "A-GLAZ": 4, "A-AREA": 3, "A-AREA-IDEN": 3}
 ANGLE_STEP = 15  # degrees; leaves that open about as far share a block
@@ -29,6 +29,14 @@ IN_WALL: dict[str, list[Any]] = {
 
 
 def draw(drawing: Drawing) -> None:
+    rooms = drawing.features("rooms")
+    side = float(np.median([room["geometry"].area for room in rooms])) ** 0.5 if rooms else 0.0
+    texts = drawing.features("text") if rooms else []
+    tree = shapely.STRtree([text["geometry"].centroid for text in texts])
+    for room in rooms:
+        inside = [texts[k] for k in tree.query(shapely.make_valid(room["geometry"]), "contains")]
+        _room(drawing, room, max(LABEL * side, drawing.pixel), inside)
+    # Walls come after rooms, so that their outline lies on top.
     if walls := [feature["geometry"] for feature in drawing.features("walls")]:
         # Runs that only touch, after rounding, are still one wall.
         weld = 0.05 * drawing.pixel
@@ -38,13 +46,6 @@ def draw(drawing: Drawing) -> None:
         drawing.outline(whole, _on(drawing, "A-WALL"))
     for feature in drawing.features("openings"):
         _opening(drawing, feature)
-    rooms = drawing.features("rooms")
-    side = float(np.median([room["geometry"].area for room in rooms])) ** 0.5 if rooms else 0.0
-    texts = drawing.features("text") if rooms else []
-    tree = shapely.STRtree([text["geometry"].centroid for text in texts])
-    for room in rooms:
-        inside = [texts[k] for k in tree.query(shapely.make_valid(room["geometry"]), "contains")]
-        _room(drawing, room, max(LABEL * side, drawing.pixel), inside)
 
 
 def _on(drawing: Drawing, layer: str) -> dict[str, Any]:
@@ -62,7 +63,7 @@ def _room(drawing: Drawing, room: dict[str, Any], height: float, texts: list[dic
         labels.append(f"{area:.1f} m2" if drawing.r12 else f"{area:.1f} m²")
     if not labels:
         return
-    size = (LETTER_WIDTH * height * max(map(len, labels)), LEADING * height * len(labels))
+    size = (CAPITAL_WIDTH * height * max(map(len, labels)), LEADING * height * len(labels))
     x, y = _free_place(shapely.make_valid(room["geometry"]), [text["geometry"] for text in texts], size)
     for row, label in enumerate(labels):
         attributes = _on(drawing, "A-AREA-IDEN")

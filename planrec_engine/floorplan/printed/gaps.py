@@ -1,5 +1,6 @@
 """Deciding which gaps between printed walls are openings."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -102,7 +103,10 @@ def _is_clear(gap: Gap, walls: shapely.Geometry) -> bool:
 
 
 def _marked(gaps: list[Gap], marks: Marks) -> list[Marked]:
-    marked = [(gap, marks.swing(gap), marks.glazing(gap), gap.axis) for gap in gaps]
+    marked: list[Marked] = []
+    for gap in gaps:
+        glazing, swings = marks.glazing(gap), marks.swings(gap)
+        marked += [(gap, swing, glazing, gap.axis) for swing in swings] or [(gap, None, glazing, gap.axis)]
     return [m for m in marked if m[2].lines or (m[1] and m[1].certainty > 0.15)]
 
 
@@ -167,12 +171,15 @@ def _corner_windows(gaps: list[Gap], marks: Marks) -> list[Marked]:
 
 
 def _compatible(candidates: list[Candidate]) -> list[Candidate]:
+    choices = Counter(candidate.gap for candidate in candidates)
+
     def rank(candidate: Candidate) -> float:
         gap, swing = candidate.gap, candidate.swing
         support = 0.05 * (gap.paired + gap.free_ends) + (
             0.3 * swing.evidence * swing.certainty if swing else 0
         )
         support += 0.1 * (len(candidate.axis.coords) - 2)  # a corner window explains more than its arm
+        support -= 0.15 * (choices[gap] > 1)  # it can leave the arc to a gap that has no other
         return candidate.is_opening + support - candidate.degrees.get(NOTHING, 0)
 
     candidates = sorted(candidates, key=rank, reverse=True)

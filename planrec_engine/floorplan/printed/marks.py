@@ -90,15 +90,17 @@ class Marks:
         slants = (self._inked(places, np.angle([along]) + turn) for turn in (np.pi / 4, -np.pi / 4))
         return any(inked.any(1).mean() > 0.25 for inked in slants)
 
-    def swing(self, gap: Gap) -> Swing | None:
-        """The leaf, or pair of leaves, that the ink supports best."""
+    def swings(self, gap: Gap) -> list[Swing]:
+        """The leaf, or pair of leaves, that the ink supports best, and then a plain one with another sector.
+
+        Where two doors meet in a corner, each gap also lies along the other's leaf.
+        """
         width = gap.width / self.unit
-        found = []
-        for side in (-1, 1):
-            if width < 2.0:
-                found += [self._leaf(gap, jamb, side, 0.6 if width > 1.15 else 0.72, 1.04) for jamb in (0, 1)]
+        shortest = 0.6 if width > 1.15 else 0.72
+        found = [self._leaf(gap, jamb, side, shortest, 1.04) for side in (-1, 1) for jamb in (0, 1) if width < 2]
         found += self.double_swings(gap) if 0.8 < width < 3.0 else []
-        return max(found, key=lambda swing: swing.evidence * (0.1 + swing.certainty), default=None)
+        found.sort(key=lambda swing: -swing.evidence * (0.1 + swing.certainty))
+        return found[:1] + [s for s in found[1:2] if s.certainty > 0.9 and s.angle > 70 < found[0].angle]
 
     def single_swings(self, gap: Gap) -> list[Swing]:
         """The best leaf for each jamb and side."""
