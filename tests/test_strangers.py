@@ -162,7 +162,6 @@ def test_a_library(tmp_path, bait):
     assert {"links0", "links1"} <= {example.label for example in load_library(folder).examples}
 
 
-@pytest.mark.xfail(reason="the link is still followed")
 def test_a_librarys_manifest_that_is_a_link(tmp_path):
     (folder := tmp_path / "library").mkdir()
     (tmp_path / "other.json").write_text('{"format": 1}')

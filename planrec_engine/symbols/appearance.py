@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine.cores import side_by_side
 from planrec_engine.symbols.edges import TURN, Edges
 from planrec_engine.symbols.model import Example, Proposal, once_an_example
 from planrec_engine.symbols.poses import LARGE, SMALL, orientations, scale_range
@@ -23,8 +24,11 @@ EDGE_UNIT = 90  # the value of one edge that runs through a cell
 FAINT = 22.0  # in those units; keeps the fringe of an edge weaker than its middle
 PRESENT = 50  # of 255; an orientation this strong in a cell sets its bit
 LEAST_SCORE = 0.68
+ENLARGED, LEAST_ENLARGED = 1.6, 0.74  # above that scale, cells blur clutter into any shape, so more is asked
 LEAST_SUPPORT = (0.62, 0.72, 0.82)  # for any symbol, a small plain one, and one that is off its size as well
 FITTED = 20_000  # for each megapixel of the sheet, the best hits that are fitted
+NEIGHBOURHOOD = 64  # rows of pixels
+NO_HITS = np.empty(0, np.int64), np.empty((0, 2, 3)), np.empty(0)
 
 _off_axis = (np.arange(TURN)[:, None] * (2 * ORIENTATIONS / TURN) - np.arange(ORIENTATIONS) + 4) % 8 - 4
 SHARES = EDGE_UNIT * np.cos(np.minimum(abs(_off_axis) / 1.7, 1) * np.pi / 2)
@@ -34,7 +38,7 @@ def _grid(edgels: tuple[NDArray, ...], shape: tuple[int, ...], cell: float, bord
     size = [int(side / cell) + 1 + 2 * border for side in shape]
     grid = np.zeros((*size, ORIENTATIONS), np.uint8)
     gather_edges(*edgels, cell, border, SHARES, grid)
-    grid = cv2.GaussianBlur(grid, (3, 3), 0.9)
+    cv2.GaussianBlur(grid, (3, 3), 0.9, dst=grid)
     normalise(grid, grid.view(np.uint64)[..., 0], FAINT)
     return grid
 
@@ -81,30 +85,42 @@ def _hits(edges: Edges, examples: list[Example], any_scale: bool) -> tuple[NDArr
     all_turned, all_probes, all_gains = map(np.concatenate, (turned, probes, gains))
     plain = np.isclose((all_turned**2).sum((1, 2)), 2)
     levels = np.rint(np.log(ranges) / np.log(LEVEL_STEP)).astype(int)
-    found = [(np.empty(0, np.int64), np.empty((0, 2, 3)), np.empty(0))]
-    for level in range(max(levels.min(), -2), levels.max() + 1):
+
+    def on_level(level: int) -> tuple[NDArray[np.int64], Floats, Floats]:
         near_own_size = abs(np.log(LEVEL_STEP**level * units)) < 0.3
-        active = np.flatnonzero(
-            ((levels[:, 0] <= level) & (level <= levels[:, 1]))[owner] & (plain | near_own_size[owner])
-        )
+        in_range = (levels[:, 0] <= level) & (level <= levels[:, 1])
+        active = np.flatnonzero(in_range[owner] & (plain | near_own_size[owner]))
         if not len(active):
-            continue
+            return NO_HITS
         cell, reach = LEVEL_STEP**level, int(abs(all_probes[active, :, :2]).max()) + 1
         grid = _grid(edgels, shape, cell, reach)
-        hits = sweep(
-            grid,
-            pack(grid, PRESENT),
-            reach,
-            all_probes[active],
-            all_gains[active],
-            owner[active],
-            LEAST_SCORE,
-        )
+        bits = pack(grid, PRESENT)
+        hits = sweep(grid, bits, reach, all_probes[active], all_gains[active], owner[active], LEAST_SCORE)
         pose = active[hits[:, 2].astype(int)]
         linear = all_turned[pose] * (cell * units[owner[pose]])[:, None, None]
-        found.append((owner[pose], np.dstack([linear, (hits[:, :2] - reach + 0.5) * cell]), hits[:, 3]))
-    owners, poses, scores = map(np.concatenate, zip(*found, strict=True))
+        return owner[pose], np.dstack([linear, (hits[:, :2] - reach + 0.5) * cell]), hits[:, 3]
+
+    found = side_by_side(on_level, range(max(levels.min(), -2), levels.max() + 1))
+    owners, poses, scores = map(np.concatenate, zip(NO_HITS, *found, strict=True))
     return owners, poses, scores
+
+
+def _fitted(edges: Edges, example: Example, poses: Floats) -> list[Proposal]:
+    """The hits of one example that a rough fit bears out, one for each place."""
+    template = template_of(example)
+    # Neighbours are fitted one after another, while their pixels are in the cache.
+    poses = poses[np.lexsort((poses[:, 0, 2], poses[:, 1, 2] // NEIGHBOURHOOD))]
+    poses = poses if template.exact else template.with_twins(poses)
+    radii = scales_of(poses) * template.radius
+    support = refine(edges, example, poses, first_grows(edges, example, poses), ROUGH, ROUGH_EDGELS)
+    # Small plain shapes half fit all over a sheet's lettering.
+    small = (radii < LARGE) * (1 - template.intricacy)
+    off_size = abs(np.log(scales_of(poses))) > 0.4
+    support *= support > np.interp(small * (1 + off_size), (0, 1, 2), LEAST_SUPPORT)
+    best = np.argsort(-support)[: np.count_nonzero(support)]
+    best = best[strongest(poses[best, :, 2], radii[best], np.zeros_like(best), 0.5, 1)]
+    poses[:, :, 2] -= poses[:, :, :2] @ template.centre
+    return [Proposal(example=example, matrix=poses[i], score=support[i], method="appearance") for i in best]
 
 
 def propose(edges: Edges, examples: list[Example], any_scale: bool) -> list[Proposal]:
@@ -113,25 +129,12 @@ def propose(edges: Edges, examples: list[Example], any_scale: bool) -> list[Prop
         return []
     owners, poses, scores = _hits(edges, examples, any_scale)
     radii = scales_of(poses) * np.array([template_of(example).radius for example in examples])[owners]
-    order = np.argsort(-scores)
+    pictured = np.array([example.artwork is None for example in examples])[owners]
+    scores *= ~pictured | (scales_of(poses) < ENLARGED) | (scores > LEAST_ENLARGED)
+    order = np.argsort(-scores)[: np.count_nonzero(scores)]
     order = order[strongest(poses[order, :, 2], radii[order], owners[order], 0.5, 3)]
     order = order[: int(FITTED * (1 + edges.facing.size / 1e6))]
-    proposals = []
-    for index, example in enumerate(examples):
-        template, own = template_of(example), order[owners[order] == index]
-        fitted = poses[own]
-        if not template.exact:
-            fitted, own = template.with_twins(fitted), np.repeat(own, len(template.twins))
-        support = refine(edges, example, fitted, first_grows(edges, example, fitted), ROUGH, ROUGH_EDGELS)
-        # Small plain shapes half fit all over a sheet's lettering.
-        small = (radii[own] < LARGE) * (1 - template.intricacy)
-        support *= support > np.interp(
-            small * (1 + (abs(np.log(scales_of(fitted))) > 0.4)), (0, 1, 2), LEAST_SUPPORT
-        )
-        best = np.argsort(-support)[: np.count_nonzero(support)]
-        best = best[strongest(fitted[best, :, 2], radii[own][best], owners[own], 0.5, 1)]
-        fitted[:, :, 2] -= fitted[:, :, :2] @ template.centre
-        proposals += [
-            Proposal(example=example, matrix=fitted[i], score=support[i], method="appearance") for i in best
-        ]
-    return proposals
+    found = side_by_side(
+        lambda k: _fitted(edges, examples[k], poses[order[owners[order] == k]]), range(len(examples))
+    )
+    return [proposal for proposals in found for proposal in proposals]

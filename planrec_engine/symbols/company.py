@@ -8,6 +8,7 @@ from planrec_engine.symbols.reading import Reading
 
 PLAIN = 0.25  # a more intricate symbol is no letter
 SMALLEST_LETTER, LARGEST_LETTER = 2.6, 14  # stroke widths of radius
+BOLDEST = 3.2  # stroke widths; a symbol of heavier ink is a solid, and no letter
 WINDOW = 4.5  # radii on each side
 IN_A_WORD, WITH_A_TAIL, OFF_ITS_LINE = 0.85, 0.4, 0.4  # costs, for the plainest symbol
 
@@ -16,6 +17,8 @@ def letter_cost(ink: Ink, reading: Reading) -> float:
     """What it costs that the ink is a glyph beside others, has a tail, or lacks the example's leads."""
     radius = max(reading.radius, SMALLEST_LETTER * ink.stroke_width)
     if reading.cost > 1.5 or reading.plain < PLAIN or radius > LARGEST_LETTER * ink.stroke_width:
+        return 0.0
+    if reading.example.stroke_width * reading.similarity[1] > BOLDEST * ink.stroke_width:
         return 0.0
     corner = np.maximum(reading.pose[:, 2] - WINDOW * radius, 0).astype(int)
     right, bottom = np.maximum(reading.pose[:, 2] + WINDOW * radius, 0).astype(int)

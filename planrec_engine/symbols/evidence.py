@@ -6,9 +6,10 @@ from numpy.typing import NDArray
 from planrec_engine.symbols.edges import DIRECTIONS, SHIFT_UNIT
 from planrec_engine.symbols.fit import NOWHERE, seek
 from planrec_engine.symbols.kernel import inlined, kernel
-from planrec_engine.symbols.template import FAR, HALO, INSIDE, TEXT
+from planrec_engine.symbols.template import FAR, HALO, INSIDE, PARTS, TEXT
 
 INKED = 110  # darkness
+UNSEEN = 0.15  # how far an edge under other ink counts as absent
 SAMPLES = 600  # of the sheet's edgels that are looked at round one symbol
 FOLLOWED = 3  # one unexplained edgel in this many is followed along its line
 CLEAR = 12  # px; a shorter run proves no line
@@ -65,18 +66,32 @@ def _exits(sheet: tuple, zones: NDArray, to_zones: NDArray, edgel: tuple, radius
 
 
 @kernel
-def presence(sheet: tuple, placed: NDArray, slack: float) -> NDArray:
-    """For each edgel, how well it is matched, 0 to 1, and whether other ink lies over it."""
+def absence(
+    sheet: tuple, placed: NDArray, slack: float, closed: NDArray, parts: NDArray
+) -> tuple[float, float, float]:
+    """The share of the edgels that is absent, as a root mean square over `parts` and as a mean, and the
+    share that lies under other ink. `closed` edgels face a gap that the sheet's pen fills.
+    """
     darkness, facing, shift = sheet
-    found = np.zeros((len(placed), 2))
+    absent, counts, hidden = np.zeros(PARTS), np.zeros(PARTS), 0.0
     for i in range(len(placed)):
         x, y, nx, ny = placed[i, 0], placed[i, 1], placed[i, 2], placed[i, 3]
-        gap = seek(facing, shift, x, y, nx, ny, 1.7 * slack)
-        found[i, 0] = 1 / (1 + (gap / slack) ** 4)
-        found[i, 1] = _inked(darkness, x + 0.7 * nx, y + 0.7 * ny) and _inked(
-            darkness, x - 0.7 * nx, y - 0.7 * ny
-        )
-    return found
+        lack = 1 - 1 / (1 + (seek(facing, shift, x, y, nx, ny, 1.7 * slack) / slack) ** 4)
+        if _inked(darkness, x + 0.7 * nx, y + 0.7 * ny) and _inked(darkness, x - 0.7 * nx, y - 0.7 * ny):
+            lack *= not closed[i]
+            hidden += lack
+            lack *= UNSEEN
+        absent[parts[i]] += lack
+        counts[parts[i]] += 1
+    total, squares, used = 0.0, 0.0, 0
+    for part in range(PARTS):
+        if counts[part]:
+            total, squares, used = (
+                total + absent[part],
+                squares + (absent[part] / counts[part]) ** 2,
+                used + 1,
+            )
+    return (squares / used) ** 0.5, total / len(placed), hidden / len(placed)
 
 
 @inlined

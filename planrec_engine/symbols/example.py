@@ -192,7 +192,8 @@ def _lettering(mask: Mask, width: float) -> Mask:
     frame = 1 + np.argmax(stats[1:, 2] * stats[1:, 3])
     hull = cv2.convexHull(cv2.findNonZero((parts == frame).view(np.uint8)))
     within = cv2.fillConvexPoly(np.zeros(mask.shape, np.uint8), hull, 1)
-    rim = cv2.distanceTransform(np.pad(within, 1), cv2.DIST_L2, 5)[1:-1, 1:-1] <= width + 2.5
+    depth = cv2.distanceTransform(np.pad(within, 1), cv2.DIST_L2, 5)[1:-1, 1:-1]
+    rim = depth <= width + 2.5
     # Letters often touch the outline, so they are looked for without it.
     _, parts, stats, _ = cv2.connectedComponentsWithStats((mask & ~rim).view(np.uint8))
     x, y, w, h, area = stats[1:].T
@@ -211,7 +212,11 @@ def _lettering(mask: Mask, width: float) -> Mask:
             lettering[y[row].min() : (y + h)[row].max()] = True
     in_rows = np.bincount(parts[lettering], minlength=len(stats)) >= 0.7 * stats[:, 4]
     in_rows[0] = False
-    return in_rows[parts]
+    if in_rows.any():
+        # Beside one sure row, any other mark of a letter's height is text too, though it be alone or joined.
+        height = np.median(stats[in_rows, 3])
+        in_rows[1:] |= (abs(stats[1:, 3] / height - 1) <= 0.35) & (stats[1:, 2] <= 4.5 * height)
+    return in_rows[parts] | (mask & rim & (depth > width + 0.5) & (_distance(in_rows[parts]) <= 2.5))
 
 
 def make_example(label: str, pixels: NDArray[np.uint8], source: str = "") -> Example:

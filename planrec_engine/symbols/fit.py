@@ -14,6 +14,7 @@ from planrec_engine.symbols.kernel import inlined, kernel
 
 ALIKE = 0.82  # the cosine between two edges that face the same way
 NOWHERE = 1e3  # px; the distance to an edge that was not found
+BEHIND = 5.0  # edgels; any first few are a fair sample, so a fit that lags by more will not catch up
 BENT = 240  # edgels that steer the bending
 NODES = 6  # along each side of the mesh that bends a template
 
@@ -49,19 +50,35 @@ def place(edgels: NDArray, pose: NDArray, grow: float) -> NDArray:
 
 @kernel
 def _step(
-    facing: NDArray, shift: NDArray, placed: NDArray, pose: NDArray, radius: float, reach: float, stiff: float
+    facing: NDArray,
+    shift: NDArray,
+    placed: NDArray,
+    pose: NDArray,
+    radius: float,
+    reach: float,
+    stiff: float,
+    least: float,
 ) -> tuple[float, float]:
-    """Move `pose` by weighted least squares. Returns the change in `grow`, and the support before it."""
+    """Move `pose` by weighted least squares. Returns the change in `grow`, and the support before it.
+
+    It gives up, with no support, as soon as `least` is out of reach or far ahead.
+    """
+    gaps, support, count = np.empty(len(placed)), 0.0, len(placed)
+    for i in range(count):
+        gaps[i] = seek(facing, shift, placed[i, 0], placed[i, 1], placed[i, 2], placed[i, 3], reach)
+        if gaps[i] != NOWHERE:
+            support += 1 / (1 + (gaps[i] / reach) ** 4)
+        elif support + count - 1 - i < least * count or support < least * (i + 1) - BEHIND:
+            return 0.0, 0.0
+    if support < least * count:
+        return 0.0, 0.0
     system, row = np.zeros((7, 8)), np.empty(8)
-    support = 0.0
-    for i in range(len(placed)):
-        nx, ny = placed[i, 2], placed[i, 3]
-        gap = seek(facing, shift, placed[i, 0], placed[i, 1], nx, ny, reach)
+    for i in range(count):
+        nx, ny, gap = placed[i, 2], placed[i, 3], gaps[i]
         if gap == NOWHERE:
             continue
         x, y = (placed[i, 0] - pose[0, 2]) / radius, (placed[i, 1] - pose[1, 2]) / radius
         weight = 1 / (1 + (1.5 * gap / reach) ** 2) ** 2
-        support += 1 / (1 + (gap / reach) ** 4)
         row[0], row[1], row[2], row[3] = nx, ny, x * nx + y * ny, x * ny - y * nx
         row[4], row[5], row[6], row[7] = x * nx - y * ny, y * nx + x * ny, -1.0, gap
         for j in range(7):
@@ -107,9 +124,8 @@ def fit(
         size = max(2.0, radius * math.sqrt(abs(pose[0, 0] * pose[1, 1] - pose[0, 1] * pose[1, 0])))
         for k in range(len(steps)):
             placed = place(edgels, pose, grows[i])
-            change, supports[i] = _step(
-                facing, shift, placed, pose, size, 0.7 + steps[k, 0] * size, steps[k, 1]
-            )
+            reach, least = 0.7 + steps[k, 0] * size, steps[k, 2] * visible[i]
+            change, supports[i] = _step(facing, shift, placed, pose, size, reach, steps[k, 1], least)
             grows[i] += change
             supports[i] = min(1.0, supports[i] / visible[i])
             if supports[i] < steps[k, 2]:

@@ -101,6 +101,8 @@ def read_examples(path: Path, label: str) -> list[Example]:
 
 def _read_manifest(folder: Path) -> dict[str, Any]:
     path = folder / MANIFEST
+    if not path.resolve().is_relative_to(folder.resolve()):
+        raise PlanrecError(f"{path} is a link that leaves the library. Copy the file in instead.")
     if not path.exists():
         return {"format": FORMAT_VERSION, "labels": {}}
     try:

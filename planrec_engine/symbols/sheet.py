@@ -1,11 +1,14 @@
 """A scan as the appearance matcher and the verifier see it."""
 
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
+from typing import TypeVar
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine.cores import side_by_side
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.light import even_light
 from planrec_engine.raster.scan import Scan
@@ -22,6 +25,12 @@ from planrec_engine.symbols.verify_marks import verify_marks
 
 OCTAVE = MARK_SCALES[1] / MARK_SCALES[0]  # a larger instance of a mark is sought on a sheet shrunk by this
 OCTAVES = 3
+
+Found = TypeVar("Found")
+
+
+def _gathered(jobs: Iterable[Callable[[], list[Found]]]) -> list[Found]:
+    return [each for found in side_by_side(lambda job: job(), jobs) for each in found]
 
 
 class Sheet:
@@ -57,6 +66,7 @@ class Sheet:
         small = [mark_of(example, self.in_colour) for example in examples if template_of(example).is_mark]
         large = [example for example in examples if not template_of(example).is_mark]
         proposals = appearance.propose(self.edges, large, any_scale) if large else []
+        searches = []
         for octave in range(OCTAVES):
             zoom = OCTAVE**octave
             wanted = [
@@ -65,8 +75,8 @@ class Sheet:
                 if (m.example.poses.scale or SCALES)[1] >= zoom * MARK_SCALES[0] or not octave
             ]
             if wanted:
-                proposals += marks.propose(self._density(octave), wanted, zoom)
-        return proposals
+                searches.append(partial(marks.propose, self._density(octave), wanted, zoom))
+        return proposals + _gathered(searches)
 
     def verify(self, proposals: list[Proposal]) -> list[Reading]:
         """The verifier: the proposals of any matcher that hold up, fitted and with comparable costs."""
@@ -77,19 +87,22 @@ class Sheet:
             groups.setdefault((proposal.example, octave * template_of(proposal.example).is_mark), []).append(
                 proposal
             )
-        readings = []
-        for (example, octave), group in groups.items():
-            if template_of(example).is_mark:
-                readings += verify_marks(
-                    self._density(octave), mark_of(example, self.in_colour), group, OCTAVE**octave
-                )
-                continue
-            found = verify(self.edges, example, group)
-            if found and example.pixels.ndim == 3 and self.in_colour:
-                poses = np.array([reading.pose for reading in found])
-                for reading, cost in zip(found, hue_cost(self.pixels, example, poses).tolist(), strict=True):
-                    reading.cost += cost
-            readings += found
+        readings = _gathered(
+            [
+                partial(verify_marks, self._density(k), mark_of(example, self.in_colour), group, OCTAVE**k)
+                if template_of(example).is_mark
+                else partial(self._by_edges, self.edges, example, group)
+                for (example, k), group in groups.items()
+            ]
+        )
         for reading in readings:
             reading.cost += letter_cost(self.ink, reading)
         return readings
+
+    def _by_edges(self, edges: Edges, example: Example, proposals: list[Proposal]) -> list[Reading]:
+        found = verify(edges, example, proposals)
+        if found and example.pixels.ndim == 3 and self.in_colour:
+            poses = np.array([reading.pose for reading in found])
+            for reading, cost in zip(found, hue_cost(self.pixels, example, poses).tolist(), strict=True):
+                reading.cost += cost
+        return found

@@ -20,6 +20,7 @@ MOST_ELEMENTS, DEEPEST = 20_000, 40
 GROUPS = ("svg", "g", "a", "switch")
 PAINT = ("fill", "stroke", "fill-rule", "display", "visibility", "opacity", "fill-opacity", "stroke-opacity")
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+FARTHEST = 1e15  # user units; no drawing is larger, and areas would overflow
 WHITE = re.compile(r"white|#(f.){3}|#f{3}|rgb\(\s*25\d\s*,\s*25\d\s*,\s*25\d\s*\)")
 
 
@@ -182,6 +183,8 @@ class _Painter:
         elif style.get("visibility") != "hidden" and (data := _path_data(element)):
             parse_path(data, pen := _Flattener())
             lines = [np.array(line) @ matrix[:2, :2].T + matrix[:2, 2] for line in pen.lines if len(line) > 1]
+            if not all((abs(line) < FARTHEST).all() for line in lines):
+                raise ValueError("a coordinate is out of range")
             self.vertices += sum(map(len, lines))
             self._draw(lines, style)
 

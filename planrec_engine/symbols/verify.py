@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from planrec_engine.symbols.edges import Edges
-from planrec_engine.symbols.evidence import borrowed, presence, surroundings
+from planrec_engine.symbols.evidence import absence, borrowed, surroundings
 from planrec_engine.symbols.fit import bend, place
 from planrec_engine.symbols.model import Example, Poses, Proposal
 from planrec_engine.symbols.poses import LARGE, allowed
@@ -26,7 +26,7 @@ from planrec_engine.symbols.template import (
 )
 
 BORROW_EDGELS = 24
-LARGE_HOPELESS = 1.9  # a large symbol has more ways to be trapped, and a second try may free it
+LARGE_HOPELESS = 1.7  # a large symbol has more ways to be trapped, and a second try may free it
 LEAST_SUPPORT = (0.62, 0.73)  # for a fit to be judged: of an intricate shape, and of a plain one
 TRAPPED = 0.1  # a fit that misses this much gets a second try
 NUDGES = ((0, 0), (0.07, 0), (-0.07, 0), (0, 0.07), (0, -0.07))  # radii
@@ -80,25 +80,21 @@ def _judge(edges: Edges, example: Example, pose: Floats, grow: float, method: st
     if cost > 0.55 * hopeless:
         return None
     bend(edges.facing, edges.shift, placed, pose, radius, 1.0 + 0.045 * radius)
-    matched, covered = presence(sheet, placed, slack).T
-    matched = np.maximum(matched, covered * (template.clearance * scale - 2 * grow < CLOSED))
-    hidden = (1 - matched) * covered
-    absent = 1 - matched - 0.85 * hidden
-    parts = np.bincount(template.parts, absent) / np.maximum(np.bincount(template.parts), 1)
-    missing = math.sqrt(parts @ parts / len(parts))
-    cost += missing / MISSING + (hidden.mean() / HIDDEN) ** 2 * (1 + plain)
+    closed = template.clearance < (CLOSED + 2 * grow) / scale
+    missing, absent, hidden = absence(sheet, placed, slack, closed, template.parts)
+    cost += missing / MISSING + (hidden / HIDDEN) ** 2 * (1 + plain)
     if cost > hopeless - 0.15:
         return None
     layout = _layout(edges, template, to_zones)
     cost += layout / LAYOUT
-    if cost > hopeless - 0.05:
+    if cost > hopeless - 0.15:
         return None
     reach = (1.1 + HALO_WIDTH) * radius
     box = np.array([x - reach, y - reach, x + reach, y + reach], np.int64)
     everything = np.concatenate([placed, place(template.details, pose, grow)])
     explained, inside, halo = surroundings(sheet, everything, template.zones, to_zones, box, radius, slack)
     cost += (inside / STRAY + halo * (0.2 + plain)) / length
-    explained = explained * (1 - 0.5 * layout) - 0.7 * length * absent.mean()
+    explained = explained * (1 - 0.5 * layout) - 0.7 * length * absent
     if cost > hopeless:
         return None
     figures = {"cost": float(cost), "explained": float(explained), "plain": plain, "missing": missing}
