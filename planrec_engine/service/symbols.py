@@ -6,6 +6,7 @@ from typing import Any
 import shapely
 from shapely import affinity
 
+from planrec_engine.compiling import telling_of_compilation
 from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
 from planrec_engine.service.pictures import png
@@ -33,9 +34,11 @@ def match(report: Report, scan: str, options: dict[str, Any], box: str) -> dict[
     """The outlines on the map of all that looks like what is in `box`."""
     from planrec_engine.symbols.find import search
 
-    sheet, ink = inked(Path(scan), options)
-    pixels = pixels_in(sheet, box)
-    found = search(sheet, ink, [make_example("symbol", pixels, "The box")])
+    report.stage("Looking for the symbol", 0)
+    with telling_of_compilation(report):
+        sheet, ink = inked(Path(scan), options)
+        pixels = pixels_in(sheet, box)
+        found = search(sheet, ink, [make_example("symbol", pixels, "The box")])
     return {
         "picture": png(pixels, THUMBNAIL),
         "matches": [_outline(symbol, sheet) for symbol in found.symbols],

@@ -35,7 +35,8 @@ def warm(report: Report) -> dict[str, Any]:
 
 def wake(report: Report) -> dict[str, Any]:
     """Loads the libraries, the compiled kernels and the OCR model into this process."""
-    _try("cadastre.tif", WAKE_SIDE, {}, Report())
+    slow = Report(on_compiling=lambda _: report.stage("Compiling for this computer, on a first run only", 0))
+    _try("cadastre.tif", WAKE_SIDE, {}, slow)
     return {}
 
 

@@ -38,12 +38,14 @@ class _Task(QgsTask):
             flags |= getattr(QgsTask.Flag, "Hidden", flags)  # since QGIS 3.26
         super().__init__(f"planrec: {job.title}", flags)
         self.job = job
+        self.latest = (job.title, 0.0)  # its stage
         self.outcome: Any = None
         self.error: Exception | None = Cancelled()  # stands if the task is cancelled before it starts
         self.idle = threading.Event()
         self.idle.set()
 
     def stage(self, name: str, done: float) -> None:
+        self.latest = (name, done)
         self.setProgress(100 * done)
         self.staged.emit(name, done)
 
@@ -93,7 +95,8 @@ class Session(QObject):
         self._waiting.append(job)
         if not job.quiet:
             self.busyChanged.emit(True)
-            self.staged.emit(tr("Starting the engine"), 0)
+            if self._task:  # the user now waits for that too
+                self.staged.emit(*self._task.latest)
         self._next()
 
     def cancel(self) -> None:
@@ -122,9 +125,8 @@ class Session(QObject):
         if self._task or not self._waiting:
             return
         task = self._task = _Task(self._waiting.popleft())
-        if not task.job.quiet:
-            self.staged.emit(task.job.title, 0)
-            task.staged.connect(self.staged)
+        self.staged.emit(*task.latest)
+        task.staged.connect(self.staged)
         task.taskCompleted.connect(self._finish)
         task.taskTerminated.connect(self._finish)
         QgsApplication.taskManager().addTask(task)

@@ -25,6 +25,7 @@ from .link import Link
 
 READING, DOUBT = "#0a6fd6", "#ff006e"
 CURRENT = "#ffd400"  # sets the question in hand apart from the other open ones
+CLEARANCE = 0.04  # of the crop's side
 VEIL = QColor(255, 255, 255, 205)  # fades the scan behind a reading
 LINE, POLYGON = QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.GeometryType.PolygonGeometry
 
@@ -65,6 +66,12 @@ def parts(card: Card, place: int) -> list[QgsGeometry]:
     if card["kind"] == "text":
         return _lettering(card["options"][place], figure)
     return [single for part in figure.asGeometryCollection() for single in part.asGeometryCollection()]
+
+
+def _outline(card: Card) -> QgsGeometry:
+    """It stands off from the place, or it would hide a thin one."""
+    view = QgsGeometry.fromWkt(card["view"]).area() ** 0.5
+    return QgsGeometry.fromWkt(card["outline"]).buffer(CLEARANCE * view, 3)
 
 
 def _path(shape: QgsGeometry, frame: list[float], side: int) -> QPainterPath:
@@ -111,11 +118,19 @@ def picture(card: Card, place: int | None, side: int) -> QPixmap:
     if place is None or card["options"][place] is None:
         color = QColor(DOUBT if place is None else "gray")
         painter.setPen(QPen(color, max(side / 110, 1), Qt.PenStyle.DashLine))
-        for part in QgsGeometry.fromWkt(card["outline"]).asGeometryCollection():
+        for part in _outline(card).asGeometryCollection():
             if part.type() == POLYGON:
                 painter.drawPath(_path(part, card["frame"], side))
     painter.end()
     return pixmap
+
+
+def marker(link: Link) -> QgsRubberBand:
+    """A line that shows on any scan and any result."""
+    band = link.bench.band(CURRENT)
+    band.setWidth(4)
+    band.setSecondaryStrokeColor(QColor("black"))
+    return band
 
 
 class Highlight:
@@ -123,10 +138,8 @@ class Highlight:
 
     def __init__(self, link: Link) -> None:
         self._link = link
-        self.outline, self.lines, self.areas = (link.bench.band(color) for color in (CURRENT, READING, READING))
-        self.outline.setFillColor(QColor(0, 0, 0, 0))
-        self.outline.setWidth(4)
-        self.outline.setSecondaryStrokeColor(QColor("black"))
+        self.outline = marker(link)
+        self.lines, self.areas = link.bench.band(READING), link.bench.band(READING)
         self.areas.setFillColor(QColor(READING))
         self.areas.setWidth(1)
         self.lines.setWidth(4)
@@ -134,7 +147,7 @@ class Highlight:
     def show(self, card: Card | None, place: int | None = None) -> None:
         shapes = parts(card, place) if card and place is not None else []
         self.outline.setFillColor(QColor(0, 0, 0, 0) if place is None else VEIL)
-        self._draw(self.outline, POLYGON, [QgsGeometry.fromWkt(card["outline"])] if card else [])
+        self._draw(self.outline, POLYGON, [_outline(card)] if card else [])
         self._draw(self.lines, LINE, shapes)
         self._draw(self.areas, POLYGON, shapes)
 

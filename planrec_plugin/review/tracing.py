@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 
 from ..canvas.tools import ShapeTool, SpotTool
 from ..messages import Failure, tr
-from .figures import LINE, POLYGON
+from .figures import LINE, POLYGON, marker
 from .link import Link, Reply, carried
 
 FINISH, BACK = "finish", "back"
@@ -40,8 +40,7 @@ class Tracing:
         self._legs: list[list[QgsPointXY]] = []  # in the result's coordinates; the first is the start alone
         self._waiting: deque[Any] = deque()  # what the user did while the engine sought the last leg
         self._seeking = False
-        self.band = self._bench.band()
-        self.band.setWidth(4)
+        self.band = marker(link)
         self._bench.picker.ended.connect(self._forget)
 
     def follow(self) -> None:

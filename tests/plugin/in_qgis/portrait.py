@@ -18,7 +18,6 @@ def take():
     set_width(360)
     press(dock().sample)
     press(dock().fade)
-    dock().libraries.tick("survey")
     dock().recognize.output.setFilePath("cadastre_planrec.gpkg")
     wait(lambda: dock().bench.session.idle)
     recognize()  # which may have to compile
