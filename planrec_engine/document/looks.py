@@ -1,9 +1,10 @@
 """The scan behind a result: crops of it, and how alike two places look."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import cv2
 import numpy as np
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from planrec_engine.document.store import Document
 from planrec_engine.errors import PlanrecError
 from planrec_engine.options import Options
+from planrec_engine.output.source import digest_of
 from planrec_engine.report import Report
 
 Pixels = NDArray[np.uint8]
@@ -22,12 +24,19 @@ GRID = 24  # samples along each side of a symbol's box
 FRINGE = 1.15  # of the box; some paper round a symbol belongs to its look
 
 
+def on_this_machine(paths: Iterable[str]) -> list[str]:
+    """Of the paths that a result records. A stranger's file must not make Windows call a server."""
+    return [path for path in paths if not PureWindowsPath(path).drive.startswith("\\\\")]
+
+
 def scan_of(document: Document) -> Pixels | None:
     """The pixels that were recognised, from where the scan was or from beside the result."""
-    recorded = Path(document.source.path or "scan")
-    for path in (recorded, document.path.parent / recorded.name):
+    recorded = document.source.path or "scan"
+    beside = document.path.parent / PureWindowsPath(recorded).name  # which takes both kinds of slash
+    for path in [*map(Path, on_this_machine([recorded])), beside]:
         if os.path.isfile(path):
-            pixels = _read(path, replace(document.options, learned=()), path.stat().st_mtime_ns)
+            options = replace(document.options, learned=())
+            pixels = _read(path, options, document.source.digest, path.stat().st_mtime_ns)
             if pixels is not None and pixels.shape[1::-1] == tuple(document.source.size):
                 return pixels
     return None
@@ -43,10 +52,12 @@ def needed_scan(document: Document) -> Pixels:
     return pixels
 
 
-@lru_cache(maxsize=1)
-def _read(path: Path, options: Options, changed: int) -> Pixels | None:
+@lru_cache(maxsize=2)
+def _read(path: Path, options: Options, digest: str | None, changed: int) -> Pixels | None:
     from planrec_engine.raster.read import read_scan
 
+    if digest and digest != digest_of(path):  # the sheets of a series have one size
+        return None
     try:
         return read_scan(path, options, Report()).pixels
     except PlanrecError:

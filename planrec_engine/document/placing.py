@@ -1,7 +1,7 @@
 """Placing a symbol that the user names: its drawing is laid over the ink."""
 
 import math
-from functools import lru_cache
+from contextlib import suppress
 from typing import Any
 
 import cv2
@@ -10,7 +10,7 @@ import shapely
 from affine import Affine
 from numpy.typing import NDArray
 
-from planrec_engine.document.looks import Pixels, sample, scan_of
+from planrec_engine.document.looks import Pixels, on_this_machine, sample, scan_of
 from planrec_engine.document.questions import open_questions
 from planrec_engine.document.store import Document, number, shape
 from planrec_engine.document.symbols import PLACED
@@ -26,19 +26,19 @@ TURNED = 0.12  # px of mean distance that a turned or mirrored pose must gain ov
 STEP = 5  # degrees
 
 
-@lru_cache(maxsize=4)
-def _library(name: str) -> list[Example]:
+def _examples(document: Document) -> list[Example]:
     from planrec_engine.symbols.library import load_library
 
-    try:
-        return [example for example in load_library(name).examples if not example.counter]
-    except PlanrecError:  # it has moved since the run
-        return []
+    examples = []
+    for name in on_this_machine(map(str, document.options.symbols)):
+        with suppress(PlanrecError):  # it has moved since the run
+            examples += [example for example in load_library(name).examples if not example.counter]
+    return examples
 
 
 def known_labels(document: Document) -> list[str]:
     labels = {str(row["label"]) for row in document.rows("symbols") if row["label"]}
-    labels |= {example.label for name in document.options.symbols for example in _library(name)}
+    labels |= {example.label for example in _examples(document)}
     return sorted(labels, key=str.casefold)
 
 
@@ -55,12 +55,11 @@ def _model(document: Document, label: str) -> tuple[str, float, float] | None:
             unit = (abs(number(question.readings[k].get("scale"))) or 1) / 2
             if shape(block := question.readings[k].get("block")):
                 return str(block), math.dist(right, centre) / unit, math.dist(top, centre) / unit
-    for name in document.options.symbols:
-        if any(example.label == label for example in _library(name)):
-            from planrec_engine.symbols.blocks import Blocks
+    if own := [example for example in _examples(document) if example.label == label]:
+        from planrec_engine.symbols.blocks import Blocks
 
-            symbol = Blocks(_library(name), tracing=True).upright(label)
-            return symbol.block or "", symbol.width, symbol.height
+        symbol = Blocks(own, tracing=True).upright(label)
+        return symbol.block or "", symbol.width, symbol.height
     return None
 
 

@@ -11,7 +11,7 @@ from planrec_engine.document.questions import Question
 from planrec_engine.document.store import Document, Row, number, overlap, shape
 from planrec_engine.document.strokes import claim, give_back
 from planrec_engine.review.judge import box_of
-from planrec_engine.symbols.doubts import symbol_of
+from planrec_engine.symbols.doubts import symbol_of, wording
 
 STORED = ("label", "scale", "score", "method", "block")  # of a reading, beside its pose
 PLACED = "user"  # the method of a symbol that the user has named or added
@@ -51,7 +51,7 @@ def question_about(document: Document, row: Row) -> Question:
     pose, label = pose_of(document, row), str(row["label"] or "symbol")
     return Question(
         kind="symbol",
-        question=f"Is this {label}?",
+        question=wording([label]),
         geometry=box_of(pose),
         options=(label, None),
         poses=(pose,),

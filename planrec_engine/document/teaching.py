@@ -11,7 +11,7 @@ import shapely
 
 from planrec_engine.document import journal, openings, symbols
 from planrec_engine.document.journal import Answer
-from planrec_engine.document.looks import Pixels, look, scan_of, upright
+from planrec_engine.document.looks import Pixels, look, on_this_machine, scan_of, upright
 from planrec_engine.document.questions import Question, columns_of, open_questions, revise
 from planrec_engine.document.store import Document, Row, number, overlap
 from planrec_engine.errors import PlanrecError
@@ -150,7 +150,8 @@ def _score_openings(document: Document, answer: Answer) -> None:
     rows = [row for row in document.rows("openings") if row["status"] != "accepted"]
     rows = [row for row in rows if len(openings.traits_of(row)) == len(answer.traits)]
     earlier = _answers(document)
-    classifier = lessons.taught_classifier(document.profile, filter(os.path.isdir, document.options.learned))
+    folders = filter(os.path.isdir, on_this_machine(map(str, document.options.learned)))
+    classifier = lessons.taught_classifier(document.profile, folders)
     try:
         lessons.teach(classifier, _lessons(document, earlier), document.profile)
         before = [classifier.degrees(openings.traits_of(row)) for row in rows]

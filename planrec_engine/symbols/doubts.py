@@ -73,13 +73,17 @@ def symbol_of(line: shapely.LineString, reading: dict[str, Any], *, y_up: bool =
     )
 
 
+def wording(labels: list[str]) -> str:
+    return "Is this the symbol " + " or ".join(f'"{label}"' for label in labels) + "?"
+
+
 def question(margin: float, place: shapely.Geometry, choices: list[Symbol | None]) -> Ambiguity:
     symbols = [symbol for symbol in choices if symbol]
     stored = ("label", "scale", "score", "method", "block")
     return Ambiguity(
         geometry=place,
         kind="symbol",
-        question=f"Is this {' or '.join(symbol.label for symbol in symbols)}?",
+        question=wording([symbol.label for symbol in symbols]),
         options=json.dumps([symbol and symbol.label for symbol in choices], ensure_ascii=False),
         margin=float(margin),
         poses=shapely.MultiLineString([pose_line(symbol) for symbol in symbols]),

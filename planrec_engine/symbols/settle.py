@@ -33,6 +33,12 @@ def merit(reading: Reading) -> float:
     return reading.explained * (1 - 0.25 * reading.cost)
 
 
+def _fits_better(counter: Reading, reading: Reading) -> bool:
+    if template_of(counter.example).is_mark:  # whose clutter would count as explained ink
+        return counter.cost < reading.cost
+    return merit(counter) >= merit(reading)
+
+
 def without_look_alikes(readings: list[Reading]) -> list[Reading]:
     """The readings of real examples, but for those where a counter-example of their label fits better."""
     real = [reading for reading in readings if not reading.example.counter]
@@ -44,7 +50,7 @@ def without_look_alikes(readings: list[Reading]) -> list[Reading]:
         reading
         for counter, reading in ((counters[i], real[j]) for i, j in pairs.T)
         if counter.example.label == reading.example.label
-        and merit(counter) >= merit(reading)
+        and _fits_better(counter, reading)
         and counter.hull.intersection(reading.hull).area > OVERLAP * reading.hull.area
     }
     return [reading for reading in real if reading not in beaten]

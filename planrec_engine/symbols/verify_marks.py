@@ -151,7 +151,8 @@ def verify_marks(
         poses, methods = poses[kept], methods[kept]
         costs, seen, trust, hues = _costs(density, mark, poses)
         sizes = np.log(scales_of(poses))
-        sure = np.argsort(costs)[: min(TEACHERS, np.sum(costs < SURE))]
+        # A look-alike would learn from the true marks that it resembles, and then drive them out.
+        sure = np.argsort(costs)[: min(TEACHERS, np.sum(costs < SURE)) * (not mark.example.counter)]
         if not teaching:
             break
         # Marks are mostly printed upright, and a symmetric one was found at any of its angles.

@@ -17,6 +17,7 @@ import planrec_engine
 from planrec_engine import PlanrecError, Review
 from planrec_engine.document import review as steps
 from planrec_engine.document import tracing
+from planrec_engine.document.looks import scan_of
 from planrec_engine.document.network import shortest_way
 from planrec_engine.document.store import opened
 from planrec_engine.output.layers import schema
@@ -283,3 +284,11 @@ def test_the_way_is_the_shortest():
             )
         else:
             assert way is None
+
+
+def test_another_sheet_under_the_scans_name_is_not_taken_for_it(tmp_path):
+    with opened(doubtful.result(tmp_path, doubtful.a_map())) as document:
+        assert scan_of(document) is not None
+        with open(document.source.path, "ab") as scan:
+            scan.write(b"of the same size in pixels, and still readable")
+        assert scan_of(document) is None

@@ -73,6 +73,6 @@ def test_questions_are_ordered_by_worth_and_counted():
     worths = [asked.worth for asked in found.ambiguities]
     assert worths == sorted(worths, reverse=True) and found.ambiguities[0].margin == 0
     choose_questions(found, 20)
-    assert [asked.question for asked in found.ambiguities[7:]] == ["Is this flag?"]
+    assert [asked.question for asked in found.ambiguities[7:]] == ['Is this the symbol "flag"?']
     choose_questions(found, 2)
     assert [asked.worth for asked in found.ambiguities] == worths[:2]

@@ -178,3 +178,31 @@ def test_awkward_sheets_hold_no_symbols(shape, kind):
     scan = Scan(pixels=noise if kind == "noise" else np.full(shape, 255 * (kind == "white"), np.uint8))
     library = [*examples("flag"), make_example("mound", star(Sheet(18, 18), 9, 9).pixels())]
     assert search(scan, separate_ink(scan), library).symbols == []
+
+
+def test_an_example_may_lie_under_another_ink():
+    sheet = Sheet(300, 100)
+    for x in (40, 100, 160, 220):
+        star(sheet, x, 50)
+    sheet.line([(25, 35), (49, 47), (70, 58)], 2.5, BLUE)
+    example = make_example("mound", sheet.pixels()[40:60, 30:50])
+    red, _, blue = example.pixels[example.body].astype(int).T
+    assert np.mean(red > blue) > 0.9 and example.leads.sum() > 20
+    assert places(spot(sheet, [example], worn=True)) == [("mound", x, 50) for x in (40, 100, 160, 220)]
+
+
+def test_a_counter_example_of_a_mark_does_not_learn_from_the_true_ones():
+    sheet = Sheet(460, 100)
+    for x in range(30, 430, 40):
+        star(sheet, x, 50)
+    sheet.line([(430, 44), (430, 56)], 1.2, BROWN)
+    pixels = star(sheet, 430, 50).pixels()
+    counter = replace(make_example("mound", pixels[41:59, 421:439]), counter=True)
+    found = spot(sheet, [make_example("mound", pixels[41:59, 21:39]), counter], worn=True)
+    assert places(found) == [("mound", x, 50) for x in range(30, 430, 40)]
+
+
+def test_every_row_in_a_bubble_is_text_once_one_is():
+    sheet = written(Sheet(84, 84).line(Point(42, 42).buffer(36), 2), ("TIC", 26, 38, 0.6), ("7", 36, 62, 0.6))
+    example = make_example("bubble", sheet.pixels())
+    assert not example.body[20:66, 24:60].any()

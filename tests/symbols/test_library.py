@@ -152,3 +152,18 @@ def test_the_built_in_libraries_are_sound():
         assert set(library.labels) == set(json.loads((library.folder / "library.json").read_text())["labels"])
     with pytest.raises(PlanrecError, match="built-in"):
         add_example(library.folder, "gate", picture("gate"))
+
+
+def test_an_unchanged_library_is_not_read_again_and_a_changed_one_is(tmp_path):
+    path = add_example(tmp_path, "valve", picture("gate"))
+    (first,) = load_library(tmp_path).examples
+    assert load_library(tmp_path).examples[0] is first
+    Image.fromarray(picture("flag")).save(path)
+    add_example(tmp_path, "valve", picture("ring"), rule={"mirror": False})
+    changed, _ = load_library(tmp_path).examples
+    assert np.array_equal(changed.pixels, picture("flag")) and not changed.poses.mirror
+
+
+def test_an_svg_out_of_range_is_named(tmp_path):
+    with pytest.raises(PlanrecError, match="shape.svg"):
+        read_svg(svg(tmp_path, '<path d="M0 0L1e200 5L9 1e200Z"/>'))
