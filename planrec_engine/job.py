@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -100,24 +101,26 @@ def recognize_scan(
     scan_path: Path, options: Options, report: Report, earlier: Path | None = None
 ) -> tuple["Scan", "Package"]:
     """A scan and what was found on it, in memory, with the lessons of an `earlier` result's review."""
+    from planrec_engine.raster.measures import measure
     from planrec_engine.raster.read import read_scan
+    from planrec_engine.raster.spool import is_large
 
     report.stage("Reading the scan", 0.0)
     with loading_meanwhile("planrec_engine.pipeline"):
         scan = read_scan(scan_path, options, report)
+        measured = None if is_large(scan.shape) else measure(scan)
 
     from planrec_engine import pipeline
     from planrec_engine.compiling import telling_of_compilation
     from planrec_engine.output.geopackage import Package
     from planrec_engine.output.layers import layers_on_map
     from planrec_engine.output.source import Source
-    from planrec_engine.raster.spool import is_large
 
-    run = pipeline.run
-    if is_large(scan.shape):
+    run = partial(pipeline.run, measured=measured)
+    if measured is None:
         from planrec_engine.tiles.run import run_in_tiles
 
-        run = run_in_tiles
+        run = partial(run_in_tiles)
     with telling_of_compilation(report):
         if earlier and os.path.isfile(earlier):
             from planrec_engine.document.again import with_lessons

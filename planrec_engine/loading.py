@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 
 from planrec_engine.heap import keep_freed_memory
 
+SWITCH_AFTER = 0.0005  # s; a thread that returns from a kernel would wait ten times as long for the GIL
 COLLECT_AFTER = 1_000_000  # new objects; at Python's 700, the collector takes a fifteenth of a large run
 
 
@@ -17,6 +18,7 @@ def prepare_process() -> None:
     """For a process that runs nothing but planrec."""
     gc.set_threshold(COLLECT_AFTER)
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # or its idle threads spin on the other cores
+    sys.setswitchinterval(SWITCH_AFTER)
     keep_freed_memory()
     _load_pyogrio_alone()
 

@@ -9,6 +9,7 @@ from planrec_engine.cores import meanwhile
 from planrec_engine.findings import Findings
 from planrec_engine.options import Options
 from planrec_engine.raster.ink import Ink, separate_ink
+from planrec_engine.raster.measures import Measured
 from planrec_engine.raster.scan import Scan
 from planrec_engine.raster.subject import is_dark, is_noise, is_photograph
 from planrec_engine.report import Report
@@ -27,10 +28,10 @@ from planrec_engine.topology.regions import find_regions
 from planrec_engine.topology.ruling import find_frame, mark_grid, ruled_lines
 
 
-def run(scan: Scan, options: Options, report: Report) -> Findings:
+def run(scan: Scan, options: Options, report: Report, measured: Measured | None = None) -> Findings:
     """Recognise the stages that `options.only` names. A stage's module loads only when it runs."""
     report.stage("Separating ink from paper", 0.05)
-    if not (ink := find_ink(scan, options, report)):
+    if not (ink := find_ink(scan, options, report, measured)):
         return nothing(options)
     options = with_profile(options, scan, ink, report)
     found, _ = recognise(scan, ink, with_examples(options), report)
@@ -42,7 +43,7 @@ def nothing(options: Options) -> Findings:
     return Findings(profile="drawing" if options.profile == "auto" else options.profile)
 
 
-def find_ink(scan: Scan, options: Options, report: Report) -> Ink | None:
+def find_ink(scan: Scan, options: Options, report: Report, measured: Measured | None = None) -> Ink | None:
     """The sheet's ink, or None with a warning if it is no drawing."""
     if is_noise(scan.pixels):
         report.warn("The sheet does not look like a drawing: it is all noise. Check the file.")
@@ -51,7 +52,7 @@ def find_ink(scan: Scan, options: Options, report: Report) -> Ink | None:
             "The sheet does not look like a drawing, but like a photograph, so nothing was traced. "
             "To trace it anyway, name a profile."
         )
-    elif (ink := separate_ink(scan, options.ink, report)).mask.any():
+    elif (ink := separate_ink(scan, options.ink, report, measured)).mask.any():
         if len(ink.colours) > 1:
             report.note(f"Inks: {', '.join(dict.fromkeys(c.name for c in ink.colours if c.used))}.")
         return ink

@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 
 from planrec_engine.cores import meanwhile
 from planrec_engine.raster.ink_choices import choose_inks
-from planrec_engine.raster.light import Image, darkness_of, even_light, is_negative
+from planrec_engine.raster.light import Image, darkness_of, even_light
 from planrec_engine.raster.measures import (
-    DEFAULT_WIDTH,
     Gauge,
-    measure_contrast,
+    Measured,
+    measure,
     measure_noise,
-    measure_stroke_width,
     square,
 )
 from planrec_engine.raster.palette import BLACK, InkColour, find_inks
@@ -115,16 +114,13 @@ def _separate(
     return _colour(Ink(darkness=darkness, mask=mask, stroke_width=width, gauge=gauge), even, solid, choose)
 
 
-def separate_ink(scan: Scan, choices: Sequence[str] = (), report: Report | None = None) -> Ink:
+def separate_ink(
+    scan: Scan, choices: Sequence[str] = (), report: Report | None = None, measured: Measured | None = None
+) -> Ink:
     """The ink of a scan, whatever the light, the paper and the ink's own strength."""
-    negative = is_negative(scan)
-    even = even_light(scan, negative)
-    darkness = darkness_of(even)
-    noise = measure_noise(darkness)
-    full = measure_contrast(darkness, noise)
-    width = measure_stroke_width(darkness, full) if full else DEFAULT_WIDTH
-    gauge = Gauge(negative=negative, noise=noise, full=full, stroke_width=width)
-    return _separate(even, darkness, gauge, lambda found: choose_inks(found, choices, report or Report()))
+    return _separate(
+        *measured or measure(scan), lambda found: choose_inks(found, choices, report or Report())
+    )
 
 
 def separate_alike(scan: Scan, gauge: Gauge, colours: Sequence[InkColour]) -> Ink:

@@ -1,12 +1,14 @@
 """What a sheet says of itself: its grain, the strength of its ink and the width of its pen."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from planrec_engine.raster.light import Image, sample
+from planrec_engine.raster.light import Image, darkness_of, even_light, is_negative, sample
+from planrec_engine.raster.scan import Scan
 
 FAINTEST_INK = 14  # grey levels below the paper; less is taken for a blank sheet
 WEAK, STRONG = 0.16, 0.36  # of full ink: the least that continues a mark, and the least that starts one
@@ -91,3 +93,20 @@ def measure_stroke_width(darkness: Image, full: float) -> float:
         return DEFAULT_WIDTH
     low, high = np.percentile(lines, [20, 65])
     return max(1.0, float(lines[(lines >= low) & (lines <= high)].mean()))
+
+
+class Measured(NamedTuple):
+    even: Image  # the scan, with the light evened out
+    darkness: Image
+    gauge: Gauge
+
+
+def measure(scan: Scan) -> Measured:
+    """It needs no compiled kernel and works outside the GIL, so it can run while the kernels load."""
+    negative = is_negative(scan)
+    even = even_light(scan, negative)
+    darkness = darkness_of(even)
+    noise = measure_noise(darkness)
+    full = measure_contrast(darkness, noise)
+    width = measure_stroke_width(darkness, full) if full else DEFAULT_WIDTH
+    return Measured(even, darkness, Gauge(negative=negative, noise=noise, full=full, stroke_width=width))

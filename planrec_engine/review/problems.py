@@ -67,7 +67,7 @@ def find_problems(partition: Partition, texts: list[Text], pen: float) -> list[P
 def summarise(problems: list[Problem]) -> str:
     counts = Counter(problem.kind for problem in problems)
     listed = ", ".join(f"{name}: {counts[kind]}" for kind, name in NAMES.items() if counts[kind])
-    return f"Topology check, in the layer `problems`: {listed}."
+    return f"Topology check, in the problems layer: {listed}."
 
 
 def gap_questions(partition: Partition, pen: float) -> list[Ambiguity]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from planrec_engine.cores import spread
 from planrec_engine.strokes import segmentation as column
 from planrec_engine.strokes.paths import Paths, along
-from planrec_engine.strokes.ragged import offsets, runs
+from planrec_engine.strokes.ragged import link_up, offsets, runs
 
 
 def dot(a: NDArray, b: NDArray) -> NDArray[np.float64]:
@@ -167,18 +167,6 @@ def fit(paths: Paths) -> Pieces:
     )
 
 
-@numba.njit(cache=True, nogil=True)
-def _follow(partner: NDArray, openings: NDArray, entries: NDArray, chains: NDArray) -> None:
-    done, count, chain = np.zeros(len(entries), np.bool_), 0, 0
-    for end in openings:
-        if done[end >> 1]:
-            continue
-        while end >= 0 and not done[end >> 1]:
-            done[end >> 1], entries[count], chains[count] = True, end, chain
-            end, count = partner[end ^ 1], count + 1
-        chain += 1
-
-
 def follow(pieces: Pieces, partner: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """The chains that `partner` links pieces into: the end by which each piece is entered, and its chain.
 
@@ -190,9 +178,7 @@ def follow(pieces: Pieces, partner: NDArray[np.int64]) -> tuple[NDArray[np.int64
     plainness = angle_between(heading, -heading[other]) + 20 * np.abs(
         curvature[ends >> 1] - curvature[other >> 1]
     )
-    entries, chains = np.empty(len(pieces), np.int64), np.empty(len(pieces), np.int64)
-    _follow(partner, np.argsort(-np.where(partner < 0, np.inf, plainness), kind="stable"), entries, chains)
-    return entries, chains
+    return link_up(partner, plainness)
 
 
 def join(pieces: Pieces, partner: NDArray[np.int64]) -> tuple[Paths, NDArray[np.int64]]:

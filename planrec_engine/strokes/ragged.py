@@ -76,3 +76,27 @@ def quantile_by(owner: NDArray, values: NDArray, count: int, share: float) -> ND
     counts = np.bincount(owner, minlength=count)
     ordered = np.append(values[np.lexsort((values, owner))], 0.0)
     return np.where(counts, ordered[offsets(counts)[:-1] + (share * (counts - 1) + 0.5).astype(int)], 0.0)
+
+
+@numba.njit(cache=True, nogil=True)
+def _follow(partner: NDArray, openings: NDArray, entries: NDArray, chains: NDArray) -> None:
+    done, count, chain = np.zeros(len(entries), np.bool_), 0, 0
+    for end in openings:
+        if done[end >> 1]:
+            continue
+        while end >= 0 and not done[end >> 1]:
+            done[end >> 1], entries[count], chains[count] = True, end, chain
+            end, count = partner[end ^ 1], count + 1
+        chain += 1
+
+
+def link_up(
+    partner: NDArray[np.int64], opening: NDArray | float = 0.0
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The chains of items whose ends `2k` and `2k + 1` have partners: each one's entry, and its chain.
+
+    A loop opens at the end with the greatest `opening`.
+    """
+    entries, chains = np.empty((2, len(partner) // 2), np.int64)
+    _follow(partner, np.argsort(-np.where(partner < 0, np.inf, opening), kind="stable"), entries, chains)
+    return entries, chains

@@ -11,6 +11,7 @@ from planrec_engine.strokes.circles import whole_circles
 from planrec_engine.strokes.curves import curve_lines, free_curves
 from planrec_engine.strokes.fillets import round_bevels
 from planrec_engine.strokes.joints import LEAST_TIE, Joints, place_joints
+from planrec_engine.strokes.near import feet
 from planrec_engine.strokes.paths import pixel_values
 from planrec_engine.strokes.pieces import Pieces, cross, dot, norm, unit
 from planrec_engine.strokes.ragged import offsets, runs, unite
@@ -124,17 +125,13 @@ def _straighten_strays(pieces: Pieces, joints: Joints, shapes: Shapes, darkness:
     shapes.kind[arcs[pixel_values(darkness, on_chord).mean(1) > ink_on_arc + 10]] = SEGMENT
 
 
-def _feet(lines: NDArray, xy: NDArray) -> NDArray[np.float64]:
-    return shapely.get_coordinates(shapely.shortest_line(lines, shapely.points(xy)))[::2]
-
-
 def _end_on_hosts(pieces: Pieces, joints: Joints, shapes: Shapes, host: NDArray[np.int64]) -> None:
     """Build the strokes, with each joint exactly on its `host` stroke. A host's own ends may move too."""
     changed, settled = np.ones(len(shapes.first), bool), joints.xy.copy()
     for _ in range(MOST_ROUNDS):
         _build(pieces, joints, shapes, changed)
         hosted = np.flatnonzero((host >= 0) & changed[host])
-        onto = _feet(shapes.geometry[host[hosted]], joints.xy[hosted])
+        onto = feet(shapes.geometry[host[hosted]], joints.xy[hosted])
         moved = np.zeros(len(joints.xy), bool)
         moved[hosted] = (norm(onto - joints.xy[hosted]) > EXACT) & (norm(onto - settled[hosted]) < LEAST_TIE)
         changed = moved[shapes.joints[:, 0]] | moved[shapes.joints[:, 1]]
@@ -146,7 +143,7 @@ def _end_on_hosts(pieces: Pieces, joints: Joints, shapes: Shapes, host: NDArray[
     stroke[joints.ties[:, 1]] = shapes.of_piece[joints.tied]
     stroke[shapes.joints] = np.arange(len(shapes.first))[:, None]
     hosted = np.flatnonzero((host >= 0) & (stroke >= 0))
-    onto = _feet(shapes.geometry[host[hosted]], joints.xy[hosted])
+    onto = feet(shapes.geometry[host[hosted]], joints.xy[hosted])
     short, piece = norm(onto - joints.xy[hosted]), shapes.first[stroke[hosted]]
     tied = (short > 10 * EXACT) & (short < LONGEST_TIE * pieces.width[piece] + 2)
     shapes.add_ties(np.stack([joints.xy[hosted], onto], 1)[tied], piece[tied])

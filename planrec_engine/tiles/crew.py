@@ -1,13 +1,14 @@
 """The processes that work on tiles. Unlike multiprocessing's, they need no guard in the caller's script."""
 
 import os
-import pickle
-import subprocess
+import pickle  # nosec B403: only between this process and its own children
+import subprocess  # nosec B404
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from queue import SimpleQueue
+from typing import IO, cast
 
 from planrec_engine import cores
 from planrec_engine.errors import PlanrecError
@@ -33,7 +34,7 @@ def _start(threads: int) -> subprocess.Popen[bytes]:
     limits = dict.fromkeys(
         (cores.LIMIT, "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), str(threads)
     )
-    return subprocess.Popen(
+    return subprocess.Popen(  # nosec B603: this Python, with fixed arguments
         [sys.executable, "-P", "-m", "planrec_engine.tiles.worker"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
@@ -44,12 +45,12 @@ def _start(threads: int) -> subprocess.Popen[bytes]:
 
 
 def _ask(worker: subprocess.Popen[bytes], task: Task) -> Outcome:
-    assert worker.stdin and worker.stdout
+    tasks, outcomes = cast(IO[bytes], worker.stdin), cast(IO[bytes], worker.stdout)
     try:
-        pickle.dump(task, worker.stdin, pickle.HIGHEST_PROTOCOL)
-        worker.stdin.flush()
+        pickle.dump(task, tasks, pickle.HIGHEST_PROTOCOL)
+        tasks.flush()
         del task
-        outcome = pickle.load(worker.stdout)  # nosec B301: from this process's own child
+        outcome = pickle.load(outcomes)  # nosec B301
     except (OSError, EOFError, pickle.UnpicklingError) as error:
         raise PlanrecError(
             "The work on a tile was stopped, most likely for lack of memory. "

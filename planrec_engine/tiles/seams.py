@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from planrec_engine.strokes.model import Stroke
 from planrec_engine.strokes.pieces import norm
-from planrec_engine.strokes.ragged import match_cheapest
+from planrec_engine.strokes.ragged import link_up, match_cheapest
 from planrec_engine.strokes.undershoots import line_ends
 from planrec_engine.tiles.moving import geometries
 from planrec_engine.tiles.splicing import reattach, splice
@@ -69,18 +69,6 @@ def _partners(pieces: list[Stroke], before: int, axis: int, at: float, alike: fl
     return match_cheapest(a[good], b[good], cost[good], len(xy))
 
 
-def _chains(partner: NDArray[np.int64]) -> list[list[int]]:
-    """Each run of joined pieces, as the ends by which it enters them."""
-    chains, seen = [], np.zeros(len(partner) // 2, bool)
-    for end in np.argsort(partner >= 0, kind="stable").tolist():  # open runs from their free ends, then rings
-        chain = []
-        while end >= 0 and not seen[end >> 1]:
-            chain.append(end)
-            seen[end >> 1], end = True, int(partner[end ^ 1])
-        chains += [chain] if chain else []
-    return chains
-
-
 def sew(before: list[Stroke], after: list[Stroke], axis: int, at: float, pen: float) -> list[Stroke]:
     """The strokes on both sides of the seam at x (`axis` 0) or y (1), each whole and once."""
     alike = max(LEAST_ALIKE, ALIKE * pen)
@@ -92,7 +80,8 @@ def sew(before: list[Stroke], after: list[Stroke], axis: int, at: float, pen: fl
     strokes += clear
     if pieces:
         partner = _partners(pieces, len(first), axis, at, alike)
-        for chain in _chains(partner):
+        entries, chains = link_up(partner)
+        for chain in np.split(entries, np.flatnonzero(np.diff(chains)) + 1):
             parts = [pieces[end >> 1] for end in chain]
             strokes.append(splice(parts, [bool(end & 1) for end in chain], partner[chain[0]] >= 0, alike / 2))
             moved += [(part.geometry, strokes[-1]) for part in parts if part is not strokes[-1]]

@@ -2,7 +2,7 @@
 
 import gc
 import os
-import pickle
+import pickle  # nosec B403: only between this process and its parent
 import signal
 import sys
 import threading
@@ -17,7 +17,7 @@ def _listen(tasks: SimpleQueue) -> None:
     """The input ends when the parent does, however that was stopped, and the work must stop with it."""
     try:
         while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
+            tasks.put(pickle.load(sys.stdin.buffer))  # nosec B301
     finally:
         os._exit(0)
 

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from planrec_engine.raster.ink import Ink
+from planrec_engine.strokes.near import first_hits, within
 from planrec_engine.strokes.paths import pixel_values
 from planrec_engine.strokes.pieces import cross, dot, norm, unit
 from planrec_engine.strokes.ragged import match_cheapest
-from planrec_engine.strokes.undershoots import first_hits
 from planrec_engine.topology.loose_ends import LooseEnds
 
 TOUCHING = 2.0  # stroke widths; an end this near a line was meant to meet it, from whatever side
@@ -64,10 +64,8 @@ def _end_to_end(ends: LooseEnds, reach: NDArray[np.float64], pen: float) -> tupl
 
 def _nearest_lines(tree: shapely.STRtree, ends: LooseEnds, pen: float) -> NDArray[np.float64]:
     """For each end, the nearest point of a line that it all but touches, or NaN."""
-    points = shapely.points(ends.xy)
-    end, line = tree.query(points, "dwithin", TOUCHING * pen + 1)
-    end, line = end[line != ends.line[end]], line[line != ends.line[end]]
-    feet = shapely.get_coordinates(shapely.shortest_line(tree.geometries[line], points[end]))[::2]
+    end, line, feet = within(tree, ends.xy, TOUCHING * pen + 1)
+    end, feet = end[line != ends.line[end]], feet[line != ends.line[end]]
     way = feet - ends.xy[end]
     order = np.argsort(-norm(way), kind="stable")
     order = order[dot(unit(way), ends.heading[end])[order] > -0.3]

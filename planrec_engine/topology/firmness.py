@@ -5,6 +5,7 @@ import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.raster.ink import Ink
+from planrec_engine.strokes.near import within
 from planrec_engine.strokes.paths import pixel_values
 from planrec_engine.strokes.pieces import norm, unit
 from planrec_engine.strokes.undershoots import line_ends
@@ -41,7 +42,7 @@ def firmness(lines: NDArray, ink: Ink, textured: NDArray) -> NDArray[np.float64]
     # A short side between two long ones is as much a boundary as they are.
     short = np.flatnonzero(firm < 1)
     long = shapely.STRtree(lines[length > 2 * FIRM_LENGTH])
-    held = np.unique(long.query(shapely.points(ends[short].reshape(-1, 2)), "dwithin", TOUCH)[0])
+    held = np.unique(within(long, ends[short].reshape(-1, 2), TOUCH)[0])
     firm[short[np.bincount(held >> 1, minlength=len(short)) == 2]] = 1
     rims = np.zeros(len(lines), bool)
     if len(textured):

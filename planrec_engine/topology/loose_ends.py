@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.strokes.near import within
 from planrec_engine.strokes.pieces import unit
 from planrec_engine.strokes.undershoots import line_ends
 
@@ -38,7 +39,7 @@ def loose_ends(tree: shapely.STRtree, lines: NDArray[np.int64], pen: float) -> L
     # Most ends meet another, which is much quicker to see.
     _, place, counts = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True, return_counts=True)
     end, xy = end[counts[place] == 1], xy[counts[place] == 1]
-    point, line = tree.query(shapely.points(xy), "dwithin", TOUCH)
+    point, line, _ = within(tree, xy, TOUCH)
     loose = np.ones(len(end), bool)
     loose[point[line != end[point] >> 1]] = False
     end, xy = end[loose], xy[loose]

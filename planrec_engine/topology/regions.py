@@ -15,7 +15,7 @@ from planrec_engine.strokes.model import Linework
 from planrec_engine.topology.arrangement import arrange
 from planrec_engine.topology.boundaries import HEAVY, LONG, boundary_inks, cut_edges, heavy_lines
 from planrec_engine.topology.closures import SMALL_GAP, close_gaps, contacts
-from planrec_engine.topology.faces import GRID, faces
+from planrec_engine.topology.faces import GRID, faces, merged
 from planrec_engine.topology.firmness import firmness
 from planrec_engine.topology.loose_ends import LooseEnds, loose_ends
 from planrec_engine.topology.merging import Limits, merge_faces
@@ -56,9 +56,8 @@ def _grow(lines: NDArray, firm: NDArray[np.float64], limits: Limits, grey: Ink |
     arrangement = replace(arrangement, weight=np.minimum(arrangement.weight * kept, 1))
     between = merge_faces(arrangement, limits, shades)[arrangement.faces]
     bounds = between[:, 0] != between[:, 1]
-    edges = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(arrangement.edges[bounds])))
     # Each line that was merged away has left a vertex on the boundary that it met.
-    return faces(shapely.simplify(shapely.get_parts(edges), GRID, preserve_topology=False))
+    return faces(shapely.simplify(merged(arrangement.edges[bounds]), GRID, preserve_topology=False))
 
 
 def _open_gaps(
