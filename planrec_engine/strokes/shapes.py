@@ -20,6 +20,7 @@ KINDS = ("segment", "arc", "circle", "polyline")
 SEGMENT, ARC, CIRCLE, POLYLINE = range(4)
 SAGITTA = 0.05  # px between an arc and the chords that stand for it
 SWING = 0.4  # stroke widths that an arc may leave its fitted circle, to pass through its joints
+DETOUR = 2.5  # stroke widths by which an arc may be longer than a chord that replaces it
 LONGEST_TIE = 2.5  # stroke widths from an end to the line that it meets
 EXACT = 1e-7  # px; an end this near its line is on it
 MOST_ROUNDS = 30  # of ends following the lines that they end on
@@ -122,7 +123,10 @@ def _straighten_strays(pieces: Pieces, joints: Joints, shapes: Shapes, darkness:
     start, end = joints.xy[shapes.joints[arcs].T]
     on_chord = start[:, None] + (end - start)[:, None] * shares[:, None]
     ink_on_arc = pixel_values(darkness, shapely.get_coordinates(on_arc).reshape(on_chord.shape)).mean(1)
-    shapes.kind[arcs[pixel_values(darkness, on_chord).mean(1) > ink_on_arc + 10]] = SEGMENT
+    piece = shapes.first[arcs]
+    # A large arc's chord may be inked by another line, which is no reason to give the arc up.
+    is_slight = pieces.length[piece] - norm(end - start) < DETOUR * pieces.width[piece]
+    shapes.kind[arcs[is_slight & (pixel_values(darkness, on_chord).mean(1) > ink_on_arc + 10)]] = SEGMENT
 
 
 def _end_on_hosts(pieces: Pieces, joints: Joints, shapes: Shapes, host: NDArray[np.int64]) -> None:

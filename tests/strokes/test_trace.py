@@ -167,3 +167,9 @@ def test_an_arrowhead_is_a_fill_and_its_line_stays_whole():
     (fill,) = found.fills
     assert fill.geometry.intersection(head).area > 0.7 * head.area
     assert miss(found.lines, [(50, 200), (550, 200)]) < 1
+
+
+def test_an_arc_stays_although_a_darker_line_is_its_chord():
+    bow = arc(300, 200, 120, -50, 230)
+    sheet = Sheet().line(bow, 3, (70, 70, 70)).line([(100, bow.coords[0][1]), (500, bow.coords[0][1])], 4)
+    assert sum(s.geometry.length for s in sheet.traced().strokes if s.kind == "arc") > 0.95 * bow.length
