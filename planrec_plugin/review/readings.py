@@ -24,6 +24,7 @@ from .figures import Card, picture, strip, title
 SHARP = 280  # px at which a tile is drawn, for dense screens
 MOST_COLUMNS = 3  # of tiles; narrower ones are hard to read in a narrow dock
 LARGEST = 170  # px, of a tile
+NARROW = 280  # px for the tiles in a narrow dock
 STRIP = 84  # px, the height of a text's crop
 LETTERING = 1.5  # times the dock's font, for the readings of a text
 SMALLEST_FONT = 7  # points
@@ -62,6 +63,7 @@ class Readings(QWidget):
             self._pictures = [picture(card, place, SHARP) for place in (None, *range(len(options)))]
         self._under = None
         self.setAccessibleName(", ".join(self.captions[1:]))
+        self.setMinimumHeight(self.heightForWidth(NARROW))  # or a short dock would cut off the last ones
         self.updateGeometry()
         self.update()
 
@@ -97,7 +99,8 @@ class Readings(QWidget):
         painter.end()
 
     def _write(self, painter: QPainter, box: QRect, text: str) -> None:
-        painter.setPen(self.palette().color(QPalette.ColorRole.WindowText))
+        # A QGIS theme colours its labels by a style sheet, and leaves the palette's text black.
+        painter.setPen(QColor("#ddd" if self.palette().window().color().lightness() < 128 else "black"))
         text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, box.width())
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 

@@ -10,6 +10,7 @@ import pytest
 import rasterio
 import shapely
 from affine import Affine
+from PIL import Image
 
 from tests.plugin.desktop import Desktop, have_qgis
 from tests.sheets import Sheet, arc
@@ -49,6 +50,8 @@ def sheets(tmp_path_factory, site):
     folder.mkdir()
     cv2.imwrite(str(folder / "plain.png"), site)
     cv2.imwrite(str(folder / "large.png"), np.tile(site[..., 0], (8, 6)))
+    pages = [Image.new("L", (300, 300), 255), Image.fromarray(site[..., 0])]
+    pages[0].save(folder / "pages.pdf", save_all=True, append_images=pages[1:], resolution=200, quality=95)
     colours = Sheet(500, 400)
     for band, color in enumerate([(0, 0, 0), (20, 90, 200), (170, 90, 30)]):
         for step in range(4):

@@ -9,8 +9,9 @@ from qgis.core import (
     QgsProcessingModelOutput,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtWidgets import QTextEdit
 
-from .analyst import SHEETS, begin, layers, pause, project, wait
+from .analyst import SHEETS, begin, is_running, layers, module, pause, project, wait
 
 Source = QgsProcessingModelChildParameterSource
 
@@ -33,6 +34,22 @@ def the_toolbox_dialog_loads_a_styled_group():
     dialog.close()
     assert {"lines", "regions"} <= set(layers()) and "text" not in layers()
     assert len(project.layerTreeRoot().findGroups()) == 1
+
+
+def cancelling_the_toolbox_dialog_stops_the_engine():
+    scan, engines = begin("large.png"), module("processing.algorithm").RUNNING
+    before = set(SHEETS.iterdir())
+    parameters = {"INPUT": scan, "OUTPUT": str(SHEETS / "never.gpkg")}
+    dialog = processing.createAlgorithmDialog("planrec:recognize", parameters)
+    dialog.show()
+    dialog.runAlgorithm()
+    wait(lambda: "Separating ink" in dialog.findChild(QTextEdit, "txtLog").toPlainText())
+    (pid,) = (engine.pid for engine in engines)
+    dialog.cancelButton().click()
+    wait(lambda: not engines and not QgsApplication.taskManager().countActiveTasks())
+    pause()
+    dialog.close()
+    assert not is_running(pid) and set(SHEETS.iterdir()) == before
 
 
 def batch_mode_runs_each_row():

@@ -156,6 +156,19 @@ def an_engine_of_another_version_offers_an_update():
     shutil.rmtree(home.folder())
 
 
+def the_menu_removes_the_engine():
+    home = module("engine.home")
+    home.python_in(home.folder()).parent.mkdir(parents=True)
+    home.python_in(home.folder()).touch()
+    home.write_stamp()
+    with _computer():
+        assert dock().work.isVisible()
+        dock().menu.aboutToShow.emit()
+        next(action for action in dock().menu.actions() if action.text() == "Remove the engine").trigger()
+        wait(lambda: dock().bench.session.idle)
+        assert dock().setup.isVisible() and not home.folder().exists()
+
+
 def a_named_interpreter_is_checked():
     venv.create(FOLDER / "bare", symlinks=True)
     wrong = {

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsFeature,
     QgsGeometry,
     QgsPointXY,
+    QgsRasterLayer,
     QgsRectangle,
     QgsRenderContext,
     QgsVectorLayer,
@@ -138,6 +139,15 @@ def the_crs_set_in_qgis_is_honoured():
     scan = begin("site.tif")
     scan.setCrs(QgsCoordinateReferenceSystem("EPSG:3035"))
     assert QgsVectorLayer(recognize()["lines"].source()).crs().authid() == "EPSG:3035"
+
+
+def a_page_of_a_pdf_lies_where_qgis_draws_it():
+    begin()
+    page = project.addMapLayer(QgsRasterLayer(f"PDF:2:{SHEETS}/pages.pdf", "page"))
+    dock().bench.scans.setLayer(page)
+    zoom = page.extent().width() / 800
+    assert _circle(recognize()["lines"]).distance(160 * zoom, -150 * zoom) < 0.75
+    assert (SHEETS / "pages_p2_planrec.gpkg").exists()
 
 
 def a_drawn_polygon_limits_the_run_in_another_crs():
