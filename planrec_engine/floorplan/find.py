@@ -17,7 +17,7 @@ from planrec_engine.text.model import Text
 
 GARAGE = re.compile("gara[gjtżž]|autotalli|гараж", re.IGNORECASE)
 GARAGE_DOOR = 2.1  # door widths, at least
-SURE = 0.8  # the score from which a window is believed wherever it is
+SURE = 0.8  # the score from which an opening is believed wherever it is
 CLAIMED = 0.85  # the share of a stroke that must lie in a wall or an opening to become part of it
 SLACK = {"plan": 2.0, "sketch": 5.0}  # stroke widths by which a stroke may lie beside what it was read as
 
@@ -45,7 +45,7 @@ def find_floorplan(
 
         plan = read_printed(ink, classifier)
     plan.rooms = build_rooms(plan.walls, plan.openings, texts)
-    if _reject_indoor_windows(plan):
+    if _reject_furniture(plan):
         plan.rooms = build_rooms(plan.walls, plan.openings, texts)
     _ask_about_garages(plan)
     _claim(linework, plan, SLACK[profile] * ink.stroke_width)
@@ -57,10 +57,15 @@ def _replace_question(plan: FloorPlan, opening: Opening, readings: list[str | No
     plan.ambiguities += [ask(opening.geometry, readings, DOUBT)] if readings else []
 
 
-def _reject_indoor_windows(plan: FloorPlan) -> bool:
-    """Cupboard fronts look like glazing, but have rooms on both sides. True if there were any."""
-    indoors = [o for o in plan.openings if o.from_room and o.to_room and not o.leaves and o.kind != "door"]
-    doubtful = [o for o in indoors if o.from_room == o.to_room or o.score < SURE]
+def _reject_furniture(plan: FloorPlan) -> bool:
+    """Reject weak glazing between two rooms, and openings that lead nowhere. True if there were any."""
+    indoors = [o for o in plan.openings if o.from_room and o.to_room]
+    doubtful = [
+        o
+        for o in indoors
+        if (o.score < SURE and (o.from_room == o.to_room or not (o.leaves or o.kind == "door")))
+        or (o.from_room == o.to_room and not o.leaves)
+    ]
     for opening in doubtful:
         opening.status = "rejected"
         _replace_question(plan, opening, [None, opening.kind] if opening.from_room != opening.to_room else [])

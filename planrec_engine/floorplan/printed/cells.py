@@ -108,6 +108,10 @@ class Cells:
     def paint(self, chosen: Chosen) -> Mask:
         mask = np.zeros(self.shape, np.uint8)
         members = np.flatnonzero(chosen[self._cell_of])
+        is_plain = np.bincount(self._cell_of)[self._cell_of[members]] == 1
+        for k in members[is_plain].tolist():
+            cv2.fillPoly(mask, self._contours[k : k + 1], (1,))
+        members = members[~is_plain]
         members = members[np.argsort(self._cell_of[members], kind="stable")]
         for group in np.split(members, np.flatnonzero(np.diff(self._cell_of[members])) + 1):
             if len(group):

@@ -47,7 +47,12 @@ def doors_between_faces(closed: shapely.Geometry, marks: Marks) -> list[Gap]:
         searched.add(place)
         swings = marks.single_swings(slab) if slab.width < CORRIDOR[1] * unit else marks.double_swings(slab)
         for swing in swings:
-            if swing.certainty > 0.8 and min(swing.leaf, swing.arc) > 0.72 and swing.clutter < 0.3 and swing.radius > 0.5 * unit:
+            if (
+                swing.certainty > 0.8
+                and min(swing.leaf, swing.arc) > 0.72
+                and swing.clutter < 0.3
+                and swing.radius > 0.5 * unit
+            ):
                 (hinge, tip, _), across = swing.leaves[0], left_of(slab.direction)
                 depth = (hinge - slab.start) @ across - np.sign((tip - hinge) @ across) * FRAME * unit / 2
                 gaps.append(Gap(slab.start + depth * across, slab.direction, FRAME * unit, slab.width, 0))

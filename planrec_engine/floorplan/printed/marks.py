@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from planrec_engine.floorplan.ends import Gap, Points, left_of
@@ -14,8 +15,10 @@ DOOR = 64  # px for a door's width, in the picture that swings are sought in
 STEP = 2.5  # px of that picture between the hinges and radii that are tried
 RIDGE = 6.0  # the least curvature of a line's profile, in levels of darkness per px squared
 ANGLES = np.radians(np.arange(5, 101, 5))
+LEAF_STOPS = np.linspace(0.25, 0.9, 8)  # where a leaf is probed, as shares of its length
 LEAST_OPEN = 4  # index into ANGLES: a leaf is drawn open by at least 25 degrees
 CHANCE = 0.6  # the share of a curve that must be inked for it to count for the swing rather than against
+BUSY = (0.3, 0.55)  # the share of its sector near ink, from which a swing is a basin or a shower tray
 LIFT = (255 * np.sqrt(np.clip(np.arange(256) - 12, 0, None) / 243)).astype(np.uint8)  # arcs are often faint
 
 
@@ -75,10 +78,9 @@ class Marks:
         )
         self._directions = _directions(picture, solid < 20)
 
-    def _inked(self, places: NDArray[np.complex64], bearings: NDArray[np.float64]) -> NDArray[np.bool_]:
+    def _inked(self, places: NDArray[np.complex64], bits: NDArray[np.uint8] | int) -> NDArray[np.bool_]:
         rows = places.imag.astype(np.int32).clip(0, self._directions.shape[0] - 1)
         columns = places.real.astype(np.int32).clip(0, self._directions.shape[1] - 1)
-        bits = (1 << (np.round(bearings * 8 / np.pi).astype(int) % 8)).astype(np.uint8)
         return self._directions[rows, columns] & bits > 0
 
     def has_slant(self, gap: Gap) -> bool:
@@ -87,7 +89,7 @@ class Marks:
         reach = (gap.thickness / 2 + 0.8 * min(gap.width, self.unit)) * self._scale
         onward, aside = np.arange(0.2, 0.8, 1 / 32) * gap.width * self._scale, np.arange(-reach, reach, 2)
         places = complex(*(gap.start - self._origin)) * self._scale + onward[:, None] * along + aside * across
-        slants = (self._inked(places, np.angle([along]) + turn) for turn in (np.pi / 4, -np.pi / 4))
+        slants = (self._inked(places, _bits(np.angle([along]) + turn)) for turn in (np.pi / 4, -np.pi / 4))
         return any(inked.any(1).mean() > 0.25 for inked in slants)
 
     def swings(self, gap: Gap) -> list[Swing]:
@@ -97,7 +99,9 @@ class Marks:
         """
         width = gap.width / self.unit
         shortest = 0.6 if width > 1.15 else 0.72
-        found = [self._leaf(gap, jamb, side, shortest, 1.04) for side in (-1, 1) for jamb in (0, 1) if width < 2]
+        found = [
+            self._leaf(gap, jamb, side, shortest, 1.04) for side in (-1, 1) for jamb in (0, 1) if width < 2
+        ]
         found += self.double_swings(gap) if 0.8 < width < 3.0 else []
         found.sort(key=lambda swing: -swing.evidence * (0.1 + swing.certainty))
         return found[:1] + [s for s in found[1:2] if s.certainty > 0.9 and s.angle > 70 < found[0].angle]
@@ -126,28 +130,27 @@ class Marks:
         hinges = (origin + insets[:, None] * along + depths * across).ravel().astype(np.complex64)
         radii = np.arange(shortest * width, longest * width + 1, STEP, dtype=np.float32)
         spokes = (along * np.cos(ANGLES) + across * np.sin(ANGLES)).astype(np.complex64)
-        arcs = self._inked(hinges[:, None, None] + radii[:, None] * spokes, np.angle(spokes) + np.pi / 2)
-        stops = np.linspace(0.25, 0.9, 8, dtype=np.float32) * radii.mean()
-        leaves = self._inked(hinges[:, None, None] + stops[:, None] * spokes, np.angle(spokes)).mean(1)
-        inked = arcs.cumsum(2, dtype=np.float32)
-        gain = (inked - CHANCE * np.arange(1, len(ANGLES) + 1)) * ANGLES[0] + leaves[:, None] - CHANCE
-        gain[..., :LEAST_OPEN] = -np.inf
-        h, r, a = np.unravel_index(gain.argmax(), gain.shape)
+        bits = _bits(np.angle(spokes) + np.array([[np.pi / 2], [0]]))
+        h, r, a, gain, arc, leaves = _best_swing(self._directions, hinges, radii, spokes, bits)
 
         def on_sheet(place: complex) -> Points:
             return np.array([place.real, place.imag], float) / scale + self._origin
 
         hinge, radius = hinges[h], float(radii[r])
-        winders = rising(leaves[h, 3 : max(a - 3, 3)].max(initial=0), 0.7, 1.0)  # of a turning stair
+        winders = rising(leaves[3 : max(a - 3, 3)].max(initial=0), 0.7, 1.0)  # of a turning stair
         around = hinge + (radius + np.array([[-9], [-6], [6], [9]], np.float32)) * spokes[: a + 1]
+        floor = (
+            hinge + radius * np.linspace(0.35, 0.85, 6, dtype=np.float32)[:, None] * spokes[2 : max(a - 1, 3)]
+        )
+        busy = rising(self._inked(floor, 255).mean(), *BUSY) * (a > 8)
         return Swing(
             [Leaf(on_sheet(hinge), on_sheet(hinge + radius * spokes[a]), on_sheet(hinge + radius * along))],
-            arc=float(inked[h, r, a] / (a + 1)),
-            leaf=float(leaves[h, a]),
+            arc=arc,
+            leaf=float(leaves[a]),
             angle=float(np.degrees(ANGLES[a])),
             radius=radius / scale,
-            clutter=float(self._inked(around, np.angle(spokes[: a + 1]) + np.pi / 2).mean() + 0.4 * winders),
-            evidence=float(gain[h, r, a]) * radius / width,
+            clutter=float(self._inked(around, bits[0, : a + 1]).mean() + 0.4 * max(winders, busy)),
+            evidence=gain * radius / width,
         )
 
     def _strip(self, gap: Gap) -> NDArray[np.uint8]:
@@ -176,6 +179,48 @@ class Marks:
             beside = min(len(_line_rows(strip[:, width // 5 : -width // 5])) for strip in strips)
         pane = all((np.abs(rows - len(patch) // 2) < 0.3 * gap.thickness).any() for rows in (first, second))
         return Glazing(lines, min(lone) + 0.5 * (max(lone) > min(lone)), beside, bool(mullion), pane)
+
+
+def _bits(bearings: NDArray[np.float64]) -> NDArray[np.uint8]:
+    return (1 << (np.round(bearings * 8 / np.pi).astype(int) % 8)).astype(np.uint8)
+
+
+@njit(cache=True, nogil=True)
+def _runs(directions: NDArray[np.uint8], place: complex, bit: int) -> bool:
+    row, column = int(place.imag), int(place.real)
+    return (
+        0 <= row < directions.shape[0]
+        and 0 <= column < directions.shape[1]
+        and directions[row, column] & bit > 0
+    )
+
+
+@njit(cache=True, nogil=True)
+def _best_swing(
+    directions: NDArray[np.uint8],
+    hinges: NDArray[np.complex64],
+    radii: NDArray[np.float32],
+    spokes: NDArray[np.complex64],
+    bits: NDArray[np.uint8],
+) -> tuple[int, int, int, float, float, NDArray[np.float64]]:
+    """The hinge, radius and angle with the most ink beyond chance; that gain; the inked shares of its arc and
+    of a leaf at each angle. `bits` are the directions across the spokes, and along them."""
+    best, most, arc = (0, 0, 0), -np.inf, 0.0
+    leaves, middle = np.zeros((len(hinges), len(spokes))), (radii[0] + radii[-1]) / 2
+    for h in range(len(hinges)):
+        for a in range(len(spokes)):
+            for stop in LEAF_STOPS:
+                leaves[h, a] += _runs(directions, hinges[h] + stop * middle * spokes[a], bits[1, a]) / len(
+                    LEAF_STOPS
+                )
+        for r in range(len(radii)):
+            inked = 0
+            for a in range(len(spokes)):
+                inked += _runs(directions, hinges[h] + np.float64(radii[r]) * spokes[a], bits[0, a])
+                gain = (inked - CHANCE * (a + 1)) * ANGLES[0] + leaves[h, a] - CHANCE
+                if a >= LEAST_OPEN and gain > most:
+                    best, most, arc = (h, r, a), gain, inked / (a + 1)
+    return best[0], best[1], best[2], most, arc, leaves[best[0]]
 
 
 def _line_rows(patch: NDArray[np.uint8]) -> NDArray[np.intp]:

@@ -95,8 +95,8 @@ class Styles:
         total = cv2.countNonZero(solid)
         if self.hatching is not None and cv2.countNonZero(self.hatching) > 0.25 * total:
             insides["hatched"] = self.hatching
-        pattern = self._pattern(unit)
-        if pattern is not None and (insides or cv2.countNonZero(pattern) > 0.25 * total):
+        pattern = self._pattern(unit, least=0 if insides else 0.25 * total)
+        if pattern is not None:
             insides["hatched"] = pattern | insides.get("hatched", pattern)
         if not insides and (grey := self._grey(solid, unit)) is not None:
             insides["grey"] = grey
@@ -111,11 +111,11 @@ class Styles:
             body = body | insides["double-line"]
         return WallPixels(_closed(opened(body, thinnest), NOTCH * unit), insides)
 
-    def _pattern(self, unit: float) -> Mask | None:
-        """Long bands of tiny cells, as the signs for insulation, brick and concrete leave."""
+    def _pattern(self, unit: float, least: float) -> Mask | None:
+        """Long bands of tiny cells, as in the signs for insulation and brick, if they cover `least` px."""
         cells = self.cells
         tiny = (cells.width < GRAIN * unit) & (cells.extent < 3 * GRAIN * unit)
-        if tiny.sum() < HATCH_CELLS:
+        if tiny.sum() < HATCH_CELLS or 3 * cells.area[tiny].sum() < least:
             return None
         bands = _closed(cells.paint(tiny), 2 * self.pen + 2)
         bands &= ~_grown(opened(bands, 0.7 * THICKEST * unit), self.line)  # a tiled floor
@@ -124,7 +124,7 @@ class Styles:
         extents = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(1) / unit
         kept = (extents > 0.8) & (counts > GRAINS * extents)
         kept[0] = False
-        return kept.view(np.uint8)[labels] if kept.any() else None
+        return np.take(kept.view(np.uint8), labels) if stats[kept, cv2.CC_STAT_AREA].sum() > least else None
 
     def _grey(self, solid: Mask, unit: float) -> Mask | None:
         """Bands of a flat tint, if there is more of them than of solid ink. Tinted floors are too wide."""

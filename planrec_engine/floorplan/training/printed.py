@@ -173,4 +173,6 @@ def printed_example(random: Generator) -> tuple[NDArray[np.float64], str]:
         random.uniform(0.15, 1) if seen else max(random.normal(-0.05, 0.08), 0)
         for seen in (drawing.outer, drawing.exposed)
     ]
-    return printed_traits(gap, next(iter(marks.swings(gap)), None), marks.glazing(gap), (sky[0], sky[1]), unit), label
+    return printed_traits(
+        gap, next(iter(marks.swings(gap)), None), marks.glazing(gap), (sky[0], sky[1]), unit
+    ), label
