@@ -129,11 +129,24 @@ def _straighten_strays(pieces: Pieces, joints: Joints, shapes: Shapes, darkness:
     shapes.kind[arcs[is_slight & (pixel_values(darkness, on_chord).mean(1) > ink_on_arc + 10)]] = SEGMENT
 
 
+def _change_hosts(joints: Joints, shapes: Shapes, host: NDArray[np.int64]) -> None:
+    """A host's end may have moved past a joint, to a tangent point. The next stroke takes it over."""
+    hosted = np.flatnonzero(host >= 0)
+    hosted = hosted[
+        norm(feet(shapes.geometry[host[hosted]], joints.xy[hosted]) - joints.xy[hosted]) > LEAST_TIE
+    ]
+    for other in (host[hosted] + np.array([[-1], [1]])).clip(0, len(shapes.first) - 1):
+        is_near = norm(feet(shapes.geometry[other], joints.xy[hosted]) - joints.xy[hosted]) < LEAST_TIE
+        takes = is_near & (shapes.joints[other] != hosted[:, None]).all(1)
+        host[hosted[takes]] = other[takes]
+
+
 def _end_on_hosts(pieces: Pieces, joints: Joints, shapes: Shapes, host: NDArray[np.int64]) -> None:
     """Build the strokes, with each joint exactly on its `host` stroke. A host's own ends may move too."""
     changed, settled = np.ones(len(shapes.first), bool), joints.xy.copy()
+    _build(pieces, joints, shapes, changed)
+    _change_hosts(joints, shapes, host)
     for _ in range(MOST_ROUNDS):
-        _build(pieces, joints, shapes, changed)
         hosted = np.flatnonzero((host >= 0) & changed[host])
         onto = feet(shapes.geometry[host[hosted]], joints.xy[hosted])
         moved = np.zeros(len(joints.xy), bool)
@@ -142,6 +155,7 @@ def _end_on_hosts(pieces: Pieces, joints: Joints, shapes: Shapes, host: NDArray[
         if not changed.any():
             break
         joints.xy[moved] = onto[moved[hosted]]
+        _build(pieces, joints, shapes, changed)
     # An end that would have to leave its ink to get there is tied to its host instead.
     stroke = np.full(len(host), -1)
     stroke[joints.ties[:, 1]] = shapes.of_piece[joints.tied]
