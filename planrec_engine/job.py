@@ -12,6 +12,7 @@ from planrec_engine.errors import PlanrecError
 from planrec_engine.loading import loading_meanwhile
 from planrec_engine.options import Options
 from planrec_engine.output.dxf_options import DxfOptions
+from planrec_engine.output.seal import is_sealed
 from planrec_engine.output.target import check_target
 from planrec_engine.report import Report
 from planrec_engine.validation import choose, make_options
@@ -88,13 +89,18 @@ def write_result(
     """Returns the package as it was written, and whether it holds all the work that was in `earlier`."""
     from planrec_engine.output.geopackage import read_geopackage, write_geopackage
 
-    if not (earlier and os.path.isfile(earlier)):
+    if not (earlier and _may_hold_work(earlier)):
+        continues = bool(earlier and os.path.isfile(earlier))
         write_geopackage(package, output)
-        return package, False
+        return package, continues
     from planrec_engine.document.again import write_again
 
     continues = write_again(package, output, earlier, report)
     return replace(package, layers=read_geopackage(output).layers), continues
+
+
+def _may_hold_work(earlier: Path) -> bool:
+    return os.path.isfile(earlier) and not is_sealed(earlier)
 
 
 def recognize_scan(
@@ -122,7 +128,7 @@ def recognize_scan(
 
         run = partial(run_in_tiles)
     with telling_of_compilation(report):
-        if earlier and os.path.isfile(earlier):
+        if earlier and _may_hold_work(earlier):
             from planrec_engine.document.again import with_lessons
 
             with tempfile.TemporaryDirectory(prefix="planrec-") as folder:

@@ -23,6 +23,7 @@ from planrec_engine.errors import PlanrecError
 from planrec_engine.features import Measure
 from planrec_engine.options import Options
 from planrec_engine.output.layers import DTYPES, GEOMETRY_TYPES, Column, Layer, schema, stored_columns
+from planrec_engine.output.seal import UNSEALED, seal
 from planrec_engine.output.source import Source
 from planrec_engine.output.tables import is_self_contained, plain_tables, register
 from planrec_engine.output.target import replacing
@@ -58,6 +59,7 @@ class Package:
 def write_geopackage(package: Package, target: Path) -> None:
     with replacing(target) as draft:
         fill_geopackage(package, draft, target)
+        seal(draft)
         drop_journals(target)
 
 
@@ -180,6 +182,7 @@ def _write_metadata(database: sqlite3.Connection, package: Package) -> None:
         "profile": package.profile,
         "options": asdict(package.options),
         "source": asdict(package.source),
+        "seal": UNSEALED.decode(),
     }
     database.execute(
         "CREATE TABLE IF NOT EXISTS planrec_metadata"

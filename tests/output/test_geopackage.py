@@ -13,6 +13,7 @@ from planrec_engine import PlanrecError
 from planrec_engine.floorplan.model import Room
 from planrec_engine.output import geopackage
 from planrec_engine.output.geopackage import read_geopackage, write_geopackage
+from planrec_engine.output.seal import is_sealed
 from planrec_engine.strokes.model import Stroke
 from planrec_engine.text.model import Text
 from tests.files import UTM, package
@@ -116,3 +117,16 @@ def test_a_foreign_or_newer_file_is_refused(path, sql, message):
     query(path, sql)
     with pytest.raises(PlanrecError, match=message):
         read_geopackage(path)
+
+
+@pytest.mark.parametrize("journal", ["DELETE", "WAL"])
+def test_any_change_breaks_the_seal(path, journal):
+    write_geopackage(package(), path)
+    assert is_sealed(path)
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        assert database.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+        assert is_sealed(path)
+        database.execute(f"PRAGMA journal_mode = {journal}")
+        database.execute("UPDATE layer_styles SET owner = 'me'")
+        assert not is_sealed(path)
+    assert not is_sealed(path)
