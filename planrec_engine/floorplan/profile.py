@@ -6,6 +6,7 @@ Only a sheet with doors in its walls is a plan or a sketch, so nothing else spro
 import cv2
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from planrec_engine.floorplan.productions import rising
 from planrec_engine.raster.ink import Ink
@@ -20,6 +21,8 @@ BUSY = 100  # separate marks
 COLOURED = 0.015  # share of the sheet that differs in hue from its paper
 SQUARE = 0.24  # how strongly lines keep to two axes in a plan or a drawing: 0 is not at all, 1 wholly
 SHAKY = 0.003  # of its length: how far a long line drawn by hand strays from straight
+DOORS_ACROSS_FLAT = 20
+CUT_LINES = 4  # that leave each side of a piece cut from a map
 MOST_STROKES = 500  # a sketch has fewer
 
 
@@ -31,11 +34,12 @@ def choose_profile(scan: Scan, ink: Ink) -> str:
     if small is None:
         return "drawing"
     cover, squareness = small.mask.mean(), _squareness(small)
-    if cover < SPARSE and _is_sketch(small):
+    marks = cv2.connectedComponentsWithStats(small.mask.view(np.uint8))[2][1:, cv2.CC_STAT_AREA]
+    if cover < SPARSE and len(marks) < MOST_STROKES and _is_sketch(small):
         return "sketch"
     if cover < (DENSE if squareness > SQUARE else 1.3 * SPARSE) and _is_plan(small):
         return "plan"
-    return "map" if _is_map(scan, small, squareness) else "drawing"
+    return "map" if _is_map(scan, small, marks, squareness) else "drawing"
 
 
 def _reduced(ink: Ink) -> Ink | None:
@@ -93,19 +97,27 @@ def _is_plan(ink: Ink) -> bool:
     found = survey(ink, scales=(1, 0.5))
     swings = [swing for _, swing in found.doors if swing.radius > SMALLEST_DOOR] if found else []
     crisp = sum(rising(swing.arc - swing.clutter, 0.7, 0.85) for swing in swings)
-    # A lone door will do if it is faultless, and hangs between the ends of two walls.
+    # A lone door will do if it is crisp and hangs between the ends of two walls, of a flat that has few.
+    least = max(1.5 * SMALLEST_DOOR, max(ink.mask.shape) / DOORS_ACROSS_FLAT)
     lone = found is not None and any(
-        swing.arc - swing.clutter > 0.95 and gap.paired and swing.radius > 1.5 * SMALLEST_DOOR
+        gap.paired
+        and swing.radius > 1.5 * SMALLEST_DOOR
+        and swing.arc - swing.clutter > (0.85 if swing.radius > least else 0.95)
         for gap, swing in found.doors
     )
     return crisp > 0.9 and (len(swings) >= 2 or lone)
 
 
-def _is_map(scan: Scan, ink: Ink, squareness: float) -> bool:
-    """A map is busy, and either coloured or one network of lines that run every way."""
-    areas = cv2.connectedComponentsWithStats(ink.mask.view(np.uint8))[2][1:, cv2.CC_STAT_AREA]
-    if len(areas) < BUSY:
+def _is_map(scan: Scan, ink: Ink, marks: NDArray[np.int32], squareness: float) -> bool:
+    """A map is busy, and either coloured or one network of lines that run every way or off the sheet.
+
+    `marks` are the areas of the ink's separate parts.
+    """
+    if len(marks) < BUSY:
         return False
     sample = np.atleast_3d(scan.pixels[::8, ::8]).astype(np.int16)
     tinge = np.ptp(sample - np.median(sample, axis=(0, 1)), axis=2)
-    return bool((tinge > 30).mean() > COLOURED or (squareness < SQUARE and areas.max() > 0.3 * areas.sum()))
+    sides = (ink.mask[2], ink.mask[-3], ink.mask[:, 2], ink.mask[:, -3])
+    is_cut_out = all((side[1:] > side[:-1]).sum() >= CUT_LINES for side in sides)
+    is_network = marks.max() > 0.3 * marks.sum()
+    return bool((tinge > 30).mean() > COLOURED or (is_network and (squareness < SQUARE or is_cut_out)))
