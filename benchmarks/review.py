@@ -1,6 +1,6 @@
 """Answers every question from the truth, and plots F1 against the answers beside as many checks at random.
 
-    python benchmarks/review.py FOLDER... [--out DIR] [--limit N] [--reuse] [--again] [--no-ocr]
+    python benchmarks/review.py FOLDER... [--out DIR] [--limit N] [--reuse] [--again] [--only STAGE,...] [--shrink F]
 
 A folder holds scans, a library `symbols/` and a NAME.truth.json for each scan:
 {"image": FILE, "args": [flags], "symbols": [{"label", "wkt"}], "door": [{"wkt"}], "window": [...]}
@@ -114,7 +114,7 @@ def recognize(folder, truth, target, flags):
 
 def measure(folder, options):
     out, sheets = options.out / folder.name, []
-    flags = ["--overwrite", *(["--no-ocr"] if options.no_ocr else [])]
+    flags = ["--overwrite", *(["--only", options.only] if options.only else [])]
     truths = [json.loads(path.read_text()) for path in sorted(folder.glob("*.truth.json"))[: options.limit]]
     for truth in truths:
         first = out / f"{truth['image']}.gpkg"
@@ -185,6 +185,24 @@ def drawn(folder):
     return folder
 
 
+def shrunk(folder, factor, home):
+    from PIL import Image
+
+    copy = home / f"{folder.name} at {factor:g}"
+    copy.mkdir(parents=True, exist_ok=True)
+    if (folder / "symbols").is_dir():
+        shutil.copytree(folder / "symbols", copy / "symbols", dirs_exist_ok=True)
+    for path in folder.glob("*.truth.json"):
+        truth = json.loads(path.read_text())
+        image = Image.open(folder / truth["image"])
+        truth["image"] += ".png"
+        image.resize([round(side * factor) for side in image.size], Image.BOX).save(copy / truth["image"])
+        for item in (item for key in ("symbols", *OPENINGS) for item in truth.get(key, [])):
+            item["wkt"] = shapely.transform(shapely.from_wkt(item["wkt"]), lambda xy: xy * factor).wkt
+        (copy / path.name).write_text(json.dumps(truth))
+    return copy
+
+
 def plot(curves, target):
     from matplotlib.figure import Figure
 
@@ -208,13 +226,16 @@ def main():
     parser.add_argument("--limit", type=int, help="sheets of each folder")
     parser.add_argument("--reuse", action="store_true", help="the results that are in --out already")
     parser.add_argument("--again", action="store_true", help="then run again, with what was learned")
-    parser.add_argument("--no-ocr", action="store_true")
+    parser.add_argument("--only", help="the stages to run")
+    parser.add_argument("--shrink", type=float, help="the scans by this factor first, to cause more errors")
     options = parser.parse_args()
     options.out = options.out.resolve()
     folders = [folder.resolve() for folder in options.folders] or [drawn(options.out / "sheets/drawn")]
     for folder in folders:
         if not any(folder.glob("*.truth.json")):
             parser.error(f"{folder} holds no NAME.truth.json")
+    if options.shrink:
+        folders = [shrunk(folder, options.shrink, options.out / "sheets") for folder in folders]
     plot({folder.name: measure(folder, options) for folder in folders}, options.out / "review.png")
 
 

@@ -75,20 +75,22 @@ def _probes(example: Example) -> tuple[float, Floats, NDArray[np.int64], NDArray
     return cells, turned, np.dstack([offsets, planes]).astype(np.int64), gains
 
 
-def _hits(edges: Edges, examples: list[Example], any_scale: bool) -> tuple[NDArray[np.int64], Floats, Floats]:
+def _hits(edges: Edges, examples: list[Example], further: bool) -> tuple[NDArray[np.int64], Floats, Floats]:
     """The example, pose and score of every place where a sweep finds one."""
     shape, edgels = edges.facing.shape, edges.edgels()
     cells, turned, probes, gains = zip(*map(_probes, examples), strict=True)
     units = np.array([c / template_of(e).radius for c, e in zip(cells, examples, strict=True)])
-    ranges = np.array([scale_range(example, shape, any_scale) for example in examples]) / units[:, None]
+    ranges = np.array([[scale_range(e, shape, wide) for e in examples] for wide in (further, False)])
     owner = np.repeat(np.arange(len(examples)), [len(t) for t in turned])
     all_turned, all_probes, all_gains = map(np.concatenate, (turned, probes, gains))
     plain = np.isclose((all_turned**2).sum((1, 2)), 2)
-    levels = np.rint(np.log(ranges) / np.log(LEVEL_STEP)).astype(int)
+    levels, first = np.rint(np.log(ranges / units[:, None]) / np.log(LEVEL_STEP)).astype(int)
 
     def on_level(level: int) -> tuple[NDArray[np.int64], Floats, Floats]:
         near_own_size = abs(np.log(LEVEL_STEP**level * units)) < 0.3
         in_range = (levels[:, 0] <= level) & (level <= levels[:, 1])
+        if further:
+            in_range &= (level < first[:, 0]) | (first[:, 1] < level)
         active = np.flatnonzero(in_range[owner] & (plain | near_own_size[owner]))
         if not len(active):
             return NO_HITS
@@ -123,11 +125,11 @@ def _fitted(edges: Edges, example: Example, poses: Floats) -> list[Proposal]:
     return [Proposal(example=example, matrix=poses[i], score=support[i], method="appearance") for i in best]
 
 
-def propose(edges: Edges, examples: list[Example], any_scale: bool) -> list[Proposal]:
+def propose(edges: Edges, examples: list[Example], further: bool) -> list[Proposal]:
     """Where the edges of the examples lie on the sheet."""
     if not examples:
         return []
-    owners, poses, scores = _hits(edges, examples, any_scale)
+    owners, poses, scores = _hits(edges, examples, further)
     radii = scales_of(poses) * np.array([template_of(example).radius for example in examples])[owners]
     pictured = np.array([example.artwork is None for example in examples])[owners]
     scores *= ~pictured | (scales_of(poses) < ENLARGED) | (scores > LEAST_ENLARGED)

@@ -13,11 +13,13 @@ from planrec_engine.symbols.claims import claim, outside_textures
 from planrec_engine.symbols.doubts import close_calls, question
 from planrec_engine.symbols.library import load_examples
 from planrec_engine.symbols.model import Example, Proposal, Spotting
+from planrec_engine.symbols.poses import SCALES
 from planrec_engine.symbols.reading import Reading
 from planrec_engine.symbols.settle import SURE, Site, settle, weigh_drawings, weigh_sizes, without_look_alikes
 from planrec_engine.symbols.sheet import Sheet
 from planrec_engine.symbols.template import template_of
 
+USUAL = 1.4 * SCALES[0], SCALES[1] / 1.4  # the scales that lie well inside the range sought first
 QUESTION_MARGIN = 2  # px round a doubtful symbol
 
 
@@ -31,10 +33,11 @@ def propose(method: str, sheet: Sheet, linework: Linework, examples: list[Exampl
 
 def _read(method: str, sheet: Sheet, linework: Linework, examples: list[Example]) -> list[Reading]:
     readings = sheet.verify(propose(method, sheet, linework, examples))
-    if method in ("auto", "appearance") and not any(reading.cost < SURE for reading in readings):
-        # Nothing lies near the pictures' own size, so they may come from a sheet of quite another scale.
-        pictures = [e for e in examples if not (e.artwork or e.poses.scale or template_of(e).is_mark)]
-        readings += sheet.verify(sheet.propose(pictures, any_scale=True))
+    pictures = [e for e in examples if not (e.artwork or e.poses.scale or template_of(e).is_mark)]
+    sure = [r.similarity[1] for r in readings if r.cost < SURE and r.example in pictures]
+    if method in ("auto", "appearance") and not (sure and USUAL[0] < min(sure) and max(sure) < USUAL[1]):
+        # Nothing was found, or something near the end of the range: the sheet has quite another scale.
+        readings += sheet.verify(sheet.propose(pictures, further=True))
     return readings
 
 

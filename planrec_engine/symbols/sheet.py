@@ -61,11 +61,11 @@ class Sheet:
             self._densities[octave] = density_of(pixels)
         return self._densities[octave]
 
-    def propose(self, examples: list[Example], *, any_scale: bool = False) -> list[Proposal]:
-        """The appearance matcher. With `any_scale`, pictures are sought at every size."""
+    def propose(self, examples: list[Example], *, further: bool = False) -> list[Proposal]:
+        """The appearance matcher. With `further`, pictures are sought at the sizes that are otherwise not."""
         small = [mark_of(example, self.in_colour) for example in examples if template_of(example).is_mark]
         large = [example for example in examples if not template_of(example).is_mark]
-        proposals = appearance.propose(self.edges, large, any_scale) if large else []
+        proposals = appearance.propose(self.edges, large, further) if large else []
         searches = []
         for octave in range(OCTAVES):
             zoom = OCTAVE**octave

@@ -206,3 +206,9 @@ def test_every_row_in_a_bubble_is_text_once_one_is():
     sheet = written(Sheet(84, 84).line(Point(42, 42).buffer(36), 2), ("TIC", 26, 38, 0.6), ("7", 36, 62, 0.6))
     example = make_example("bubble", sheet.pixels())
     assert not example.body[20:66, 24:60].any()
+
+
+def test_sizes_on_both_sides_of_the_first_ranges_end_are_found():
+    example = make_example("flag", put(Sheet(380, 380), "flag", 190, 190, scale=5, width=9).pixels())
+    sheet = put(put(Sheet(300, 160), "flag", 80, 80, scale=1.45), "flag", 220, 80, 40, scale=0.85)
+    assert places(spot(sheet, [example])) == [("flag", 80, 80), ("flag", 220, 80)]
