@@ -34,9 +34,8 @@ def main() -> int:
     from tests.floorplan.plans import STYLES, House
 
     failed = False
-    print(
-        f"{'':12}{'wall s':>8}{'CPU s':>7}{'ratio':>7}{'wall IoU':>10}{'peer IoU':>10}{'openings':>10}{'rooms':>7}"
-    )
+    heads = f"{'wall s':>8}{'CPU s':>7}{'ratio':>7}{'wall IoU':>10}{'peer IoU':>10}{'openings':>10}"
+    print(f"{'':12}{heads}{'rooms':>7}")
     with tempfile.TemporaryDirectory() as name:
         scan, result, walls = (Path(name) / file for file in ("scan.png", "plan.gpkg", "walls.png"))
         for style in (*STYLES, "sketch"):

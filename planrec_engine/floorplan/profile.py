@@ -35,7 +35,7 @@ def choose_profile(scan: Scan, ink: Ink) -> str:
         return "drawing"
     cover, squareness = small.mask.mean(), _squareness(small)
     marks = cv2.connectedComponentsWithStats(small.mask.view(np.uint8))[2][1:, cv2.CC_STAT_AREA]
-    if cover < SPARSE and len(marks) < MOST_STROKES and _is_sketch(small):
+    if cover < SPARSE and squareness > SQUARE and len(marks) < MOST_STROKES and _is_sketch(small):
         return "sketch"
     if cover < (DENSE if squareness > SQUARE else 1.3 * SPARSE) and _is_plan(small):
         return "plan"

@@ -7,6 +7,8 @@ import shapely
 
 from planrec_engine.floorplan.classifier import Classifier, shipped_path
 from planrec_engine.floorplan.find import find_floorplan
+from planrec_engine.floorplan.model import Opening
+from planrec_engine.floorplan.openings import doubt
 from planrec_engine.floorplan.profile import choose_profile
 from planrec_engine.options import Options
 from planrec_engine.raster.ink import Ink, separate_ink
@@ -57,6 +59,29 @@ def test_a_house_is_read_in_any_style_at_any_angle(style, tilt):
         assert iou(shapely.union_all([wall.geometry for wall in plan.walls]), house.walls) > 0.85
 
 
+def read_sheet(sheet, profile="plan"):
+    scan = sheet.scan()
+    return find_floorplan(scan, separate_ink(scan), Linework(), [], Options(profile=profile))
+
+
+def test_a_single_line_through_an_outer_wall_is_a_window():
+    house = House()
+    gap = house.placed(shapely.box(1.5, 7.7, 3.5, 8.3))
+    pane = house.placed(shapely.LineString([(1.5, 8), (3.5, 8)]))
+    plan = read_sheet(house.printed().fill(gap, (255, 255, 255)).line(pane, 1.5))
+    assert [o.kind for o in plan.openings if o.status == "auto" and gap.contains(o.axis.centroid)] == [
+        "window"
+    ]
+
+
+def test_furniture_against_a_sketched_wall_is_no_wall():
+    house = House()
+    stove = house.placed(shapely.LineString([(10.2, 3.5), (10.2, 2.6), (11.2, 2.6), (11.2, 3.5)]))
+    plan = read_sheet(house.sketched().line(stove, 3, (60, 60, 60)), "sketch")
+    assert len(plan.rooms) == 4
+    assert not any(w.geometry.dwithin(stove.interpolate(0.5, normalized=True), 10) for w in plan.walls)
+
+
 def test_each_run_of_wall_has_its_own_thickness():
     house, plan = read("solid")
     long = [wall.thickness / house.door for wall in plan.walls if wall.geometry.length > 2 * house.door]
@@ -94,7 +119,7 @@ def test_strokes_become_part_of_walls_and_openings():
     assert [stroke.part_of for stroke in strokes] == ["wall", "opening", None]
 
 
-def test_an_answer_teaches_the_classifier_and_doubt_becomes_a_question():
+def test_an_answer_teaches_the_classifier():
     house, plan = read("solid")
     window, classifier = in_order(house, plan)[5], Classifier.load(shipped_path("plan"))
     assert not plan.ambiguities
@@ -102,8 +127,21 @@ def test_an_answer_teaches_the_classifier_and_doubt_becomes_a_question():
         classifier.learn(json.loads(window.traits), "door", weight=5)
     _, plan = read("solid", classifier=classifier)
     assert in_order(house, plan)[5].kind == "door"
-    (question,) = [a for a in plan.ambiguities if a.geometry.intersects(window.geometry)]
-    assert (question.kind, json.loads(question.options)[:2]) == ("opening", ["door", "window"])
+
+
+@pytest.mark.parametrize(
+    ("status", "degrees", "options"),
+    [
+        ("auto", {"door": 0.9, "window": 0.1}, []),
+        ("auto", {"door": 0.55, "window": 0.45}, [["door", "window"]]),
+        ("auto", {"door": 0.6, "nothing": 0.4}, [["door", None]]),
+        ("rejected", {"nothing": 0.55, "door": 0.45}, [[None, "door"]]),
+        ("rejected", {"nothing": 0.95, "door": 0.05}, []),
+    ],
+)
+def test_only_a_close_call_becomes_a_question(status, degrees, options):
+    door = Opening(geometry=shapely.box(0, 0, 80, 10), kind="door", width=80, score=0.5, status=status)
+    assert [json.loads(question.options) for question in doubt(door, degrees)] == options
 
 
 def parcels():

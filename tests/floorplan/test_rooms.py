@@ -48,6 +48,26 @@ def test_a_doorway_parts_rooms_and_an_arch_does_so_between_names(gap, names, cou
     assert len(build_rooms(flat(gap), [door(100, 600, 200, 630)], texts)) == count
 
 
+def test_printed_areas_part_an_open_plan():
+    """Two closed rooms give the scale. The third space is an L, whose arm is the kitchen."""
+    spaces = [
+        box(0, 0, 400, 300),
+        box(0, 310, 400, 800),
+        box(410, 0, 1000, 800).union(box(410, 0, 1400, 450)),
+    ]
+    whole = shapely.union_all(spaces)
+    walls = [Wall(geometry=whole.buffer(30, join_style="mitre").difference(whole), thickness=10, score=1)]
+    doors = [door(400, 100, 410, 200), door(400, 500, 410, 600)]
+    closed = [label("12,0 m²", 100, 100), label("19.60 m2", 100, 500)]
+
+    def areas(*texts):
+        return sorted(round(room.area / 1e4) for room in build_rooms(walls, doors, texts))
+
+    assert areas(*closed, label("47,20 m", 600, 400), label("18 m²", 1200, 200)) == [12, 18, 20, 47]
+    assert areas(*closed, label("65 m²", 600, 400)) == [12, 20, 65]
+    assert areas(*closed, label("5 m²", 600, 400), label("2 m²", 1200, 200)) == [12, 20, 65]
+
+
 def test_a_rejected_wall_parts_nothing():
     walls = flat()
     walls[2].status = "rejected"

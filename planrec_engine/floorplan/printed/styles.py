@@ -18,6 +18,8 @@ MASSIVE = 0.17  # an outer wall is at least this thick
 WIDEST_HOLLOW = 0.42  # between a wall's two lines; cupboards and worktops are deeper
 NOTCH = 0.09  # a frame bites this far into a jamb
 STIPPLE = 100  # darkness of a partition too thin to show its hatching
+HAIRLINE = 2.0  # px; a finer pen shows how fine it is only by being pale
+BLACK = 200  # darkness
 TINTS = (110, 70, 35)  # levels of darkness at which a grey wall is looked for
 HATCH_CELLS = 60  # on a sheet whose walls are hatched there are more
 GRAIN = 0.1  # the widest cell of a fine pattern
@@ -102,6 +104,7 @@ class Styles:
             insides["grey"] = grey
         is_massive = cv2.countNonZero(opened(solid, MASSIVE * unit)) > max(0.4 * total, unit**2)
         if not insides and is_massive:
+            solid = solid | self._slim(unit) if self.pen < HAIRLINE and THINNEST * unit < self.line else solid
             return WallPixels(_closed(solid, NOTCH * unit), insides)
         body = self.mask | (self.ink.darkness > STIPPLE).view(np.uint8) if "hatched" in insides else self.mask
         for inside in insides.values():
@@ -110,6 +113,13 @@ class Styles:
             insides["double-line"] = self._hollows(opened(body, thinnest), unit, layers_only=bool(insides))
             body = body | insides["double-line"]
         return WallPixels(_closed(opened(body, thinnest), NOTCH * unit), insides)
+
+    def _slim(self, unit: float) -> Mask:
+        """At a low resolution a partition is hardly wider than a line, but black where lines are pale."""
+        black = opened((self.ink.darkness > BLACK).view(np.uint8), THINNEST * unit)
+        lines = self.mask & ~_grown(opened(self.mask, self.line), 1)
+        are_pale = cv2.countNonZero(black & lines) < 0.35 * cv2.countNonZero(lines)
+        return _grown(black, 1) & self.mask if are_pale else np.zeros_like(black)
 
     def _pattern(self, unit: float, least: float) -> Mask | None:
         """Long bands of tiny cells, as in the signs for insulation and brick, if they cover `least` px."""

@@ -60,7 +60,7 @@ def swing(arc: Element, context: Context) -> Iterator[Production]:
             joined = falling(distance(near, tip) / context.unit, 0.15, 0.35)
             radius = falling(abs(np.log(leaf.geometry.length / width)), 0.4, 0.8)
             found = Sequence(hinge, latch, (arc.geometry, leaf.geometry), ((hinge, tip, latch),))
-            if 0.35 < width / context.unit < 2.2:
+            if 0.35 < width / context.unit < 2.2 and arc.geometry.length > 0.45 * width:
                 shape = [radius, relations.bulges(arc, hinge)]
                 yield Production([arc, leaf], [found.element("swing")], [joined], shape)
 

@@ -113,14 +113,17 @@ def _outside(wall: shapely.LineString, gaps: shapely.Geometry, unit: float) -> l
 def _leaves(found: Sequence, kind: str) -> list[Leaf]:
     if found.leaves or kind != "door":
         return [Leaf(*leaf) for leaf in found.leaves]
-    # The arc came in pieces. The point farthest from the wall is the leaf's tip, and lies over its hinge.
-    points = shapely.get_coordinates(found.strokes)
-    tip = points[
-        shapely.distance(shapely.points(points), shapely.LineString([found.start, found.end])).argmax()
-    ]
-    hinge, latch = sorted((found.start, found.end), key=lambda jamb: float(np.linalg.norm(jamb - tip)))
-    is_swing = abs((tip - hinge) @ (latch - hinge)) < 0.3 * np.sum((latch - hinge) ** 2)  # or else it folds
-    return [Leaf(hinge, tip, latch)] if is_swing else []
+    # The strokes were read as a sequence. A leaf's tip is far from the wall, and lies over its hinge.
+    points, axis = shapely.get_coordinates(found.strokes), shapely.LineString([found.start, found.end])
+    places = shapely.points(points)
+    depths, along = shapely.distance(places, axis), axis.project(places, normalized=True)
+    first, last = (int((depths * near).argmax()) for near in (along < 0.2, along > 0.8))
+    if along[last] - along[first] > 0.6 and min(depths[first], depths[last]) > 0.7 * depths.max():
+        middle = (found.start + found.end) / 2
+        return [Leaf(found.start, points[first], middle), Leaf(found.end, points[last], middle)]
+    tip = depths.argmax()
+    hinge, latch = (found.start, found.end) if along[tip] < 0.5 else (found.end, found.start)
+    return [Leaf(hinge, points[tip], latch)] if abs(along[tip] - 0.5) > 0.2 else []  # or else it folds
 
 
 def _question(dilemma: Dilemma, pen: float, asked: list[Ambiguity]) -> list[Ambiguity]:
