@@ -15,6 +15,8 @@ LINES = 3.0  # times as much contrast in lines as in steps between areas; a crow
 LINE_WIDTH = 11  # px of the copy
 BLOCK = 8  # px; the mean of such a square of pure noise keeps an eighth of its spread
 NOISE_LEFT = 0.22  # of the spread; blurred noise keeps a little more
+STILL_LEFT = 0.42  # of that, in the mean of three squares by three; pure noise keeps a third
+LEAST_NOISE = 20  # grey levels of spread; less is the grain of paper
 DARK = 60  # grey level
 
 
@@ -44,11 +46,18 @@ def is_dark(pixels: Image) -> bool:
     return bool(np.median(pixels[::BLOCK, ::BLOCK]) < DARK)
 
 
+def _averages_out(grey: Image) -> bool:
+    spread, blocks = grey[::BLOCK, ::BLOCK].std(), _shrunk(grey, BLOCK)
+    is_fine = spread > LEAST_NOISE and blocks.std() < NOISE_LEFT * spread
+    return bool(is_fine and _shrunk(blocks, 3).std() < STILL_LEFT * blocks.std())
+
+
 def is_noise(pixels: Image) -> bool:
-    if not _lacks_paper(pixels):
-        return False
-    grey = _grey(pixels)
-    return bool(_shrunk(grey, BLOCK).std() < NOISE_LEFT * grey[::BLOCK, ::BLOCK].std())
+    """Averaging calms noise at every scale, while lines stand out the more."""
+    top, left = (max(0, (side - SIDE) // 2) for side in pixels.shape[:2])
+    return min(pixels.shape[:2]) >= SMALLEST and all(
+        _averages_out(_grey(part)) for part in (pixels[top : top + SIDE, left : left + SIDE], pixels)
+    )
 
 
 def is_photograph(pixels: Image) -> bool:

@@ -37,9 +37,10 @@ def run(pixels, **options):
         RANDOM.integers(0, 256, (500, 500, 3), np.uint8),
         RANDOM.integers(0, 2, (500, 500), np.uint8) * 255,
         RANDOM.normal(128, 30, (500, 500)).clip(0, 255).astype(np.uint8),
+        (RANDOM.random((500, 500)) > 0.15).astype(np.uint8) * 255,
         np.zeros((500, 500), np.uint8),
     ],
-    ids=["photograph", "colour noise", "1-bit noise", "grain", "black"],
+    ids=["photograph", "colour noise", "1-bit noise", "grain", "specks", "black"],
 )
 def test_what_is_no_drawing_ends_with_a_warning(pixels):
     found, (warning,) = run(pixels)
@@ -59,3 +60,8 @@ def test_a_map_that_is_all_tints_is_a_drawing():
         sheet.fill(cell, random.integers(110, 256, 3).tolist()).line(cell, 2)
     assert not is_photograph(sheet.pixels(worn=True))
     assert not is_noise(sheet.pixels(worn=True))
+
+
+def test_a_drawing_under_specks_is_no_noise():
+    sheet = Sheet().line(shapely.box(50, 50, 550, 350), 4).line([(50, 50), (550, 350)], 4)
+    assert not is_noise(sheet.pixels()[..., 0] * (np.random.default_rng(3).random((400, 600)) > 0.1))
