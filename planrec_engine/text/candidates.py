@@ -1,7 +1,10 @@
 """Strings on trial: each is read in the directions that its shape allows, until one reading is sure."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
+
+import numpy as np
 
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
@@ -18,6 +21,8 @@ HOPELESS = 0.4
 SQUAT = 1.45  # a box no longer than so many heights may be read crosswise
 OVERTURNED = 0.06  # the handicap of a reading that stands on its head, as 68 does to 89
 TWO_WAY = set("01689 .-")  # numbers of these read both ways
+FIRST_FEW = 24  # strings
+SPLIT_NUMBER = re.compile(r"\d+ \d{1,2}")  # its decimal point may have been too small to count as ink
 PLUMB = 20  # degrees from the vertical within which both directions are usual
 
 
@@ -93,7 +98,11 @@ class Examiner:
 
     def examine(self, candidates: list[Candidate], known: list[float]) -> None:
         """Fill in each candidate's attempts. `known` lists the angles of the sheet's sure strings so far."""
-        self._attempt([(c, c.letters.box.upright()) for c in candidates])
+        if len(known) < FIRST_FEW < len(candidates):  # they show which way the others are likely to run
+            first, candidates = candidates[:FIRST_FEW], candidates[FIRST_FEW:]
+            self.examine(first, known)
+            known = known + [c.best.box.angle for c in first if c.score >= SURE and len(c.text) > 2]
+        self._attempt([(c, _usual_way(c.letters.box, known)) for c in candidates])
         likely = [c for c in candidates if c.shape or c.detected >= 0.8 or c.score > 0.5]
         known = known + [c.best.box.angle for c in likely if c.score >= SURE and len(c.text) > 2]
         odds = upside_down([letters_alone(self.ink, c.letters, c.best.box, STRIP_HEIGHT) for c in likely])
@@ -104,7 +113,7 @@ class Examiner:
         ]
         for turn in (0, 2):
             unsure = [c for c in squat if c.score < SURE or (turn == 0 and abs(c.best.box.angle) > 45)]
-            boxes = [(c, c.letters.box.turned(1).upright().turned(turn)) for c in unsure]
+            boxes = [(c, _usual_way(c.letters.box.turned(1), known).turned(turn)) for c in unsure]
             self._attempt([(c, box) for c, box in boxes if _is_usual(box.angle, known)])
         self.look_again(likely)
 
@@ -114,6 +123,7 @@ class Examiner:
         for c in candidates:
             entangled = c.letters.cut and (c.score < SURE or len(c.text) <= SHORT)
             faint = c.outline and c.outline.length > c.letters.box.length + 0.9 * c.letters.box.height
+            faint = faint or SPLIT_NUMBER.fullmatch(c.text)
             if ((entangled or faint) and c.score > HOPELESS) or (
                 c.detected >= 0.85 and c.score < 0.9 and len(c.text) > 1
             ):
@@ -155,17 +165,31 @@ def _facing(box: Box, angle: float) -> Box:
     return box.turned(round((angle - box.angle) / 90))
 
 
+def _running(angle: float, known: list[float]) -> int:
+    """How many of the sheet's strings run about this way."""
+    return int(np.count_nonzero(np.abs((angle - np.array(known) + 180) % 360 - 180) <= PLUMB))
+
+
 def _is_usual(angle: float, known: list[float]) -> bool:
     """Whether a fair share of the sheet's strings runs about this way. Of too few, nothing can be said."""
-    return (
-        len(known) < 8 or sum(abs((angle - a + 180) % 360 - 180) <= PLUMB for a in known) >= len(known) / 25
-    )
+    return len(known) < 8 or _running(angle, known) >= len(known) / 25
+
+
+def is_against_the_sheet(angle: float, known: list[float]) -> bool:
+    """Whether nearly all the strings on this axis run the other way, as on a sheet scanned on its side."""
+    return _running(angle + 180, known) >= 5 * (_running(angle, known) + 1)
+
+
+def _usual_way(box: Box, known: list[float]) -> Box:
+    return box.upright().turned(2 * is_against_the_sheet(box.upright().angle, known))
 
 
 def _may_be_overturned(candidate: Candidate, odds: float, known: list[float]) -> bool:
     """`odds` are the classifier's, which is unsure of short strings."""
     angle = candidate.best.box.angle
     plumb = abs(abs(angle) - 90) <= PLUMB
+    if is_against_the_sheet(angle + 180, known):
+        return odds > 0.9 and candidate.score < SURE
     if candidate.score >= SURE:
         two_way = set(candidate.text) <= TWO_WAY and (plumb or not _is_usual(angle, known))
         return two_way or odds > (0.1 if plumb else 0.9 if _is_usual(angle + 180, known) else 0.99)

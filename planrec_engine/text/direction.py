@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from planrec_engine.text.candidates import Attempt, Candidate
+from planrec_engine.text.candidates import Attempt, Candidate, is_against_the_sheet
 
 LEGIBLE = 0.9  # the score from which the other way up is a rival
+PLAUSIBLE = 0.7  # and the score that suffices if the whole sheet runs that way
+SHORT = 3  # characters; a longer string does not read well on its head
 NEAR = 6.0  # degrees over which another string's example loses most of its weight
 
 
@@ -31,6 +33,11 @@ def follow_the_sheet(candidates: list[Candidate]) -> list[tuple[Candidate, Attem
     doubts = []
     for candidate, other in zip(candidates, rivals, strict=True):
         if other is None:
+            if len(candidate.text) <= SHORT and is_against_the_sheet(
+                candidate.best.box.angle, examples.tolist()
+            ):
+                usual = [a for a in candidate.attempts if _apart(a.box.angle, candidate.best.box.angle) > 170]
+                candidate.attempts = [a for a in usual if a.reading.score >= PLAUSIBLE] or candidate.attempts
             continue
         ways = [candidate.best, other]
         # Without examples, text does not stand on its head.

@@ -19,7 +19,7 @@ from planrec_engine.text.reader import load_reader
 from planrec_engine.text.separate import separate
 from planrec_engine.text.transcript import transcribe
 from planrec_engine.text.unread import judge_by_shape
-from planrec_engine.text.verdict import Verdict, context_of, judge, letter_height
+from planrec_engine.text.verdict import Verdict, context_of, in_a_line_ink, judge, letter_height
 
 HEIGHTS = (4, 1000)  # px that a user may give
 
@@ -59,7 +59,8 @@ def _read(scan: Scan, ink: Ink, options: Options, report: Report) -> tuple[Lette
         if separation.rows or len(separation.seeds):
             layer = ink if mask is ink.mask else ink.split(mask)[0]
             examiner = Examiner(scan, layer, load_reader(options.ocr_model))
-            strings += read_layer(examiner, separation, strings, is_map=options.profile == "map")
+            found = read_layer(examiner, separation, strings, is_map=options.profile == "map")
+            strings += in_a_line_ink(found, ink.mask) if strings and options.profile == "map" else found
     if not strings:
         return Lettering(mask=np.zeros_like(ink.mask)), heights
     alphabet, context = load_reader(options.ocr_model).alphabet, context_of(strings)

@@ -39,8 +39,10 @@ def read_layer(
     rows.sort(key=lambda item: -item[1].area * (0.1 + item[0]))
     trial.try_rows([(score, row) for score, row in rows if score])
     trial.try_rows([(score, row) for score, row in rows if score and row.free])  # under those that failed
-    if not context_of(others).heights or trial.legible():
+    if not context_of(others).heights or any(map(is_beyond_doubt, trial.candidates)):
         trial.try_detector()
+    else:  # an ink of lines, which may have a number here and there
+        rows = [(score, row) for score, row in rows if row.count >= 3]
     trial.try_rows([(0.0, row) for row in trial.long_shots([row for score, row in rows if not score])])
     if is_map and (words := [c for c in trial.legible() if len(c.text) > 1]):
         trial.candidates += read_capitals(examiner, graphics, separation.singles, words)

@@ -15,7 +15,7 @@ DIAMETER = re.compile(r"(?<![^\W\dxX×])[∅ØøΦφϕ](?= ?\d)")
 NUMBER = re.compile(r"[⌀R±+-]?[\d|.,]*\d[\d|.,]*|\d+[Ol][\dOl]*\d")
 DIGITS = str.maketrans("|lO", "110")
 LOOSE_ENDS = re.compile(
-    r"^(?:[—_、。|~'·,\s]|\.(?!\d)|-(?![\d. ])|一(?=[A-Za-z\d]))+|(?:[—_、|~\s]| -)+$"
+    r"^(?:[—_、。|~'·,\s]|\.(?!\d)|-(?![\d. ])|一(?=[A-Za-z\d]))+|(?:[—_、|~\s]| -)+$|(?<=[^.]\.)\.$"
 )  # stubs of lines, and dots
 STRAY_DIGIT = re.compile(r"(?<=[a-z]{2})\d(?!\d)|(?<=[A-Za-z])\d(?=[a-z]{2})")
 RUNNER_UP = 0.03  # the least odds of a letter that is preferred to such a digit

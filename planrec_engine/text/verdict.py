@@ -5,7 +5,10 @@ import unicodedata
 from dataclasses import dataclass
 from enum import Enum, auto
 
+import numpy as np
+
 from planrec_engine.text.candidates import Candidate
+from planrec_engine.text.glyphs import Flags
 from planrec_engine.text.heights import has_height
 from planrec_engine.text.model import cap_line, characters
 from planrec_engine.text.rows import MOST_PENS, TALL
@@ -137,6 +140,26 @@ def judge(candidate: Candidate, context: Context) -> Verdict:
         candidate.detected or (usual and telling >= 3) or (context.heights and box.length >= 4 * box.height)
     )
     return Verdict.UNREADABLE if lettered and backed else Verdict.GRAPHICS
+
+
+def in_a_line_ink(strings: list[Candidate], sheet: Flags) -> list[Candidate]:
+    """Those that hold up in a second ink, whose contours the other inks break into C's and J's."""
+    own = context_of(strings)
+
+    def holds_up(string: Candidate) -> bool:
+        read, letters = characters(string.text), string.letters
+        if is_beyond_doubt(string) or string.displayed:
+            return True
+        if has_height(letter_height(string), own.heights) and judge(string, own) is Verdict.READ:
+            return not set(read) <= RINGS | STROKES or (
+                len(read) > 1 and string.shape > 0 and not letters.cut
+            )
+        around = letters.box.paint(letters.window) & sheet[letters.window]
+        return (
+            len(read) >= 3 and string.score >= CONVINCING and np.count_nonzero(around) <= 1.05 * letters.area
+        )
+
+    return list(filter(holds_up, strings))
 
 
 def _judge_single(candidate: Candidate, context: Context, *, usual: bool, free: bool) -> Verdict:

@@ -125,7 +125,7 @@ class Screens:
             ),
             score=0.9 if wave else 0.8,
             spills=True,
-            blur=(FINE_BLUR if wave else TINT_BLUR) * network.pen,
+            blur=(FINE_BLUR if wave else TINT_BLUR) * max(network.pen, 2.0),
             grey=self.grey,
             darkness=self.darkness,
             wave=wave,

@@ -38,7 +38,16 @@ class Boundaries:
     def _moved(self, ring: shapely.LinearRing, reach: float) -> NDArray:
         xy = shapely.get_coordinates(shapely.segmentize(ring, STEP * self.pen))
         points = shapely.points(xy)
-        near, line = self.lines.query_nearest(points, max_distance=reach, all_matches=False)
+        (near, line), apart = self.lines.query_nearest(
+            points, 2 * reach, return_distance=True, all_matches=False
+        )
+        # A notch, or a corner that was rounded off, is moved twice as far if it stays that near throughout.
+        distance = np.full(len(xy), np.inf)
+        distance[near] = apart
+        is_close = distance <= reach
+        stretch = np.cumsum(is_close) % max(is_close.sum(), 1)
+        moves = (is_close | (np.bincount(stretch, np.isinf(distance)) == 0)[stretch])[near]
+        near, line = near[moves], line[moves]
         if len(near) < 2:
             return xy
         lines = self.lines.geometries[line]

@@ -130,6 +130,15 @@ def test_a_screen_of_dots_is_an_area(screen):
     assert iou(texture.geometry, PARCEL) > 0.95
 
 
+def test_a_screen_follows_its_boundary_where_that_does_not_close():
+    house = shapely.box(60, 60, 400, 200) | shapely.box(180, 60, 400, 330)
+    pixels = Sheet(600, 400).line(house.boundary & shapely.box(0, 0, 398, 400), 3).pixels()[..., 0]
+    y, x = np.indices(pixels.shape)
+    pixels[(np.cos((x + y) * 1.1) + np.cos((x - y) * 1.1) > 0.9) & shapely.contains_xy(house, x, y)] = 0
+    (texture,) = recognise(Scan(pixels=cv2.GaussianBlur(pixels, (0, 0), 0.7)))[0].textures
+    assert lying_on(house.boundary & shapely.box(0, 0, 380, 400), texture.geometry.boundary) > 0.98
+
+
 def test_a_door_swing_does_not_part_a_tiled_floor():
     room = shapely.box(30, 30, 370, 280)
     paper = sheet(pattern("squares", room, 0), boundaries=(room, arc(30, 280, 190, 0, 90)))
