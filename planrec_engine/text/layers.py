@@ -21,6 +21,7 @@ def ink_layers(ink: Ink) -> Iterator[Flags]:
     plate, mark = ink.plate.ravel()[points], marks.of_pixels()
     usual = np.bincount(mark * count + plate, minlength=marks.count * count).reshape(-1, count).argmax(1)
     plate = np.where((marks.extents <= FREE_MARK * ink.stroke_width)[mark], usual[mark], plate)
+    del marks, mark  # they would be held while each ink is read
     for number in sorted(range(1, count), key=lambda number: sum(ink.colours[number - 1].rgb)):
         own = points[plate == number]
         if len(own) >= LEAST_INK * ink.stroke_width**2:

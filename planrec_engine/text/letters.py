@@ -187,6 +187,8 @@ def _grown(mask: Flags, steps: int = 1) -> Flags:
 
 def _cut_from_lines(tangle: Flags, known: Flags, inside: Flags, middle: Flags, height: float) -> Flags:
     """The part of `tangle` that belongs to no line from outside."""
+    if not (tangle & inside & ~_grown(known & tangle)).any():
+        return np.zeros_like(tangle)
     everywhere, runs = anchored_runs(tangle, ~inside, FINELY, LEAST_STUB * height)
     # A run that grazes a line and ends in a letter is much shorter than the line's own.
     lines = (runs >= LEAST_LINE * height) & (runs >= 0.5 * cv2.dilate(runs, AROUND))

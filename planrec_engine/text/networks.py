@@ -16,13 +16,14 @@ MOST_THREADS = 4  # these networks are too small to keep more busy
 class Network:
     """An ONNX model with one image input."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, keeps_memory: bool = True) -> None:
         import onnxruntime
 
         settings = onnxruntime.SessionOptions()
         settings.intra_op_num_threads = min(MOST_THREADS, cores.count())
         settings.log_severity_level = 4
         settings.enable_mem_pattern = False  # every call has another shape
+        settings.enable_cpu_mem_arena = keeps_memory
         settings.add_session_config_entry("session.intra_op.allow_spinning", "0")
         self.path = path
         self.session = onnxruntime.InferenceSession(str(path), settings, providers=["CPUExecutionProvider"])
@@ -47,6 +48,5 @@ def bundled(task: str) -> Network:
     files = [file for file in files if file.name.startswith(("PP-OCR", "ch_"))]
     if not files:
         raise PlanrecError("RapidOCR's models are missing. Reinstall rapidocr, or run with --no-ocr.")
-    return Network(
-        max(files, key=lambda file: (file.name.startswith("PP-OCR"), "small" in file.name, file.name))
-    )
+    newest = max(files, key=lambda file: (file.name.startswith("PP-OCR"), "small" in file.name, file.name))
+    return Network(newest, keeps_memory=task != "det")  # the detector would hold on to 400 MB

@@ -71,9 +71,11 @@ def separate(
     ]
     tried = heights or list(known) or [max(PENS_HIGH * pen, 2.0 * SMALLEST)]
     runs, rest = longest_runs(ink & ~whole.paint(words), LINE_LENGTH * min(tried)), ink & ~patterns
+    # Most other inks have no text, or no line to cut it from.
+    entangled = not known or (heights and (rest & (runs > 0)).any())
     for found, centres in side_by_side(
         lambda height: _strings_of_height(rest, runs >= ceil(LINE_LENGTH * height), height, pen),
-        tried if heights or not known else (),  # in most inks there is no text at all
+        tried if entangled else (),
     ):
         rows += found
         seeds.append(centres)

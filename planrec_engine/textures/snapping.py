@@ -1,11 +1,13 @@
 """Sharpening an outline that was seen in the pixels, where it runs along lines that close no face."""
 
+from functools import cached_property
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-from planrec_engine.textures.network import Network
+from planrec_engine.textures.network import Network, sample, spans
 
 STEP = 2.0  # stroke widths between the points of an outline that are moved
 MOST_CHANGE = 0.25  # of an area; lines that would change it more are not its boundary
@@ -24,8 +26,15 @@ class Boundaries:
     """The long lines that no pattern has claimed."""
 
     def __init__(self, network: Network) -> None:
-        self.pen = network.pen
-        self.lines = shapely.STRtree(network.edges[network.boundaries()[0]])
+        self.network = network
+
+    @cached_property
+    def _samples(self) -> tuple[cKDTree, NDArray]:
+        """Points along the lines, and the edge of each."""
+        edges = np.flatnonzero(self.network.boundaries()[0])
+        starts, ends, edge = spans(self.network.edges[edges])
+        points, span = sample(starts, ends, self.network.pen / 2)
+        return cKDTree(points, balanced_tree=False, compact_nodes=False), edges[edge[span]]
 
     def snapped(self, polygon: shapely.Polygon, reach: float) -> shapely.Polygon:
         """The polygon, with its outline moved on to the lines within `reach`."""
@@ -36,24 +45,20 @@ class Boundaries:
         return best.simplify(0.05) if is_close else polygon
 
     def _moved(self, ring: shapely.LinearRing, reach: float) -> NDArray:
-        xy = shapely.get_coordinates(shapely.segmentize(ring, STEP * self.pen))
-        points = shapely.points(xy)
-        (near, line), apart = self.lines.query_nearest(
-            points, 2 * reach, return_distance=True, all_matches=False
-        )
+        xy = shapely.get_coordinates(shapely.segmentize(ring, STEP * self.network.pen))
+        tree, edge = self._samples
+        distance, nearest = tree.query(xy, distance_upper_bound=2 * reach)
         # A notch, or a corner that was rounded off, is moved twice as far if it stays that near throughout.
-        distance = np.full(len(xy), np.inf)
-        distance[near] = apart
         is_close = distance <= reach
         stretch = np.cumsum(is_close) % max(is_close.sum(), 1)
-        moves = (is_close | (np.bincount(stretch, np.isinf(distance)) == 0)[stretch])[near]
-        near, line = near[moves], line[moves]
+        near = np.flatnonzero(is_close | (np.bincount(stretch, np.isinf(distance)) == 0)[stretch])
         if len(near) < 2:
             return xy
-        lines = self.lines.geometries[line]
-        xy[near] = shapely.get_coordinates(shapely.shortest_line(lines, points[near]))[::2]
+        edges = edge[nearest[near]]
+        links = shapely.shortest_line(self.network.edges[edges], shapely.points(xy[near]))
+        xy[near] = shapely.get_coordinates(links)[::2]
         # From one line to the next, the outline goes by way of their corner.
-        corners = shapely.get_coordinates(self.lines.geometries[np.unique(line)])
+        corners = shapely.get_coordinates(self.network.edges[np.unique(edges)])
         steps = near[:-1][np.diff(near) == 1]
         middles, lengths = (xy[steps] + xy[steps + 1]) / 2, np.hypot(*(xy[steps + 1] - xy[steps]).T)
         distance, corner = cKDTree(corners).query(middles)
