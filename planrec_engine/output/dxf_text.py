@@ -10,7 +10,6 @@ from planrec_engine.output.drawing import Drawing
 from planrec_engine.output.typeset import typeset
 
 STYLE, FONT = "PLANREC", "arial.ttf"  # the default stroke font has neither accents nor the diameter sign
-LETTER_WIDTH = 0.8  # text heights, on average in that font
 LONGEST = 255  # characters in a TEXT
 
 

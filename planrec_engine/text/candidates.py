@@ -123,7 +123,7 @@ class Examiner:
         for c in candidates:
             entangled = c.letters.cut and (c.score < SURE or len(c.text) <= SHORT)
             faint = c.outline and c.outline.length > c.letters.box.length + 0.9 * c.letters.box.height
-            faint = faint or SPLIT_NUMBER.fullmatch(c.text)
+            faint = faint or bool(SPLIT_NUMBER.fullmatch(c.text))
             if ((entangled or faint) and c.score > HOPELESS) or (
                 c.detected >= 0.85 and c.score < 0.9 and len(c.text) > 1
             ):

@@ -20,6 +20,7 @@ from planrec_engine.text.separate import separate
 from planrec_engine.text.transcript import transcribe
 from planrec_engine.text.unread import judge_by_shape
 from planrec_engine.text.verdict import Verdict, context_of, in_a_line_ink, judge, letter_height
+from planrec_engine.text.winners import Judged
 
 HEIGHTS = (4, 1000)  # px that a user may give
 
@@ -46,7 +47,7 @@ def _separated(ink: Ink, options: Options) -> tuple[Lettering, list[float]]:
     lettering, heights = Lettering(mask=np.zeros_like(ink.mask)), list[float]()
     for mask in ink_layers(ink):
         separation = separate(mask, ink.stroke_width, options.text_height, heights)
-        judge_by_shape(separation, lettering)
+        judge_by_shape(separation, lettering, is_map=options.profile == "map")
         heights = separation.heights
     return lettering, heights
 
@@ -64,7 +65,7 @@ def _read(scan: Scan, ink: Ink, options: Options, report: Report) -> tuple[Lette
     if not strings:
         return Lettering(mask=np.zeros_like(ink.mask)), heights
     alphabet, context = load_reader(options.ocr_model).alphabet, context_of(strings)
-    judged = [(c, verdict) for c in strings if (verdict := judge(c, context)) is not Verdict.GRAPHICS]
+    judged: Judged = [(c, verdict) for c in strings if (verdict := judge(c, context)) is not Verdict.GRAPHICS]
     lettering = transcribe(judged, scan.shape, alphabet, report)
     lettering.texts = join_phrases(lettering.texts, ink.mask & ~lettering.mask)
     if displayed := [letter_height(string) for string in strings if string.displayed]:

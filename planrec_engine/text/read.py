@@ -17,7 +17,7 @@ from planrec_engine.text.letters import Letters, lift_letters
 from planrec_engine.text.parting import remainder, split_at_lines
 from planrec_engine.text.rows import Row
 from planrec_engine.text.separate import Separation
-from planrec_engine.text.unread import is_taken, shape_score
+from planrec_engine.text.unread import is_taken, scored_rows
 from planrec_engine.text.verdict import Verdict, context_of, is_beyond_doubt, judge, letter_height
 from planrec_engine.text.winners import choose_winners
 
@@ -35,7 +35,7 @@ def read_layer(
     """The strings of one ink that hold up, none sharing its ink with another. `others` are in other inks."""
     trial = _Trial(examiner, separation, others)
     graphics, shape = trial.graphics, examiner.ink.mask.shape
-    rows = [(shape_score(row, separation.heights), row) for row in separation.rows + separation.singles]
+    rows = scored_rows(separation)
     rows.sort(key=lambda item: -item[1].area * (0.1 + item[0]))
     trial.try_rows([(score, row) for score, row in rows if score])
     trial.try_rows([(score, row) for score, row in rows if score and row.free])  # under those that failed

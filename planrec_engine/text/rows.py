@@ -1,7 +1,9 @@
 """Lining glyphs up in rows, which parts close parallel strings and sheds the graphics beside them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import cv2
 import numpy as np
 import shapely
 
@@ -13,6 +15,8 @@ from planrec_engine.text.outlines import BEARINGS, STEP
 SMALLEST = 6  # px: lower letters are blots
 WIDEST_GAP = 1.0  # letter heights between neighbours, which spans a space
 MOST_PENS, TALL = 16, 50  # letters over so many px are drawn with a broader pen than the outlines of parts
+MOST_INK = 1.3  # times that of its glyphs, in a row's box; stops, accents and stubs of lines make up the rest
+DEEPEST = 0.15  # letter heights from the edge to the middle of a bold stem
 ROUNDS = 3  # a row that lost glyphs to a better one is lined up again from those that are left
 
 
@@ -44,6 +48,17 @@ class Row:
     def certain(self) -> bool:
         """Text by its shapes alone, whatever else is on the sheet."""
         return self.even and not self.repeats and self.shaped >= 2 and self.count >= 3
+
+    def is_tidy(self, ink: Flags, aside: Sequence[Flags] = ()) -> bool:
+        """Whether its box holds strokes, not blots, and little besides its glyphs and the ink `aside`."""
+        window = self.box.window(ink.shape, 2)
+        inside = ink[window] & self.box.paint(window)
+        for known in aside:
+            inside &= ~known[window]
+        if np.count_nonzero(inside) > MOST_INK * self.area:
+            return False
+        depth = cv2.distanceTransform(ink[window].view(np.uint8), cv2.DIST_L2, 3)[inside]
+        return bool(np.count_nonzero(depth > DEEPEST * self.letter_height + 0.7) <= 0.02 * self.area)
 
 
 def line_up(glyphs: Glyphs, usable: Flags, clusters: Indices | None = None) -> tuple[list[Row], Flags]:

@@ -61,7 +61,11 @@ def separate(
             whole.cut_out(free.label[index]), UNDERLINE * free.thickness[index]
         ).any()
     free_rows, alone = line_up(free, usable)
-    heights = [text_height] if text_height else text_heights(free_rows)
+    heights = (
+        [text_height]
+        if text_height
+        else text_heights([row for row in free_rows if row.even and row.shaped >= 2 and row.is_tidy(ink)])
+    )
     patterns = whole.paint(free.label[free.dash | (free.texel & (free.twins >= 3))])
 
     rows, seeds = [], [free.centre[usable & ~free.plain & ~free.texel & (free.winding < 12)]]

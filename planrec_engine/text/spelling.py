@@ -11,7 +11,7 @@ from planrec_engine.text.candidates import Attempt
 from planrec_engine.text.letters import Letters
 from planrec_engine.text.reader import Reading
 
-DIAMETER = re.compile(r"(?<![^\W\dxX×])[∅ØøΦφϕ](?= ?\d)")
+DIAMETER = re.compile(r"(?<![^\W\dxX×])[∅ØøΦφϕ](?= ?\d)|(?<=\d[xX×])[∅ØøΦφϕ]")
 NUMBER = re.compile(r"[⌀R±+-]?[\d|.,]*\d[\d|.,]*|\d+[Ol][\dOl]*\d")
 DIGITS = str.maketrans("|lO", "110")
 LOOSE_ENDS = re.compile(

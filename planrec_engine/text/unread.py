@@ -11,6 +11,8 @@ from planrec_engine.text.parting import split_at_lines
 from planrec_engine.text.rows import Row
 from planrec_engine.text.separate import Separation
 
+LEAST_DENSITY = 0.2  # of the ink in the box of a map's word
+
 
 def shape_score(row: Row, heights: list[float]) -> float:
     """How surely a row is text, from 0 to 1. Half is enough."""
@@ -32,15 +34,30 @@ def shape_score(row: Row, heights: list[float]) -> float:
     return 0.5 if row.even and row.touching >= max(3, 0.7 * row.count) else 0.0
 
 
-def judge_by_shape(separation: Separation, lettering: Lettering) -> None:
-    """Add the strings to `lettering`."""
-    ink = separation.graphics.ink
+def scored_rows(separation: Separation) -> list[tuple[float, Row]]:
+    """Every row with its shape score, which is 0 among blots and clutter."""
+    graphics = separation.graphics
     scored = [(shape_score(row, separation.heights), row) for row in separation.rows + separation.singles]
-    for score, row in sorted(scored, key=lambda item: -item[1].box.length * item[0]):
-        if score < 0.5 or is_taken(row.box, ink, lettering.mask):
+    return [
+        (score and score * row.is_tidy(graphics.ink, (graphics.lines, graphics.patterns)), row)
+        for score, row in scored
+    ]
+
+
+def judge_by_shape(separation: Separation, lettering: Lettering, *, is_map: bool) -> None:
+    """Add the strings to `lettering`, which holds those of the darker inks."""
+    ink, is_second = separation.graphics.ink, bool(lettering.texts)
+    for score, row in sorted(scored_rows(separation), key=lambda item: -item[1].box.length * item[0]):
+        # On a map, scraps of contours and streams resemble a letter or two of some height or other.
+        is_unusual = is_map and (is_second or not has_height(row.letter_height, separation.heights[:1], 0.3))
+        if score < 0.5 or (is_unusual and not _is_plain(row)) or is_taken(row.box, ink, lettering.mask):
             continue
         whole = lift_letters(separation.graphics, row.box, straighten=row.is_long, loose=row.is_loose)
-        if whole.area < 0.6 * row.area or whole.share_in(lettering.mask) >= 0.5:
+        if (
+            whole.area < 0.6 * row.area
+            or whole.box.height > 1.5 * row.box.height
+            or whole.share_in(lettering.mask) >= 0.5
+        ):
             continue
         for letters in split_at_lines(whole, ink):
             lettering.mask[letters.window] |= letters.mask
@@ -49,6 +66,11 @@ def judge_by_shape(separation: Separation, lettering: Lettering) -> None:
             lettering.texts.append(
                 Text(geometry=outline, text=None, angle=box.angle, height=row.letter_height, score=score)
             )
+
+
+def _is_plain(row: Row) -> bool:
+    density = row.area / (row.box.length * row.box.height)
+    return row.even and row.shaped >= max(2, row.count / 2) and density >= LEAST_DENSITY
 
 
 def is_taken(box: Box, ink: Flags, taken: Flags, share: float = 0.5) -> bool:

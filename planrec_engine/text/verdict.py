@@ -5,8 +5,6 @@ import unicodedata
 from dataclasses import dataclass
 from enum import Enum, auto
 
-import numpy as np
-
 from planrec_engine.text.candidates import Candidate
 from planrec_engine.text.glyphs import Flags
 from planrec_engine.text.heights import has_height
@@ -155,9 +153,7 @@ def in_a_line_ink(strings: list[Candidate], sheet: Flags) -> list[Candidate]:
                 len(read) > 1 and string.shape > 0 and not letters.cut
             )
         around = letters.box.paint(letters.window) & sheet[letters.window]
-        return (
-            len(read) >= 3 and string.score >= CONVINCING and np.count_nonzero(around) <= 1.05 * letters.area
-        )
+        return len(read) >= 3 and string.score >= CONVINCING and int(around.sum()) <= 1.05 * letters.area
 
     return list(filter(holds_up, strings))
 

@@ -9,6 +9,7 @@ from planrec_engine.text.verdict import Context, Verdict, is_overgrown, judge, l
 
 Judged = list[tuple[Candidate, Verdict]]
 FLAWLESS = 0.98  # the score of a reading that only a longer one with the same characters may replace
+GRAZING = 0.2  # square heights of a string's core: about one sign, which two strings may both lay claim to
 MOST_SHARED = 0.25  # of a string's ink, with better strings
 
 
@@ -39,9 +40,18 @@ def _beaten(judged: Judged) -> set[Candidate]:
     if not read:
         return set()
     boxes = [c.best.box for c in read]
-    cores = [box.grown(-0.2 * min(box.height, box.length), -0.3 * box.height).polygon for box in boxes]
-    overlapping = shapely.STRtree(cores).query([box.polygon for box in boxes], "intersects")
-    pairs = [(read[a], read[b]) for a, b in overlapping.T if read[a].letters.area > read[b].letters.area]
+    cores = np.array(
+        [box.grown(-0.2 * min(box.height, box.length), -0.3 * box.height).polygon for box in boxes]
+    )
+    outlines = np.array([box.polygon for box in boxes])
+    one, other = shapely.STRtree(cores).query(outlines, "intersects")
+    shared = shapely.area(shapely.intersection(outlines[one], cores[other]))
+    pairs = [
+        (read[a], read[b])
+        for a, b, area in zip(one, other, shared, strict=True)
+        if read[a].letters.area > read[b].letters.area
+        and area > min(GRAZING * boxes[b].height ** 2, cores[b].area / 2)
+    ]
 
     usurpers = set()
     swallowed: dict[Candidate, set[str]] = {candidate: set() for candidate in read}

@@ -4,9 +4,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine.raster.components import Components
 from planrec_engine.raster.ink import Ink
 from planrec_engine.raster.scan import Scan
-from planrec_engine.text.glyphs import Components
 from planrec_engine.textures.network import SAME_INK, hues
 
 LARGEST_MARK = 40.0  # stroke widths across
@@ -21,16 +21,15 @@ class Marks:
         relief = cv2.morphologyEx(ink.darkness, cv2.MORPH_TOPHAT, np.ones((int(3 * pen) | 1,) * 2, np.uint8))
         dots = (relief > DOT_DARKNESS) & (cv2.dilate(mask, np.ones((5, 5), np.uint8)) == 0)
         inked = ink.mask | dots
-        parts = Components.of(inked)
-        count, self.labels, stats = len(parts.stats), parts.labels, parts.stats
-        self.boxes = stats[:, :4]  # left, top, width, height
-        self.extent = stats[:, 2:4].max(1).astype(float)
-        self.is_small = (self.extent <= LARGEST_MARK * pen) & (stats[:, 4] >= max(2, 0.3 * pen**2))
-        self.is_small[0] = False
+        parts, points = Components(inked), np.flatnonzero(inked)
+        count, mark = parts.count + 1, parts.of_pixels() + 1
+        self.labels = np.zeros(inked.shape, np.int32)
+        self.labels.ravel()[points] = mark
+        self.extent = np.r_[0.0, parts.extents]
+        self.is_small = (self.extent <= LARGEST_MARK * pen) & (np.r_[0, parts.areas] >= max(2, 0.3 * pen**2))
 
-        y, x = np.divmod(np.flatnonzero(inked), inked.shape[1])
-        mark = self.labels[y, x]
-        y, x, mark = (values[self.is_small[mark]] for values in (y, x, mark))
+        small = self.is_small[mark]
+        (y, x), mark = np.divmod(points[small], inked.shape[1]), mark[small]
         weight = ink.darkness[y, x] / 255 + 1e-3
         self.mass = mass = np.bincount(mark, weight, count).clip(1e-9)
 

@@ -25,7 +25,7 @@ def strongest_waves(windows: NDArray, longest: float) -> tuple[NDArray, NDArray]
     waves = (rates + 1j * rates[:, None]).astype(np.complex64)
     total = (power * (np.abs(waves) > 0.5 / longest)).sum((1, 2)) + 1e-9
     bins = np.nonzero((np.abs(waves) >= 1 / longest) & (np.abs(waves) <= 1 / FINEST_PERIOD) & (rates >= 0))
-    open_, turns = power[:, *bins], (waves[bins] / np.abs(waves[bins])) ** 2
+    open_, turns = power[:, bins[0], bins[1]], (waves[bins] / np.abs(waves[bins])) ** 2
     is_across = (turns * turns[:, None].conj()).real < 0.7
     found, shares, around = np.zeros((count, 2), complex), np.zeros((count, 2)), np.arange(-1, 2)
     for nth in range(2):

@@ -125,6 +125,15 @@ def test_a_capital_and_a_descender_do_not_tilt_a_word(word):
     assert text_at(LetteredSheet().write(word, 300, 200).find(ocr=False), 300, 200).angle == 0
 
 
+def test_street_blocks_are_no_letters():
+    sheet, random = LetteredSheet().write("MARKET TOWN", 150, 40), np.random.default_rng(0)
+    for x in range(60, 500, 40):
+        block = shapely.box(x, 150, x + 32, 195)
+        yards = shapely.buffer(shapely.points(random.uniform((x, 150), (x + 32, 195), (9, 2))), 2.5)
+        sheet.fill(block - shapely.union_all(yards))
+    assert len(sheet.find(ocr=False, profile="map").texts) == 1
+
+
 def test_close_parallel_strings_stay_apart():
     sheet = LetteredSheet()
     for y, text in ((176, "UPPER 2358"), (200, "LOWER 4679"), (224, "THIRD 8032")):
