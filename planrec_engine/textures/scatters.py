@@ -20,7 +20,6 @@ from planrec_engine.topology.voronoi import voronoi_cells
 FEWEST_FREE_MARKS = 20  # where no boundary is drawn
 CELL = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) - 0.4  # in steps; off centre, as marks often lie halfway
 DOT = 2.5  # stroke widths across; a smaller mark has no shape
-SPARSEST = 8.0  # the ground for each mark over the square of their distance; marks at random have 4.5
 JITTER = 0.22  # of the distance between marks, by which one may be off its place in a lattice
 
 
@@ -58,8 +57,6 @@ class Scatter(Patch):
         if lattice := find_lattice(points, tolerance):
             origin, steps = fit_lattice(points, lattice[0], tolerance, origin)
             cell = shapely.Polygon(marks.xy[model] + CELL @ steps)
-        elif area.area > SPARSEST * len(texels) * gap**2 and marks.extent[model] < 2 * DOT * self.pen.width:
-            return None  # dots in single rows, as the trees along an avenue are
         texel = self._traced(model, cell)
         return Rule(
             kind="scatter",
