@@ -10,7 +10,7 @@ import typer
 from planrec_engine import __version__
 from planrec_engine.cli import batch, export, recognize, review, symbols
 from planrec_engine.cli.terminal import say
-from planrec_engine.errors import OUT_OF_MEMORY, PlanrecError
+from planrec_engine.errors import OUT_OF_MEMORY, PlanrecError, ran_out_of_memory
 from planrec_engine.loading import COLLECT_AFTER
 
 USER_MISTAKE = 2  # the exit status
@@ -43,11 +43,11 @@ def main() -> None:
         sys.exit(app(prog_name="planrec", standalone_mode=False))
     except PlanrecError as error:
         say(f"Error: {error}", error=True)
-    except MemoryError:
-        say(f"Error: {OUT_OF_MEMORY}", error=True)
     except Exception as error:
-        # typer's usage errors have no public base class.
-        if not hasattr(error, "format_message"):
+        if hasattr(error, "format_message"):  # typer's usage errors have no public base class
+            say(f"Error: {error.format_message().rstrip('.')}. See planrec --help.", error=True)
+        elif ran_out_of_memory(error):
+            say(f"Error: {OUT_OF_MEMORY}", error=True)
+        else:
             raise
-        say(f"Error: {error.format_message().rstrip('.')}. See planrec --help.", error=True)
     sys.exit(USER_MISTAKE)

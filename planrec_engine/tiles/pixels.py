@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from planrec_engine.raster.page import Window
 from planrec_engine.raster.scan import Scan
-from planrec_engine.raster.spool import release
+from planrec_engine.raster.spool import HELD_PIXELS, release
 
-OVERVIEW_PIXELS = 32_000_000  # a door's arc still shows at this size, on an A0 plan
+OVERVIEW_PIXELS = HELD_PIXELS  # as large as can be, since a wall's hatching is fine
 STRIP = 256  # rows of the small copy made at a time
 PATCH, PATCHES = 512, 6  # px along a patch of the sample, and patches along the sample
 PROBE = 8  # every so many rows show how much a patch holds

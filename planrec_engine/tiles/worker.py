@@ -9,7 +9,7 @@ import threading
 import traceback
 from queue import SimpleQueue
 
-from planrec_engine.errors import PlanrecError
+from planrec_engine.errors import PlanrecError, ran_out_of_memory
 from planrec_engine.heap import keep_freed_memory
 
 
@@ -39,10 +39,8 @@ def main() -> None:
             outcome: object = carry_out(tasks.get())
         except PlanrecError as error:
             outcome = error
-        except MemoryError:
-            outcome = MemoryError()
-        except Exception:
-            outcome = RuntimeError(traceback.format_exc())
+        except Exception as error:
+            outcome = MemoryError() if ran_out_of_memory(error) else RuntimeError(traceback.format_exc())
         pickle.dump(outcome, outcomes, pickle.HIGHEST_PROTOCOL)
         outcomes.flush()
         del outcome
