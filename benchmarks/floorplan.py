@@ -18,7 +18,7 @@ from lines import ROOT, measure
 from rasterio.features import rasterize
 
 A4, SKETCH = (3508, 2480), (2300, 1700)  # px
-MOST_RATIO = 40  # times the peer's CPU time, most of which is starting Python and reading the file
+MOST_RATIO = 25  # times the peer's CPU time, most of which is starting Python and reading the file
 OPENING = """import sys, cv2, numpy
 ink = cv2.threshold(cv2.imread(sys.argv[1], 0), 0, 255, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]
 cv2.imwrite(sys.argv[2], cv2.morphologyEx(ink, cv2.MORPH_OPEN, numpy.ones((7, 7), numpy.uint8)))

@@ -32,4 +32,5 @@ def room_name(texts: Sequence[Text]) -> str | None:
 
 def _is_name(text: str) -> bool:
     letters, digits = sum(c.isalpha() for c in text), sum(c.isdigit() for c in text)
-    return letters > digits and not FIGURES.search(text)
+    is_marks = letters > 1 and letters == len(text.split())  # a hob's rings read as "o o"
+    return letters > digits and not is_marks and not FIGURES.search(text)

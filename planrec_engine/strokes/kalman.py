@@ -169,7 +169,8 @@ def _chain(pieces: list[shapely.LineString], width: float) -> list[shapely.LineS
     aside = np.abs(step[:, 0] * outward[a, 1] - step[:, 1] * outward[a, 0])
     facing = -(outward[a] * outward[b]).sum(1)
     fits = (a // 2 < b // 2) & (facing > math.cos(math.radians(28))) & (aside < 1.2 * width)
-    links, used = [], set()
+    links = []
+    used: set[int] = set()
     for k in np.flatnonzero(fits)[np.argsort(-facing[fits])]:
         if not {a[k], b[k]} & used:
             used |= {a[k], b[k]}
@@ -178,7 +179,7 @@ def _chain(pieces: list[shapely.LineString], width: float) -> list[shapely.LineS
     following = dict(links) | {j: i for i, j in links}
     chains, seen = [], set()
     for end in sorted(range(len(ends)), key=lambda end: end in following):  # open chains first, then rings
-        parts = []
+        parts: list[NDArray[np.float64]] = []
         while end >= 0 and end // 2 not in seen:
             seen.add(end // 2)
             path = paths[end // 2][:: -1 if end % 2 else 1]

@@ -1,6 +1,7 @@
 """Deciding which gaps between printed walls are openings."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -105,8 +106,9 @@ def _is_clear(gap: Gap, walls: shapely.Geometry) -> bool:
 def _marked(gaps: list[Gap], marks: Marks) -> list[Marked]:
     marked: list[Marked] = []
     for gap in gaps:
-        glazing, swings = marks.glazing(gap), marks.swings(gap)
-        marked += [(gap, swing, glazing, gap.axis) for swing in swings] or [(gap, None, glazing, gap.axis)]
+        swings: Sequence[Swing | None] = marks.swings(gap) or (None,)
+        glazing = marks.glazing(gap)
+        marked += [(gap, swing, glazing, gap.axis) for swing in swings]
     return [m for m in marked if m[2].lines or (m[1] and m[1].certainty > 0.15)]
 
 

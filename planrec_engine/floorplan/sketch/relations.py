@@ -131,14 +131,16 @@ def sequences(start: Point, end: Point, context: Context) -> Iterator[list[Eleme
     """The primitives that fill a gap: those flat along it, then also those that stand out from it."""
     width, axis = distance(start, end), shapely.LineString([start, end])
     slack = TOUCH * context.unit
-    flat, deep = [], []
+    flat: list[Element] = []
+    deep: list[Element] = []
     for element in context.near(axis, width, *PRIMITIVES):
         u, v = _framed(element, start, end).T
         if u.min() > -slack and u.max() < width + slack and np.abs(v).max() < 1.35 * width:
             (flat if np.abs(v).max() < FRAME * context.unit else deep).append(element)
     if flat and sum(element.geometry.length for element in flat) > 0.8 * width:
         yield flat
-    jambs, attached = shapely.MultiPoint([start, end]), []
+    jambs = shapely.MultiPoint([start, end])
+    attached: list[Element] = []
     for _ in range(2):
         held = shapely.GeometryCollection([jambs, *(element.geometry for element in attached)])
         attached = [element for element in deep if element.geometry.dwithin(held, slack)]

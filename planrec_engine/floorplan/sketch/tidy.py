@@ -41,7 +41,7 @@ def without_furniture(elements: list[Element], unit: float) -> list[Element]:
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(lines, grid_size=0.01))))
     sizes = shapely.area(faces) / unit**2
     # A sliver is only two strokes that run together.
-    is_wide = ~shapely.is_empty(shapely.buffer(faces, -0.7 * TOUCH * unit))
+    is_wide = ~shapely.is_empty(shapely.buffer(faces, -0.55 * TOUCH * unit))
     small = shapely.union_all(faces[(sizes < SMALLEST_ROOM) & is_wide]).buffer(0.5)
     lengths = shapely.length(lines)
     is_short = lengths < LONGEST_FURNITURE * unit
