@@ -17,7 +17,7 @@ import traceback
 from collections.abc import Callable
 from typing import Any, TextIO
 
-from planrec_engine.errors import PlanrecError
+from planrec_engine.errors import PlanrecError, ran_out_of_memory
 from planrec_engine.report import Report
 
 # Each request is the function of that name in this module of `service`: (report, **arguments) -> dict.
@@ -57,7 +57,7 @@ def answer(line: str, send: Callable[[dict[str, Any]], None]) -> None:
 
 def _unforeseen(error: Exception) -> str:
     cause = " ".join(str(error).split())[:200]
-    if isinstance(error, MemoryError):
+    if ran_out_of_memory(error):
         return "Memory ran out. Choose a smaller area."
     if isinstance(error, ImportError):
         return f"A package of the engine does not load: {cause}. Repair the engine from the dock's menu."

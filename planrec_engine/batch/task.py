@@ -8,7 +8,7 @@ from PIL import Image
 
 from planrec_engine.batch.pages import count_pages
 from planrec_engine.batch.sheets import Sheet
-from planrec_engine.errors import OUT_OF_MEMORY, PlanrecError
+from planrec_engine.errors import OUT_OF_MEMORY, PlanrecError, ran_out_of_memory
 from planrec_engine.job import recognize_to_files, underlay_path
 from planrec_engine.options import Options
 from planrec_engine.output.dxf_options import DxfOptions
@@ -73,12 +73,9 @@ def recognise_sheet(sheet: Sheet, settings: Settings, report: Report) -> Outcome
         outcome.crs = crs_name(summary.crs) if summary.crs else ""
     except PlanrecError as error:
         outcome.error = str(error)
-    except MemoryError:
-        outcome.error = OUT_OF_MEMORY
     except Exception as error:
-        outcome.error = (
-            f"A fault in planrec: {error!r:.200}. For its traceback, run `recognize` on this sheet."
-        )
+        fault = f"A fault in planrec: {error!r:.200}. For its traceback, run `recognize` on this sheet."
+        outcome.error = OUT_OF_MEMORY if ran_out_of_memory(error) else fault
     return replace(outcome, warnings=report.warnings, seconds=time.perf_counter() - started)
 
 

@@ -14,6 +14,7 @@ SMALLEST = {"map": 60.0}  # square stroke widths of a new region; on other sheet
 UNDERSHOOT = 3.0  # stroke widths by which a boundary may stop short
 ALONG = 0.7  # of the side between two regions; if this much has gone, they are one
 BREACH = 6.0  # stroke widths; a rejected line that leaves so wide a hole joins them too
+WINDOWS = (100.0, 300.0, 900.0)  # px round a gap, in which its boundary is sought in turn
 SNUG = 1e-4  # px; a vertex this near a side lies on it
 
 
@@ -36,7 +37,8 @@ def _reshape(document: Document, old: list[Row], areas: list[shapely.Geometry]) 
         document.insert("regions", geometry=area, label=label_of(document, area), status="auto")
 
 
-def _split(document: Document, region: Row, cuts: NDArray, pen: float) -> None:
+def _split(document: Document, region: Row, cuts: NDArray, pen: float) -> bool:
+    """Returns whether the cuts part it."""
     area = region["geometry"]
     faces = shapely.get_parts(
         shapely.polygonize(shapely.get_parts(shapely.union_all([area.boundary, *cuts])))
@@ -46,7 +48,7 @@ def _split(document: Document, region: Row, cuts: NDArray, pen: float) -> None:
     solid = (shapely.area(faces) > least) & (2 * shapely.area(faces) > 0.6 * pen * shapely.length(faces))
     parts, scraps = list(faces[solid]), list(faces[~solid])
     if len(parts) < 2:
-        return
+        return False
     while scraps:  # each joins the part that it shares most with
         tree, waiting = shapely.STRtree(parts), []
         for scrap in scraps:
@@ -67,6 +69,7 @@ def _split(document: Document, region: Row, cuts: NDArray, pen: float) -> None:
     for row in [] if new.is_empty else document.rows("regions", new, snug):
         if not area.contains(row["geometry"].point_on_surface()):
             document.update("regions", row, geometry=shapely.snap(row["geometry"], new, snug))
+    return True
 
 
 def split_by(document: Document, strokes: NDArray, pen: float) -> None:
@@ -81,6 +84,44 @@ def split_by(document: Document, strokes: NDArray, pen: float) -> None:
                 _split(document, region, crossing, pen)
 
 
+def _way_round(
+    document: Document, area: shapely.Geometry, gap: shapely.LineString, pen: float
+) -> list[shapely.LineString] | None:
+    """The lines by which the gap's ends reach each other or the area's boundary. `pen` is in pixels.
+
+    A region can span a sheet, so only the lines that hang together with the gap are fetched, ring by ring.
+    """
+    span, boundary = document.to_pixels(gap), document.to_pixels(area.boundary)
+    hop = min(UNDERSHOOT * pen, 0.9 * span.length)  # the way round must not hop the gap itself
+    rings = shapely.get_parts(boundary)
+    shapely.prepare(area)
+    for reach in WINDOWS:
+        window = gap.envelope.buffer(reach * document.pixel, join_style="mitre").envelope
+        rows = [row for row in document.kept("lines", window) if row["part_of"] not in NO_BOUNDARY]
+        lines = geometries(rows)
+        lines = lines[shapely.intersects(area, lines)]
+        near = rings[shapely.intersects(rings, document.to_pixels(window))]
+        lines = lines[_hanging_together(document.to_pixels(lines), near, span, hop)]
+        crossing = ~shapely.contains(area, lines)
+        lines[crossing] = shapely.intersection(lines[crossing], area)
+        free = shapely.multilinestrings(near) if len(near) else None
+        way = shortest_way(document.to_pixels(lines), *shapely.get_point(span, [0, -1]), hop, free)
+        if way is not None or window.covers(area):
+            return way
+    return None
+
+
+def _hanging_together(lines: NDArray, rings: NDArray, span: shapely.LineString, hop: float) -> NDArray:
+    """Which of `lines` can be reached from `span`."""
+    everything = np.r_[lines, rings]
+    tree, reached, front = shapely.STRtree(everything), np.zeros(len(everything), bool), np.array([span])
+    while len(front):
+        found = np.unique(tree.query(front, "dwithin", hop)[1])
+        found = found[~reached[found]]
+        reached[found], front = True, everything[found]
+    return reached[: len(lines)]
+
+
 def split_across(document: Document, gap: shapely.LineString, pen: float) -> None:
     """Part the region in which closing `gap` completes a boundary. Call it before the gap is a line."""
     middle = gap.interpolate(0.5, normalized=True)
@@ -88,12 +129,18 @@ def split_across(document: Document, gap: shapely.LineString, pen: float) -> Non
         area = region["geometry"]
         if area.boundary.dwithin(middle, pen / 2):
             return
-        rows = [row for row in document.kept("lines", area) if row["part_of"] not in NO_BOUNDARY]
+        # Mostly the lines at the gap's two ends reach the region's edge themselves.
+        rows = [
+            row for row in document.kept("lines", gap.boundary, pen / 2) if row["part_of"] not in NO_BOUNDARY
+        ]
+        direct = [
+            line if line.is_closed else lengthened(line, pen)
+            for line in shapely.get_parts([*geometries(rows), gap])
+        ]
+        if _split(document, region, np.array(direct, object), pen):
+            return
         span, reach = document.to_pixels(gap), pen / document.pixel
-        lines = document.to_pixels(shapely.intersection(geometries(rows), area))
-        hop = min(UNDERSHOOT * reach, 0.9 * span.length)  # the way round must not hop the gap itself
-        start, end = shapely.get_point(span, [0, -1])
-        way = shortest_way(lines, start, end, hop, document.to_pixels(area.boundary))
+        way = _way_round(document, area, gap, reach)
         if way is not None:
             cuts = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(way))) if way else []
             by = 0.05 * reach

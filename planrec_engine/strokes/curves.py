@@ -59,7 +59,7 @@ def free_curves(pieces: Pieces) -> NDArray[np.int64]:
     a, b = a[flows], b[flows]
     run = unite(a, b, len(pieces))
     count = np.bincount(run, minlength=len(pieces))
-    loose_length, length = (np.bincount(run, w * pieces.length, len(pieces)) for w in (loose, 1))
+    loose_length, run_length = (np.bincount(run, w * pieces.length, len(pieces)) for w in (loose, 1))
     # Drawn segments and arcs mostly take turns.
     bends = np.bincount(run[a], is_arc[a] == is_arc[b], len(pieces))
     # A draughtsman draws an oval with the compass, in a few arcs.
@@ -72,7 +72,7 @@ def free_curves(pieces: Pieces) -> NDArray[np.int64]:
     free = (
         ~oval
         & (count >= LEAST_PIECES)
-        & ((loose_length > 0.5 * length) | (bends >= np.maximum(3, 0.33 * count)))
+        & ((loose_length > 0.5 * run_length) | (bends >= np.maximum(3, 0.33 * count)))
     )
     return np.where(free[run], run, np.arange(len(pieces)))
 

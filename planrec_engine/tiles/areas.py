@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 import shapely
 
-from planrec_engine.features import Feature
+from planrec_engine.features import Ambiguity, Feature
 from planrec_engine.findings import Findings
 from planrec_engine.strokes.model import Fill
 from planrec_engine.strokes.ragged import unite
@@ -86,7 +86,7 @@ def join_textures(parts: Parts, sheet: Findings) -> None:
     sheet.textures = [texture for texture, _ in joined]
     name_classes(sheet.textures)
     number = {seen: k for k, (_, members) in reversed(list(enumerate(joined, 1))) for seen in members}
-    doubts = {}
+    doubts: dict[shapely.Geometry, Ambiguity] = {}
     for tile, found in parts:
         centres = shapely.centroid(geometries(found.voronoi))
         for cell, own in zip(found.voronoi, shapely.intersects(outline(tile.core), centres), strict=True):

@@ -44,7 +44,7 @@ def _round(xy: NDArray, tolerance: float) -> tuple[NDArray, NDArray, float] | No
         # The centre lies on the chord's bisector, so that the ends stay where they are.
         normal = unit(points[-1])[::-1] * (1, -1)
         height, excess = 2 * dot(points, normal), dot(points, points) - dot(points[0], points[0])
-        centre = normal * (height @ excess) / max(height @ height, 1e-12)
+        centre = normal * (height @ excess) / max(float(height @ height), 1e-12)
         radius = float(norm(points[0] - centre))
     if np.abs(norm(points - centre) - radius).max() > tolerance:
         return None

@@ -67,9 +67,14 @@ def _open_gaps(
     gap, stop = shapely.STRtree(shapely.points(stops.xy)).query(shapely.get_point(gaps, 0), "intersects")
     lines, gaps = tree.geometries[stops.line[stop]], gaps[gap]
     inside, region = shapely.STRtree(regions).query(shapely.centroid(gaps), "within")
-    lines, gaps, edges = lines[inside], gaps[inside], shapely.boundary(regions[region])
+    used, region = np.unique(region, return_inverse=True)
+    lines, gaps, edges = lines[inside], gaps[inside], shapely.boundary(regions[used])[region]
+    shapely.prepare(edges)
     likely = 1 - shapely.length(gaps) / shapely.length(lines)
-    parts = shapely.dwithin(edges, lines, 1) & (likely > LIKELY_GAP)
+    far = shapely.get_point(gaps, -1)
+    lands, (gap, beyond) = shapely.dwithin(edges, far, 1), tree.query(far, "dwithin", 1)
+    lands[gap[shapely.dwithin(edges[gap], tree.geometries[beyond], 1)]] = True
+    parts = shapely.dwithin(edges, lines, 1) & lands & (likely > LIKELY_GAP)
     return sorted(zip(gaps[parts], likely[parts].tolist(), strict=True), key=lambda pair: -pair[1])
 
 

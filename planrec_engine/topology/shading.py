@@ -26,7 +26,7 @@ def shade(arrangement: Arrangement, ink: Ink) -> tuple[NDArray[np.float64], NDAr
     way = np.diff(arrangement.edges, axis=1).astype(np.float32)
     along, normal = (
         start + ALONG * way,
-        unit(way)[..., ::-1] * np.float32([-1, 1]) * np.float32(ink.stroke_width),
+        unit(way)[..., ::-1] * (np.array([-1, 1], np.float32) * ink.stroke_width),
     )
 
     def darkness(offset: float) -> NDArray[np.float32]:

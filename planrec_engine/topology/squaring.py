@@ -53,7 +53,7 @@ def square_up(strokes: list[Stroke], pen: float) -> None:
     share = dot(vertices[on] - xy[host, 0], way[host]) / dot(way[host], way[host])
     share = np.r_[np.zeros(len(squared)), share]
     terms = [(moved, np.ones(len(line))), (vertex[line, 0], share - 1), (vertex[line, 1], -share)]
-    rules = sum(
+    rules: sparse.csr_array = sum(
         sparse.csr_array(
             (weight * normal[line, axis], (np.arange(len(line)), 2 * index + axis)),
             (len(line), vertices.size),
