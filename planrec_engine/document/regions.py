@@ -93,7 +93,7 @@ def _way_round(
     """
     span, boundary = document.to_pixels(gap), document.to_pixels(area.boundary)
     hop = min(UNDERSHOOT * pen, 0.9 * span.length)  # the way round must not hop the gap itself
-    rings = shapely.get_parts(boundary)
+    rings, (start, end) = shapely.get_parts(boundary), shapely.get_point(span, [0, -1])
     shapely.prepare(area)
     for reach in WINDOWS:
         window = gap.envelope.buffer(reach * document.pixel, join_style="mitre").envelope
@@ -105,7 +105,7 @@ def _way_round(
         crossing = ~shapely.contains(area, lines)
         lines[crossing] = shapely.intersection(lines[crossing], area)
         free = shapely.multilinestrings(near) if len(near) else None
-        way = shortest_way(document.to_pixels(lines), *shapely.get_point(span, [0, -1]), hop, free)
+        way = shortest_way(document.to_pixels(lines), start, end, hop, free)
         if way is not None or window.covers(area):
             return way
     return None

@@ -61,9 +61,8 @@ def _locate(xy: NDArray, rows: int, columns: int, pixels: NDArray) -> None:
 def pixel_values(image: NDArray, xy: NDArray) -> NDArray:
     """The pixels under points of shape (..., 2); the nearest one for a point off the image."""
     points = np.ascontiguousarray(xy, np.float64).reshape(-1, 2)
-    pixels = np.empty(len(points), np.int64)
-    _locate(points, image.shape[0], image.shape[1], pixels)
-    pixels = pixels.reshape(xy.shape[:-1])
+    pixels = np.empty(xy.shape[:-1], np.int64)
+    _locate(points, image.shape[0], image.shape[1], pixels.reshape(-1))
     if image.flags.c_contiguous:
         return image.reshape(-1, *image.shape[2:]).take(pixels, 0)
     return image[np.divmod(pixels, image.shape[1])]

@@ -10,7 +10,7 @@ import shapely
 from planrec_engine.raster.light import CELL
 from planrec_engine.raster.page import Window
 
-SIDE = 3600  # px of a core, at most; with its overlap, a tile is recognised in about 1.2 GB
+SIDE = 3200  # px of a core, at most; with its overlap, a tile is recognised in about 1.2 GB
 
 
 def outline(window: Window) -> shapely.Polygon:
