@@ -1,6 +1,6 @@
 """Answers every question from the truth, and plots F1 against the answers beside as many checks at random.
 
-    python benchmarks/review.py FOLDER... [--out DIR] [--limit N] [--reuse] [--again] [--only STAGE,...] [--shrink F]
+    python benchmarks/review.py [FOLDER...] [OPTION...]
 
 A folder holds scans, a library `symbols/` and a NAME.truth.json for each scan:
 {"image": FILE, "args": [flags], "symbols": [{"label", "wkt"}], "door": [{"wkt"}], "window": [...]}

@@ -109,7 +109,7 @@ def _threshold(costs: Floats) -> float:
     they reach. A shape that much of a map resembles must then match better.
     """
     near, far = (np.sum((costs >= 1 + k * BAND) & (costs < 1 + (k + 1) * BAND)) for k in (0, 1))
-    growth = np.clip(far / max(near, 1), 1.8, 4)
+    growth = np.clip(far / max(int(near), 1), 1.8, 4)
     for threshold in np.arange(1, 0.3, -0.05):
         chance = near / (growth - 1) * growth ** ((threshold - 1) / BAND)
         if near < 20 or chance <= max(2, CHANCE * np.sum(costs < threshold)):
@@ -152,7 +152,7 @@ def verify_marks(
         costs, seen, trust, hues = _costs(density, mark, poses)
         sizes = np.log(scales_of(poses))
         # A look-alike would learn from the true marks that it resembles, and then drive them out.
-        sure = np.argsort(costs)[: min(TEACHERS, np.sum(costs < SURE)) * (not mark.example.counter)]
+        sure = np.argsort(costs)[: min(TEACHERS, int(np.sum(costs < SURE))) * (not mark.example.counter)]
         if not teaching:
             break
         # Marks are mostly printed upright, and a symmetric one was found at any of its angles.
