@@ -176,7 +176,7 @@ def drawn(folder):
             star(paper, x, y, rays=rays)
             for _ in range(random.integers(3)):
                 paper.line(random.uniform(-16, 16, (2, 2)) + (x, y), 1.4, BROWN)
-            items += [{"label": "star", "wkt": shapely.box(x - 7, y - 7, x + 7, y + 7).wkt}] * (rays == 6)
+            items += [{"label": "star", "wkt": shapely.box(x - 7, y - 7, x + 7, y + 7).wkt}] * int(rays == 6)
     (folder / "symbols").mkdir(parents=True, exist_ok=True)
     Image.fromarray(paper.pixels(worn=True)).save(folder / "sheet.png")
     Image.fromarray(star(Paper(20, 20), 10, 10).pixels()).save(folder / "symbols/star.png")

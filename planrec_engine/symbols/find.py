@@ -15,7 +15,15 @@ from planrec_engine.symbols.library import load_examples
 from planrec_engine.symbols.model import Example, Proposal, Spotting
 from planrec_engine.symbols.poses import SCALES
 from planrec_engine.symbols.reading import Reading
-from planrec_engine.symbols.settle import SURE, Site, settle, weigh_drawings, weigh_sizes, without_look_alikes
+from planrec_engine.symbols.settle import (
+    SURE,
+    Site,
+    settle,
+    weigh_drawings,
+    weigh_marks,
+    weigh_sizes,
+    without_look_alikes,
+)
 from planrec_engine.symbols.sheet import Sheet
 from planrec_engine.symbols.template import template_of
 
@@ -42,6 +50,7 @@ def _read(method: str, sheet: Sheet, linework: Linework, examples: list[Example]
 
 
 def _sites(readings: list[Reading]) -> list[Site]:
+    weigh_marks(readings)
     weigh_sizes(readings)
     weigh_drawings(readings)
     return settle(without_look_alikes(readings))

@@ -1,5 +1,6 @@
 """Choosing among readings that claim the same place."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +13,8 @@ from planrec_engine.symbols.template import template_of
 SURE = 0.45  # the cost under which a reading teaches what the sheet is like
 PROOF = (0.35, 0.5)  # the same for a vector drawing: found by its edges, and as a mark
 UNPROVEN = 0.5  # the cost of a drawing that has no such instance
+COMMON, RARE = 8, 0.5  # sure instances of a label's best example; one with under that share is rare
+ATYPICAL = 1.3  # the factor on a rare example's costs
 OVERLAP = 0.45  # of the smaller hull; readings that share more are rivals
 
 
@@ -86,6 +89,21 @@ def weigh_drawings(readings: list[Reading]) -> None:
     for reading in drawn:
         if not any(0.8 < radius / reading.radius < 1.25 for radius in proven.get(reading.example.label, ())):
             reading.cost += UNPROVEN * (1 if reading.radius < LARGE else 0.5)
+
+
+def weigh_marks(readings: list[Reading]) -> None:
+    """Of a label's examples, one that few of the sheet's marks resemble is cluttered, or a rare form.
+
+    Its loose matches are look-alikes more often than not, so only its close ones hold.
+    """
+    marks = [r for r in readings if template_of(r.example).is_mark and not r.example.counter]
+    sure = Counter(reading.example for reading in marks if reading.cost < SURE)
+    most: Counter[str] = Counter()
+    for example, count in sure.items():
+        most[example.label] = max(most[example.label], count)
+    for reading in marks:
+        if (best := most[reading.example.label]) >= COMMON and sure[reading.example] < RARE * best:
+            reading.cost *= ATYPICAL
 
 
 def weigh_sizes(readings: list[Reading]) -> None:

@@ -16,6 +16,8 @@ from planrec_engine.symbols.example import make_example
 from planrec_engine.symbols.find import find_symbols, search
 from planrec_engine.symbols.library import add_example, load_library
 from planrec_engine.symbols.model import Poses
+from planrec_engine.symbols.reading import Reading
+from planrec_engine.symbols.settle import weigh_marks
 from tests.sheets import Sheet
 from tests.symbols.valves import BLUE, BROWN, GREEN, SHAPES, examples, picture, places, put, spot, star
 
@@ -212,3 +214,13 @@ def test_sizes_on_both_sides_of_the_first_ranges_end_are_found():
     example = make_example("flag", put(Sheet(380, 380), "flag", 190, 190, scale=5, width=9).pixels())
     sheet = put(put(Sheet(300, 160), "flag", 80, 80, scale=1.45), "flag", 220, 80, 40, scale=0.85)
     assert places(spot(sheet, [example])) == [("flag", 80, 80), ("flag", 220, 80)]
+
+
+def test_a_cluttered_second_example_counts_for_less():
+    clean, cluttered = (make_example("mound", star(Sheet(18, 18), 9, 9).pixels()) for _ in range(2))
+    readings = [
+        Reading(example=example, pose=np.eye(2, 3), cost=cost, explained=50, method="appearance")
+        for example, cost in [(clean, 0.2)] * 10 + [(clean, 0.9), (cluttered, 0.9), (cluttered, 0.1)]
+    ]
+    weigh_marks(readings)
+    assert [reading.cost < 1 for reading in readings[-3:]] == [True, False, True]
