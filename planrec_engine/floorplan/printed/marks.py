@@ -142,7 +142,8 @@ class Marks:
         floor = (
             hinge + radius * np.linspace(0.35, 0.85, 6, dtype=np.float32)[:, None] * spokes[2 : max(a - 1, 3)]
         )
-        busy = rising(self._inked(floor, 255).mean(), *BUSY) * (a > 8)
+        # A door between the ends of walls is believed even over a tiled floor.
+        busy = rising(self._inked(floor, 255).mean(), *BUSY) * (a > 8 and not gap.free_ends)
         return Swing(
             [Leaf(on_sheet(hinge), on_sheet(hinge + radius * spokes[a]), on_sheet(hinge + radius * along))],
             arc=arc,

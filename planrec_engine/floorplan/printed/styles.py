@@ -128,7 +128,9 @@ class Styles:
         if tiny.sum() < HATCH_CELLS or 3 * cells.area[tiny].sum() < least:
             return None
         bands = _closed(cells.paint(tiny), 2 * self.pen + 2)
-        bands &= ~_grown(opened(bands, 0.7 * THICKEST * unit), self.line)  # a tiled floor
+        # Along the edge of a tiled floor and round its fixtures, the tiles are cut as small.
+        tiles = _closed(cells.paint((cells.extent < 3 * GRAIN * unit) & (cells.area > 0)), 2 * self.pen + 2)
+        bands &= ~_grown(opened(tiles, 0.7 * THICKEST * unit), 0.7 * unit)
         _, labels, stats, _ = cv2.connectedComponentsWithStats(bands)
         counts = np.bincount(labels[cells.centres(tiny)], minlength=len(stats))
         extents = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(1) / unit
