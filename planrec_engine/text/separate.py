@@ -122,10 +122,7 @@ def _strings_of_height(
     clusters = _clusters(pieces, glyphs, kept, height)
     rows, _ = line_up(glyphs, kept & (clusters > 0), clusters)
     rows = [row for row in rows if row.letter_height >= 0.6 * height]
-    # A word that is tangled with curves is too high for a glyph, but as intricate as ever.
-    tangled = (glyphs.thickness <= 2 * TALLEST_GLYPH * height) & (glyphs.winding > 3)
-    tangled &= glyphs.area >= 2 * LEAST_DENSITY * glyphs.size * glyphs.thickness
-    return rows, glyphs.centre[(kept | tangled) & ~glyphs.plain & ~glyphs.texel]
+    return rows, glyphs.centre[kept & ~glyphs.plain & ~glyphs.texel]
 
 
 def analyse_components(glyphs: Glyphs, height: float) -> Flags:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from planrec_engine.textures.network import Network
 
 SHORT_CUT = 7.0  # stroke widths of any claimed edges, from a loose end to the next line
+MOSTLY_PATTERN = 0.9  # of a stroke; what is left of it is a stub, and no boundary
 IN_LINE = 0.97  # cosine at which a claimed stroke carries a boundary on
 
 
@@ -20,6 +21,7 @@ def mend_boundaries(network: Network) -> None:
     on_line = np.zeros(len(degree), bool)
     on_line[network.ends[is_long]] = True
     loose = (degree[network.ends] == 1) & (network.degree[network.ends] > 1) & is_long[:, None]
+    loose &= (network.share(network.claimed)[network.stroke] < MOSTLY_PATTERN)[:, None]
     for edge, end in np.argwhere(loose).tolist():
         if degree[network.ends[edge, end]] == 1:
             path = _short_cut(network, edge, end, on_line) or _run(network, edge, end, degree)

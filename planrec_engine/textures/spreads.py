@@ -81,6 +81,7 @@ def _spreads(marks: Marks, group: NDArray, pen: float) -> list[Spread]:
     # The fourth neighbour lies in the next row even where the marks stand close along theirs.
     pitch = cKDTree(points).query(points, [5])[0][:, 0]
     cells, pairs = voronoi_cells(points, float(pitch.max()))
+    adjacent = pairs
     corners, owner = shapely.get_coordinates(cells, return_index=True)
     radius = np.zeros(len(points))
     np.maximum.at(radius, owner, np.hypot(*(corners - points[owner]).T))
@@ -115,6 +116,8 @@ def _spreads(marks: Marks, group: NDArray, pen: float) -> list[Spread]:
     one, other = pairs[joined[pairs].any(1) & (np.bincount(cluster)[cluster] < FEWEST_MARKS)[pairs].any(1)].T
     cluster = unite(cluster[one], cluster[other], len(cluster))[cluster]
 
+    is_deep = surrounded.copy()
+    is_deep[adjacent[(np.ptp(cluster[adjacent], axis=1) > 0) | ~surrounded[adjacent].all(1)]] = False
     spreads = []
     for rows in members(cluster, FEWEST_MARKS):
         gaps = cKDTree(points[rows]).query(points[rows], [2])[0]
@@ -123,7 +126,7 @@ def _spreads(marks: Marks, group: NDArray, pen: float) -> list[Spread]:
             continue  # a single row
         if extent > LARGE_MARK * pen and len(rows) < FEWEST_LARGE_MARKS:
             continue
-        core = shapely.union_all(shapely.buffer(shapely.points(points[rows]), 1.2 * spacing, quad_segs=2))
+        core = _ground(points[rows], is_deep[rows], 1.2 * spacing)
         core = core.buffer(-min(0.65 * spacing, 1.2 * spacing - 0.55 * extent), quad_segs=2).simplify(
             0.1 * spacing
         )
@@ -138,6 +141,24 @@ def _spreads(marks: Marks, group: NDArray, pen: float) -> list[Spread]:
                 continue
         spreads.append(Spread(group[rows], inked, core, spacing, count))
     return spreads
+
+
+def _ground(points: NDArray, is_deep: NDArray[np.bool_], reach: float) -> shapely.Geometry:
+    """What lies within `reach` of the points. Uniting only the discs of the rim keeps the time linear."""
+    marks = shapely.points(points)
+    rim = shapely.union_all(shapely.buffer(marks[~is_deep], reach, quad_segs=2))
+    if not is_deep.any():
+        return rim
+    rings = shapely.get_rings(shapely.get_parts(rim))
+    faces = shapely.get_parts(shapely.polygonize(rings))  # a clearing, with its own rim, is another face
+    inner = np.unique(shapely.STRtree(marks[is_deep]).query(faces, "contains")[0])
+    ground = shapely.union_all([rim, *faces[inner]])
+    left = ~shapely.contains_xy(ground, *points.T)
+    return (
+        shapely.union_all([ground, *shapely.buffer(marks[left], reach, quad_segs=2)])
+        if left.any()
+        else ground
+    )
 
 
 def _ink_in(marks: Marks, core: shapely.Geometry) -> NDArray:
