@@ -2,7 +2,7 @@
 
 python benchmarks/textures.py [SCAN]...
 
-Times are CPU seconds, the least of three runs. The exit status is 1 if ten times the texels take more than
+Times are CPU seconds, the least of several runs. The exit status is 1 if ten times the texels take more than
 twelve times as long, or if a generated area is missed.
 """
 
@@ -30,17 +30,22 @@ MOST_GROWTH = 12.0
 OPTIONS = Options(profile="map")
 
 
-def measure(scan: Scan) -> tuple[float, float, int]:
-    """The tracer's time, the texture stage's, and how many areas it found."""
-    ink, tracing, texturing = separate_ink(scan), [], []
-    for _ in range(3):
-        started = time.process_time()
-        linework = trace(scan, ink)
-        tracing.append(time.process_time() - started)
-        linework, started = copy.deepcopy(linework), time.process_time()
-        found = find_textures(scan, ink, linework, OPTIONS)
-        texturing.append(time.process_time() - started)
-    return min(tracing), min(texturing), len(found.textures)
+class Case:
+    """A traced sheet, on which the texture stage is timed."""
+
+    def __init__(self, scan: Scan) -> None:
+        self.scan, self.ink, started = scan, separate_ink(scan), time.process_time()
+        self.linework = trace(scan, self.ink)
+        self.tracing, self.areas = time.process_time() - started, 0
+
+    def run(self, times: int = 1) -> float:
+        """The mean time."""
+        total = 0.0
+        for _ in range(times):
+            linework, started = copy.deepcopy(self.linework), time.process_time()
+            self.areas = len(find_textures(self.scan, self.ink, linework, OPTIONS).textures)
+            total += time.process_time() - started
+        return total / times
 
 
 def one_area(name: str, size: float) -> Scan:
@@ -59,15 +64,19 @@ def main() -> int:
     print(f"{'':24}{'s':>7}{'s for ten times':>17}{'growth':>8}{'areas':>9}")
     failed = False
     for label, scans in cases.items():
-        (_, small, few), (_, large, many) = map(measure, scans)
+        one, ten = map(Case, scans)
+        # Taking turns, and for equally long, the two feel a busy machine alike.
+        small, large = np.min([(one.run(10), ten.run()) for _ in range(2)], axis=0)
+        few, many = one.areas, ten.areas
         print(f"{label:24}{small:7.2f}{large:17.2f}{large / small:8.1f}{few:5}{many:4}")
         failed |= large > MOST_GROWTH * small or (few, many) not in ((1, 1), (6, 60))
     for path in map(Path, sys.argv[1:]):
-        tracing, texturing, count = measure(read_scan(path, OPTIONS, Report()))
+        case = Case(read_scan(path, OPTIONS, Report()))
+        seconds = min(case.run() for _ in range(3))
         print(
-            f"{path.name}: {count} areas in {texturing:.2f} s, {texturing / tracing:.1f} times the tracer's"
+            f"{path.name}: {case.areas} areas in {seconds:.2f} s, {seconds / case.tracing:.1f} times the tracer's"
         )
-    return failed
+    return int(failed)
 
 
 if __name__ == "__main__":
