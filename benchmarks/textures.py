@@ -73,9 +73,8 @@ def main() -> int:
     for path in map(Path, sys.argv[1:]):
         case = Case(read_scan(path, OPTIONS, Report()))
         seconds = min(case.run() for _ in range(3))
-        print(
-            f"{path.name}: {case.areas} areas in {seconds:.2f} s, {seconds / case.tracing:.1f} times the tracer's"
-        )
+        ratio = seconds / case.tracing
+        print(f"{path.name}: {case.areas} areas in {seconds:.2f} s, {ratio:.1f} times the tracer's")
     return int(failed)
 
 

@@ -27,9 +27,13 @@ def shape_score(row: Row, heights: list[float]) -> float:
             row.even and row.box.length <= 0.85 * row.box.height and has_height(row.box.height, heights, 0.1)
         )
         return 0.5 if is_word or is_character else 0.0
+    if row.free and row.even and not row.shaped and row.count <= 4:  # ones and noughts, or ticks and rings
+        is_narrow = row.box.length <= 0.9 * row.count * row.box.height
+        return 0.5 if is_narrow and has_height(row.box.height, heights[:1], 0.12) else 0.0
     if row.repeats:
         return 0.5 if row.shaped >= 2 and row.even else 0.0
-    if row.shaped >= 3 or (row.even and row.shaped and row.shaped + row.touching >= row.count / 2):
+    enough = 1 if row.free and row.count <= 4 else row.count / 2
+    if row.shaped >= 3 or (row.even and row.shaped and row.shaped + row.touching >= enough):
         return 0.7
     return 0.5 if row.even and row.touching >= max(3, 0.7 * row.count) else 0.0
 

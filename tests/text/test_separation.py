@@ -125,6 +125,13 @@ def test_a_capital_and_a_descender_do_not_tilt_a_word(word):
     assert text_at(LetteredSheet().write(word, 300, 200).find(ocr=False), 300, 200).angle == 0
 
 
+def test_numbers_of_ones_and_noughts_leave_unread():
+    sheet = LetteredSheet().write("2468", 100, 100).write("3579", 300, 100)
+    for k, number in enumerate(("101", "110", "111", "112")):
+        sheet.write(number, 80 + 140 * k, 300)
+    assert share(sheet.find(ocr=False).mask, sheet.letters) > 0.98
+
+
 def test_street_blocks_are_no_letters():
     sheet, random = LetteredSheet().write("MARKET TOWN", 150, 40), np.random.default_rng(0)
     for x in range(60, 500, 40):
