@@ -2,11 +2,11 @@
 
 import json
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import shapely
 
+from planrec_engine.cores import meanwhile
 from planrec_engine.features import Ambiguity
 from planrec_engine.options import Options
 from planrec_engine.raster.ink import Ink
@@ -39,11 +39,10 @@ def find_textures(
     texturing = Texturing()
     if not ink.mask.any():
         return texturing
-    with ThreadPoolExecutor(1) as pool:  # the search of the pixels is mostly outside the GIL
-        screens = pool.submit(Screens, scan, ink)
-        spreads = Spreads(Marks(scan, ink), ink.stroke_width)
-        unchain(linework, spreads.marks, spreads.is_texel, ink.stroke_width)
-        network = Network(linework, scan.shape, ink.stroke_width)
+    screens = meanwhile(lambda: Screens(scan, ink))
+    spreads = Spreads(Marks(scan, ink), ink.stroke_width)
+    unchain(linework, spreads.marks, spreads.is_texel, ink.stroke_width)
+    network = Network(linework, scan.shape, ink.stroke_width)
     # Each detector takes from the network what the later ones would misread.
     patches = screens.result().patches(network)
     patches += find_scatters(network, spreads, patches)

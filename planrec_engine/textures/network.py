@@ -1,12 +1,13 @@
 """A sheet's strokes as a planar graph. Textures claim its edges, and its faces give their outlines."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.cores import meanwhile
 from planrec_engine.strokes.model import Linework
 from planrec_engine.strokes.ragged import unite
 from planrec_engine.textures.groups import Index, ranks
@@ -58,6 +59,11 @@ def sides(edges: NDArray, faces: NDArray) -> NDArray[np.int64]:
     return found
 
 
+def _enclosed(edges: NDArray) -> tuple[NDArray, NDArray[np.int64]]:
+    faces = shapely.get_parts(shapely.polygonize(edges))
+    return faces, sides(edges, faces)
+
+
 @dataclass(frozen=True, eq=False)
 class Samples:
     xy: NDArray
@@ -79,6 +85,7 @@ class Network:
             )
         )
         self.edges = node(np.r_[self.lines, borders])
+        enclosed = meanwhile(partial(_enclosed, self.edges.copy()))
         self.length = shapely.length(self.edges)
         self.middles = shapely.line_interpolate_point(self.edges, 0.5, normalized=True)
         self.tree = shapely.STRtree(self.middles)
@@ -104,10 +111,9 @@ class Network:
         self.hue = hues(self.colour)
         self.width = self.stroke_width[self.stroke]
 
-        self.faces = shapely.get_parts(shapely.polygonize(self.edges))
+        self.faces, self.sides = enclosed.result()
         self.area = shapely.area(self.faces)
         self.breadth = 2 * self.area / shapely.length(self.faces)  # the width of a long strip
-        self.sides = sides(self.edges, self.faces)
         self._of_face = Index(self.sides.ravel())
         self.is_table = np.zeros(len(self.faces), bool)  # the cells of a table, or the treads of stairs
         self.claimed = np.zeros(len(self.edges), bool)
