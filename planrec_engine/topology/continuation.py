@@ -14,6 +14,7 @@ from planrec_engine.topology.loose_ends import loose_ends
 
 LINE = 8.0  # stroke widths; a shorter stroke is not carried on
 CLEARANCE = 5.0  # stroke widths that a cartographer leaves between a label and its line
+LONGEST_LABEL = 70.0  # stroke widths; a name in spaced capitals is longer, and interrupts no line
 BEND = 0.45  # radians between a line and the gap that its label stands in
 STRAIGHT = 1.0  # px; two segments that stay this near one line are one segment
 MARK = 4.0  # stroke widths; the greatest radius of a ring that marks a boundary point
@@ -49,6 +50,7 @@ def across_labels(strokes: list[Stroke], boxes: NDArray, pen: float) -> list[Str
     style = np.array([f"{strokes[line].ink} {strokes[line].linetype}" for line in ends.line], str)
     width = np.array([strokes[line].width for line in ends.line])
     good = (bend < BEND) & (style[a] == style[b]) & (np.abs(np.log2(width[a] / width[b])) < 0.7)
+    good &= norm(gap) < LONGEST_LABEL * pen
     good &= shapely.contains_xy(boxes[box[i]], *(ends.xy[a] + gap / 2).T)
     partner = match_cheapest(a[good], b[good], bend[good], len(ends))
 

@@ -45,7 +45,7 @@ def test_dxf_text_has_its_place_height_and_rotation(tmp_path, version):
     (entity,) = dxf_texts(tmp_path, [text("HG76", 200, 100, angle=30), text(None, 50, 50)], version)
     assert entity.dxf.text == "HG76"
     assert (entity.dxf.height, entity.dxf.rotation) == pytest.approx((5, 30))
-    baseline = UTM * (200 + 10 * np.sin(np.radians(30)), 100 + 10 * np.cos(np.radians(30)))
+    baseline = UTM @ (200 + 10 * np.sin(np.radians(30)), 100 + 10 * np.cos(np.radians(30)))
     assert entity.dxf.align_point.vec2.distance(ezdxf.math.Vec2(baseline)) < 0.01
 
 
