@@ -17,6 +17,7 @@ OVERVIEW_PIXELS = HELD_PIXELS  # as large as can be, since a wall's hatching is 
 STRIP = 256  # rows of the small copy made at a time
 PATCH, PATCHES = 512, 6  # px along a patch of the sample, and patches along the sample
 PROBE = 8  # every so many rows show how much a patch holds
+COLOURED = 45  # grey levels by which an edge is steeper in red than in blue, or the reverse
 INKED = 0.2  # of the most detail that a patch nearby has
 
 
@@ -63,32 +64,42 @@ def overview(scan: Scan) -> Scan:
     )
 
 
-def _detail(scan: Scan, side: int) -> NDArray[np.float64]:
-    """How much is drawn in each whole square of that side."""
+def _detail(scan: Scan, side: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """How much is drawn in each whole square of that side, and how much of it in colour."""
     columns, rows = scan.shape[1] // side, []
     for top in range(0, scan.shape[0] - side + 1, side):
-        probes = np.atleast_3d(scan.pixels[top : top + side : PROBE, : columns * side])[..., 0]
-        probes = probes.reshape(len(probes), columns, side).astype(np.float32)
-        rows.append(((probes[..., 2:] - probes[..., :-2]) ** 2).mean((0, 2)))
+        probes = np.atleast_3d(scan.pixels[top : top + side : PROBE, : columns * side]).astype(np.float32)
+        probes = probes.reshape(len(probes), columns, side, -1)
+        steps = probes[:, :, 3:] - probes[:, :, :-3]
+        tinge = np.abs(steps[..., 0] - steps[..., -1])
+        rows.append([(steps[..., 0] ** 2).mean((0, 2)), (tinge > COLOURED).mean((0, 2))])
         release(scan.pixels)
-    return np.array(rows)
+    detail, colour = np.array(rows).swapaxes(0, 1)
+    return detail, colour
+
+
+def _usual(detail: NDArray[np.float64], squares: NDArray[np.int64]) -> int:
+    """Of those squares that hold ink, the one with the median detail."""
+    squares = squares[np.argsort(detail.flat[squares], kind="stable")]
+    inked = squares[detail.flat[squares] >= INKED * detail.flat[squares[-1]]]
+    return int(inked[len(inked) // 2])
 
 
 def sample(scan: Scan) -> Scan:
-    """A patchwork of the sheet at full resolution: from each district, a patch with the usual ink."""
-    side = min(PATCH, *scan.shape)
-    if side < PATCH:
+    """A patchwork of the sheet at full resolution: each district's usual patch, and the most coloured."""
+    if min(scan.shape) < PATCH:
         return cut(scan, Window(0, 0, scan.shape[1], scan.shape[0]))
-    detail, patches = _detail(scan, side), []
-    for rows in np.array_split(np.arange(detail.shape[0]), min(PATCHES, detail.shape[0])):
-        patches.append(list[Scan]())
-        for columns in np.array_split(np.arange(detail.shape[1]), min(PATCHES, detail.shape[1])):
-            district = detail[np.ix_(rows, columns)].ravel()
-            order = np.argsort(district, kind="stable")
-            inked = order[district[order] >= INKED * district.max()]
-            row, column = divmod(int(inked[len(inked) // 2]), len(columns))
-            patches[-1].append(cut(scan, Window(columns[column] * side, rows[row] * side, side, side)))
-    whole = np.ones((side, side), bool)
+    detail, colour = _detail(scan, PATCH)
+    down, across = (min(PATCHES, count) for count in detail.shape)
+    squares = [
+        [_usual(detail, district.ravel()) for district in np.array_split(band, across, 1)]
+        for band in np.array_split(np.arange(detail.size).reshape(detail.shape), down)
+    ]
+    if colour.any():  # a rare ink is in few of the usual ones
+        squares.append(np.argsort(-colour.ravel(), kind="stable")[:across].tolist())
+    places = [[divmod(square, detail.shape[1]) for square in band] for band in squares]
+    patches = [[cut(scan, Window(x * PATCH, y * PATCH, PATCH, PATCH)) for y, x in band] for band in places]
+    whole = np.ones((PATCH, PATCH), bool)
     valid = np.block([[whole if patch.valid is None else patch.valid for patch in row] for row in patches])
     pixels = np.vstack([np.hstack([patch.pixels for patch in row]) for row in patches])
     return replace(scan, pixels=pixels, valid=None if valid.all() else valid)

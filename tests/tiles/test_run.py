@@ -4,13 +4,19 @@ import cv2
 import numpy as np
 import pytest
 import shapely
-from shapely import box
+from shapely import affinity, box
 
 from planrec_engine import pipeline
 from planrec_engine.errors import PlanrecError
+from planrec_engine.job import recognize_to_files
 from planrec_engine.options import Options
+from planrec_engine.output.geopackage import read_geopackage
+from planrec_engine.raster import spool
+from planrec_engine.raster.ink import separate_ink
+from planrec_engine.raster.scan import Scan
 from planrec_engine.report import Report
 from planrec_engine.tiles import pixels, run
+from tests.files import UTM, write_tiff
 from tests.floorplan.plans import House, iou
 from tests.sheets import Sheet, arc
 from tests.symbols.drawn_symbols import SIDE, SYMBOLS, draw, pose
@@ -87,3 +93,23 @@ def test_too_many_strokes_are_refused_in_a_line(monkeypatch):
     scan = Sheet().line(box(50, 50, 550, 350)).scan()
     with pytest.raises(PlanrecError, match="more than 3 strokes.*--area"):
         run.run_in_tiles(scan, Options(profile="map", only=("lines",)), Report(), side=400)
+
+
+def test_the_sample_holds_an_ink_that_only_one_corner_has():
+    black = Sheet(512, 512).line(box(40, 40, 470, 470)).line([(40, 40), (470, 470)]).pixels()
+    whole = np.tile(black, (12, 12, 1))
+    whole[-512:, :512] = Sheet(512, 512).line(box(60, 60, 450, 450), 4, (210, 40, 40)).pixels()
+    colours = separate_ink(pixels.sample(Scan(pixels=whole))).colours
+    assert [colour.name for colour in colours] == ["black", "red"]
+
+
+def test_a_large_file_is_tiled_on_its_way_to_the_map(tmp_path, monkeypatch):
+    monkeypatch.setattr(spool, "HELD_PIXELS", 1000)
+    scan = write_tiff(tmp_path / "s.tif", Sheet().line(box(50, 50, 550, 350)).pixels(), transform=UTM)
+    stages = []
+    report = Report(on_stage=lambda name, _: stages.append(name))
+    output, options = tmp_path / "s.gpkg", Options(only=("lines", "regions"))
+    recognize_to_files(scan, output, options, report, preview=tmp_path / "s.png")
+    assert "Recognising tile 1 of 1" in stages
+    (region,) = read_geopackage(output).layers["regions"].geometry
+    assert iou(region, affinity.affine_transform(box(50, 50, 550, 350), UTM.to_shapely())) > 0.99
