@@ -38,7 +38,7 @@ def _prune(skeleton: Skeleton, distance: NDArray[np.float32]) -> None:
 
 def contract(paths: Paths, bridges: NDArray[np.bool_]) -> Paths:
     """Drop the paths `bridges`, and make the vertices at their two ends one."""
-    count = paths.vertex.max() + 1
+    count = int(paths.vertex.max()) + 1
     united = unite(paths.vertex[paths.first[bridges]], paths.vertex[paths.last[bridges]], count)
     marked = np.flatnonzero(paths.vertex >= 0)
     vertex = united[paths.vertex[marked]]

@@ -167,6 +167,6 @@ class Likeness:
         maps = np.array([_maps(each) for each in turned])
         tried = {0, *np.argsort(squared_gaps(maps, self._plain).min(1))[:3].tolist()}
         distances = np.min([self._distances(turned[k], maps[k]) + TURNED * (k > 0) for k in tried], axis=0)
-        distances -= [support.get(label, 0.0) for label in self.labels]
+        distances = np.subtract(distances, [support.get(label, 0.0) for label in self.labels])
         belief = np.exp(-6 * (distances - distances.min()))
         return self.labels[int(distances.argmin())], float(1 / belief.sum())

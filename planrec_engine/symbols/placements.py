@@ -138,7 +138,8 @@ def seed_whole(model: Shapes, sheet: Shapes, turns: int) -> Placements:
     if len(sheet) > CUT_OUT_BLOBS:
         return Placements.joined([])
     (start, small), (end, large) = model.hull, sheet.hull
-    turn = np.tile(large.mean() / small.mean() * np.exp(2j * np.pi * np.arange(turns) / turns), 2)
+    circle = np.exp(2j * np.pi * np.arange(turns) / turns)
+    turn = np.tile(large.mean() / small.mean() * circle, 2).astype(np.complex128)
     mirrored = np.arange(2 * turns) >= turns
     return Placements(turn, end - turn * np.where(mirrored, start.conjugate(), start), mirrored)
 

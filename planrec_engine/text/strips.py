@@ -71,7 +71,7 @@ def _other_ink(ink: NDArray[np.bool_], letters: Letters) -> NDArray[np.bool_]:
     if letters.cut:
         reach = max(3, int(letters.box.height / 4)) | 1
         disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (reach, reach))
-        own = np.asarray(cv2.dilate(own, disc), np.uint8) & ink
+        own = cv2.dilate(own, disc) & ink.view(np.uint8)
     other = ink & (own == 0)
     return (cv2.dilate(other.view(np.uint8), around, iterations=2) > 0) & (
         other | (cv2.dilate(own, around) == 0)

@@ -70,9 +70,13 @@ def _door(random: Generator) -> Drawing:
     sidelight = not double and door.chance(0.06)
     door.width *= 1.35 if sidelight else 1
     ajar = not outer and not double and door.chance(0.3)
-    door.leaves(1 + double, random.choice([30, 30, 45]) if ajar else 90, 0.74 if sidelight else 1)
+    door.leaves(1 + double, int(random.choice([30, 30, 45])) if ajar else 90, 0.74 if sidelight else 1)
     door.lines(
-        random.choice([0, 1, 2, 3, 4] if outer and not double else [0, 0, 0, 0, 1, 1, 2][: 6 if ajar else 7])
+        int(
+            random.choice(
+                [0, 1, 2, 3, 4] if outer and not double else [0, 0, 0, 0, 1, 1, 2][: 6 if ajar else 7]
+            )
+        )
     )
     door.outer |= door.chance(0.1)
     return door
@@ -87,7 +91,7 @@ def _window(random: Generator) -> Drawing:
         window.paired = 1
         window.line(random.uniform(-0.4, 0.4))
         return window
-    window.lines(random.choice([2, 3, 3, 4, 4] if window.outer or window.thickness > 0.25 else [3, 4]))
+    window.lines(int(random.choice([2, 3, 3, 4, 4] if window.outer or window.thickness > 0.25 else [3, 4])))
     if style < 0.5:
         # A French window opens as wide as a door, and so may a hatch too small to be one.
         wide_open = window.outer and window.chance(0.4 if style >= 0.25 or width < 0.6 else 0)
@@ -119,11 +123,11 @@ def _nothing(random: Generator) -> Drawing:
     nothing.exposed = nothing.outer and nothing.chance(0.5)
     # The front of a cupboard, the edge of a terrace, a step.
     counts = [0, 1, 1, 2, 3] if nothing.exposed or (thin and not nothing.outer) else [0, 1, 1, 1, 2]
-    count = random.choice(counts)
+    count = int(random.choice(counts))
     if count == 2 and (nothing.outer or not thin) and not nothing.exposed:
         nothing.paired = 0
     if (nothing.exposed or not nothing.outer) and nothing.chance(0.3):  # a bath, stairs, tiles, a railing
-        count, nothing.paired = random.integers(2, 5), 0.04
+        count, nothing.paired = int(random.integers(2, 5)), 0.04
         if nothing.chance(0.4):
             count, nothing.paired = 0, 0.4
             for depth in np.arange(-1.2, 1.2, random.uniform(0.08, 0.25)):

@@ -61,7 +61,7 @@ def _nothing(random: Generator) -> list[ArrayLike]:
     if style == 0:  # furniture against the wall
         return [[(0, 0), (0, depth), (1, depth), (1, 0)], *[SILL] * random.integers(2)]
     if style == 1:  # the wall itself, or one side of a frame
-        side = random.choice([0, 0, 0.1, 0.2])
+        side = float(random.choice([0, 0, 0.1, 0.2]))
         return [[(0, side), (1, side)], *[[(0, 0), (0, depth)]] * random.integers(2)]
     if style == 2:
         return [random.uniform((0, -0.3), (1, 1), (2, 2)) for _ in range(random.integers(1, 4))]

@@ -60,7 +60,7 @@ def _spread(points: Points) -> tuple[complex, float]:
 def _stretched(laid: Points, facing: Points, target: Points) -> tuple[Points, Points, NDArray[np.float64]]:
     """Each row, stretched toward the proportions of `target`, and the logarithm of that stretch."""
     ours, theirs = (
-        np.arctanh(0.9 * abs(moment)) * np.exp(1j * np.angle(moment))
+        np.arctanh(0.9 * np.abs(moment)) * np.exp(1j * np.angle(moment))
         for moment in ((laid**2).mean(axis=1), (target**2).mean() / np.mean(abs(target) ** 2))
     )
     strain = STRETCH * (theirs - ours)
