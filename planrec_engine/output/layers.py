@@ -19,6 +19,7 @@ from planrec_engine.raster.scan import Scan
 
 GEOMETRY_TYPES = {"lines": "LineString", "symbols": "Point"}  # every other layer holds polygons
 CENTRE = "centre"  # the one Shape that is stored as two numbers, cx and cy
+CRUMB = 1e-4  # of a mended polygon; a smaller part is what rounding pinched off
 DTYPES = {float: np.float64, int: np.int64, bool: np.bool_}
 
 Points = NDArray[np.float64]
@@ -97,9 +98,24 @@ def layers_on_map(findings: Findings, scan: Scan) -> dict[str, Layer]:
     in_real_units = scan.metres_per_pixel and not (scan.georeferenced and not in_degrees(scan.crs))
     area_factor = (scan.metres_per_pixel or 0) ** 2 if in_real_units else abs(seen.determinant)
     return {
-        name: moved(_tabulate(name, getattr(findings, name)), mover(scan.transform), seen, area_factor)
+        name: _mended(
+            moved(_tabulate(name, getattr(findings, name)), mover(scan.transform), seen, area_factor)
+        )
         for name in schema()
     }
+
+
+def _mended(layer: Layer) -> Layer:
+    """Rounding to map coordinates can make a polygon cross itself where two of its sides all but touch."""
+    if layer.name in GEOMETRY_TYPES:
+        return layer
+    geometry = layer.geometry.copy()
+    for k in np.flatnonzero(~shapely.is_valid(geometry)):
+        parts = shapely.get_parts(shapely.make_valid(geometry[k], method="structure", keep_collapsed=False))
+        parts = parts[shapely.area(parts) > CRUMB * shapely.area(parts).sum()]
+        if len(parts):
+            geometry[k] = parts[0] if len(parts) == 1 else shapely.multipolygons(parts)
+    return replace(layer, geometry=geometry)
 
 
 def mover(transform: Affine) -> Callable[[Points], Points]:

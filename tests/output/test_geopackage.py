@@ -4,17 +4,21 @@ from contextlib import closing
 from xml.etree import ElementTree
 
 import geopandas
+import numpy as np
 import pyogrio
 import pytest
 from affine import Affine
-from shapely import LineString, Point, box
+from shapely import LineString, Point, Polygon, affinity, box
 
 from planrec_engine import PlanrecError
+from planrec_engine.findings import Findings
 from planrec_engine.floorplan.model import Room
 from planrec_engine.output import geopackage
 from planrec_engine.output.geopackage import read_geopackage, write_geopackage
+from planrec_engine.output.layers import layers_on_map
 from planrec_engine.output.seal import is_sealed
-from planrec_engine.strokes.model import Stroke
+from planrec_engine.raster.scan import Scan
+from planrec_engine.strokes.model import Fill, Stroke
 from planrec_engine.text.model import Text
 from tests.files import UTM, package
 
@@ -130,3 +134,12 @@ def test_any_change_breaks_the_seal(path, journal):
         database.execute("UPDATE layer_styles SET owner = 'me'")
         assert not is_sealed(path)
     assert not is_sealed(path)
+
+
+def test_a_polygon_that_rounding_would_cross_is_written_valid():
+    slit = Polygon([(0, 0), (9, 0), (9, 9), (5, 9), (5, 3), (5 - 1e-13, 9), (0, 9)])
+    scan = Scan(pixels=np.zeros((9, 9), np.uint8), transform=UTM)
+    assert slit.is_valid and not affinity.affine_transform(slit, UTM.to_shapely()).is_valid
+    (written,) = layers_on_map(Findings(profile="map", fills=[Fill(geometry=slit)]), scan)["fills"].geometry
+    assert written.is_valid and written.geom_type == "Polygon"
+    assert written.area == pytest.approx(81 * abs(UTM.determinant))
