@@ -42,16 +42,6 @@ def scan_of(document: Document) -> Pixels | None:
     return None
 
 
-def needed_scan(document: Document) -> Pixels:
-    pixels = scan_of(document)
-    if pixels is None:
-        name = Path(document.source.path or "the scan").name
-        raise PlanrecError(
-            f"This needs {name}, which has moved or changed. Put it beside {document.path.name}."
-        )
-    return pixels
-
-
 @lru_cache(maxsize=2)
 def _read(path: Path, options: Options, digest: str | None, changed: int) -> Pixels | None:
     from planrec_engine.raster.read import read_scan

@@ -12,7 +12,6 @@ from planrec_engine.strokes.ragged import unite
 from planrec_engine.text.outlines import BEARINGS, STEP, measure, paint, tally
 
 Flags = NDArray[np.bool_]
-Values = NDArray[np.float32]
 Indices = NDArray[np.int64]
 NEIGHBOURS = 8  # enough to reach past the lines above and below, and around a texel
 TWIN_DISTANCE = 0.24  # of the ink, summed over zones, that two prints of one shape may differ by
