@@ -235,11 +235,6 @@ for step in range(10**6):
 def test_killed_at_any_moment_the_file_holds_every_confirmed_answer(untouched, path, tmp_path, mode, fatal):
     twin = tmp_path / "twin.gpkg"
     twin.write_bytes(untouched.read_bytes())
-    states = [contents(twin)]
-    while questions := Review(twin).questions():
-        Review(twin).answer(questions[0].id, questions[0].options[1])
-        states.append(contents(twin))
-    states += states[-2:0:-1]
     with closing(sqlite3.connect(path)) as database:
         database.execute(f"PRAGMA journal_mode = {mode}")
     command = [sys.executable, "-c", ANSWERING, path, str(fatal)]
@@ -251,7 +246,16 @@ def test_killed_at_any_moment_the_file_holds_every_confirmed_answer(untouched, p
         done += len(process.stdout.readlines())
     assert process.returncode == -signal.SIGKILL
     assert Review(path).questions() is not None and all(kept(path, name) is not None for name in schema())
-    assert contents(path) in [states[step % 14] for step in (done, done + (fatal < 0))]
+    # A fid is never used twice, so the twin takes the very same steps. The last may have ended unconfirmed.
+    review, states = Review(twin), []
+    for step in range(done + (fatal < 0)):
+        if step % 14 < 7:
+            question = review.questions()[0]
+            review.answer(question.id, question.options[1])
+        else:
+            review.undo()
+        states.append(contents(twin))
+    assert contents(path) in states[done - 1 :]
 
 
 def test_tracing_follows_the_lines_and_takes_regions(path):
