@@ -11,7 +11,6 @@ from shapely.geometry.base import BaseGeometry
 from planrec_engine.errors import PlanrecError
 from planrec_engine.raster.page import Window, apply
 from planrec_engine.raster.scan import Scan
-from planrec_engine.raster.spool import is_large
 from planrec_engine.raster.transparency import median_colour
 
 FARTHEST = 1e15  # map units
@@ -37,7 +36,7 @@ def area_in_pixels(wkt: str, shown: Affine, size: tuple[int, int]) -> tuple[Base
 
 
 def masked(scan: Scan, area: BaseGeometry, window: Window) -> Scan:
-    """`scan`, which is the window's pixels, with paper outside the area."""
+    """`scan`, which is the window's pixels, with paper outside the area. They are painted in place."""
     inside = np.zeros(scan.shape, np.uint8)
     rings = shapely.get_rings(shapely.get_parts(shapely.get_parts(area)))
     outlines = [(shapely.get_coordinates(ring) - window[:2] - 0.5) * 2**SHIFT for ring in rings]
@@ -45,21 +44,24 @@ def masked(scan: Scan, area: BaseGeometry, window: Window) -> Scan:
     if inside.all() or area.area >= 0.999 * area.envelope.area:
         return scan
     valid = inside.view(np.bool_) if scan.valid is None else inside.view(np.bool_) & scan.valid
-    # A large scan is its own scratch copy already.
-    pixels = scan.pixels if is_large(scan.shape) else scan.pixels.copy()
+    pixels = scan.pixels
     paper = median_colour(pixels, valid) if valid.any() else np.uint8(255)
     np.copyto(pixels, paper, where=~valid.reshape(*valid.shape, *[1] * (pixels.ndim - 2)))
-    return replace(scan, pixels=pixels, valid=valid)
+    return replace(scan, valid=valid)
 
 
 def cut_area(scan: Scan, wkt: str) -> Scan:
     """A part of a scan that is already in memory. The polygon is in the scan's map coordinates."""
     area, window = area_in_pixels(wkt, scan.transform, scan.shape[::-1])
-    part = replace(
+    return masked(cut_window(scan, window), area, window)
+
+
+def cut_window(scan: Scan, window: Window) -> Scan:
+    """A copy of the window's pixels, in its place on the map."""
+    return replace(
         scan,
         pixels=scan.pixels[window.slices].copy(),
         valid=None if scan.valid is None else scan.valid[window.slices].copy(),
         transform=scan.transform @ Affine.translation(window.left, window.top),
         origin=(scan.origin[0] + window.left, scan.origin[1] + window.top),
     )
-    return masked(part, area, window)

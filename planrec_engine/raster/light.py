@@ -27,6 +27,12 @@ def sample(image: NDArray) -> NDArray:
     return np.ascontiguousarray(image[:: max(1, image.shape[0] * image.shape[1] // SAMPLE_PIXELS)])
 
 
+def cell_means(image: NDArray, side: int) -> NDArray:
+    """The mean of each whole square of pixels."""
+    rows, columns = (length // side for length in image.shape[:2])
+    return cv2.resize(image[: rows * side, : columns * side], (columns, rows), interpolation=cv2.INTER_AREA)
+
+
 def is_negative(scan: Scan) -> bool:
     """Lines cover less of a sheet than their ground does, so the detail is skewed toward them."""
     rows, valid = np.atleast_3d(sample(scan.pixels)), scan.valid

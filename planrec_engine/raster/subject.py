@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from planrec_engine.raster.light import Image
+from planrec_engine.raster.light import Image, cell_means
 from planrec_engine.raster.measures import square
 
 SMALLEST = 64  # px; less shows too little to judge
@@ -30,13 +30,6 @@ def _commonest_tone(grey: Image) -> float:
     return float(np.convolve(counts, np.ones(TONE), "same").max() / counts.sum())
 
 
-def _shrunk(grey: Image, factor: int) -> Image:
-    rows, columns = (side // factor for side in grey.shape)
-    return cv2.resize(
-        grey[: rows * factor, : columns * factor], (columns, rows), interpolation=cv2.INTER_AREA
-    )
-
-
 def _lacks_paper(pixels: Image) -> bool:
     step = 1 + min(pixels.shape[:2]) // 600
     return min(pixels.shape[:2]) >= SMALLEST and _commonest_tone(_grey(pixels[::step, ::step].copy())) < PAPER
@@ -47,9 +40,9 @@ def is_dark(pixels: Image) -> bool:
 
 
 def _averages_out(grey: Image) -> bool:
-    spread, blocks = grey[::BLOCK, ::BLOCK].std(), _shrunk(grey, BLOCK)
+    spread, blocks = grey[::BLOCK, ::BLOCK].std(), cell_means(grey, BLOCK)
     is_fine = spread > LEAST_NOISE and blocks.std() < NOISE_LEFT * spread
-    return bool(is_fine and _shrunk(blocks, 3).std() < STILL_LEFT * blocks.std())
+    return bool(is_fine and cell_means(blocks, 3).std() < STILL_LEFT * blocks.std())
 
 
 def is_noise(pixels: Image) -> bool:
@@ -65,7 +58,7 @@ def is_photograph(pixels: Image) -> bool:
     if not _lacks_paper(pixels):
         return False
     factor = max(1, min(max(pixels.shape[:2]) // SIDE, min(pixels.shape[:2]) // SMALLEST))
-    small = cv2.blur(_shrunk(_grey(pixels), factor), (2, 2))
+    small = cv2.blur(cell_means(_grey(pixels), factor), (2, 2))
     for positive in (small, 255 - small):
         ground = cv2.morphologyEx(positive, cv2.MORPH_CLOSE, square(LINE_WIDTH))
         steps = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, square(5))

@@ -12,7 +12,7 @@ import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.raster.ink import Ink
-from planrec_engine.raster.light import sample
+from planrec_engine.raster.light import cell_means, sample
 from planrec_engine.raster.scan import Scan
 from planrec_engine.strokes.fills import outlines
 from planrec_engine.strokes.model import Fill
@@ -84,16 +84,11 @@ def find_tints(scan: Scan, ink: Ink) -> list[Fill]:
     if min(rows, columns) < 2 * CLOSING or np.count_nonzero(np.bincount(sample(scan.pixels).ravel())) <= 2:
         return []
 
-    def shrunk(image: NDArray) -> NDArray:
-        return cv2.resize(
-            image[: rows * cell, : columns * cell], (columns, rows), interpolation=cv2.INTER_AREA
-        )
-
-    ground = _ground(cv2.blur(shrunk(scan.pixels), (2, 2)), CLOSING)
+    ground = _ground(cv2.blur(cell_means(scan.pixels, cell), (2, 2)), CLOSING)
     step = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
     even = _between(step, np.zeros(3), np.full(3, STEP))
     if scan.valid is not None:
-        even &= shrunk(scan.valid.view(np.uint8) * np.uint8(255)) == 255
+        even &= cell_means(scan.valid.view(np.uint8) * np.uint8(255), cell) == 255
     count, labels, stats, _ = cv2.connectedComponentsWithStats(even, connectivity=4)
     if count < 3:
         return []

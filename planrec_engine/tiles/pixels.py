@@ -4,11 +4,12 @@ import math
 from dataclasses import replace
 from typing import Any
 
-import cv2
 import numpy as np
 from affine import Affine
 from numpy.typing import NDArray
 
+from planrec_engine.raster.area import cut_window
+from planrec_engine.raster.light import cell_means
 from planrec_engine.raster.page import Window
 from planrec_engine.raster.scan import Scan
 from planrec_engine.raster.spool import HELD_PIXELS, release
@@ -22,16 +23,9 @@ INKED = 0.2  # of the most detail that a patch nearby has
 
 
 def cut(scan: Scan, window: Window) -> Scan:
-    valid = None if scan.valid is None else scan.valid[window.slices].copy()
-    part = replace(
-        scan,
-        pixels=scan.pixels[window.slices].copy(),
-        valid=None if valid is None or valid.all() else valid,
-        transform=scan.transform @ Affine.translation(window.left, window.top),
-        origin=(scan.origin[0] + window.left, scan.origin[1] + window.top),
-    )
+    part = cut_window(scan, window)
     release(scan.pixels, scan.valid)
-    return part
+    return part if part.valid is None or not part.valid.all() else replace(part, valid=None)
 
 
 def reduction(shape: tuple[int, int]) -> int:
@@ -40,14 +34,14 @@ def reduction(shape: tuple[int, int]) -> int:
 
 
 def shrunk(image: NDArray[Any], factor: int) -> NDArray[np.uint8]:
-    """The mean of each whole square of pixels. True counts as 255."""
+    """`cell_means` of an image on disk, a strip at a time. True counts as 255."""
     rows, columns = image.shape[0] // factor, image.shape[1] // factor
     small = np.empty((rows, columns, *image.shape[2:]), np.uint8)
     for top in range(0, rows, STRIP):
         part = small[top : top + STRIP]
-        strip = image[top * factor : (top + len(part)) * factor, : columns * factor]
+        strip = image[top * factor : (top + len(part)) * factor]
         strip = strip * np.uint8(255) if strip.dtype == np.bool_ else strip
-        part[:] = cv2.resize(strip, part.shape[1::-1], interpolation=cv2.INTER_AREA)
+        part[:] = cell_means(strip, factor)
         release(image)
     return small
 
