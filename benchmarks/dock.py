@@ -18,10 +18,10 @@ from shapely import affinity
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from planrec_engine.bundled import resource
-from planrec_engine.options import Options
-from planrec_engine.raster.read import read_scan
-from planrec_engine.report import Report
+from planrec_engine.common.bundled import resource
+from planrec_engine.common.options import Options
+from planrec_engine.common.report import Report
+from planrec_engine.scan.read import read_scan
 from planrec_engine.serve import answer
 
 VIEW = (1000, 700)  # px; a map canvas at full resolution

@@ -31,7 +31,7 @@ def iou(a: np.ndarray, b: np.ndarray) -> float:
 
 def main() -> int:
     sys.path.insert(0, str(ROOT))
-    from tests.floorplan.plans import STYLES, House
+    from tests.recognize.floorplan.plans import STYLES, House
 
     failed = False
     heads = f"{'wall s':>8}{'CPU s':>7}{'ratio':>7}{'wall IoU':>10}{'peer IoU':>10}{'openings':>10}"

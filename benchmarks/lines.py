@@ -39,15 +39,15 @@ v.out.ogr input=lines output={output} format=GPKG
 """
 DECODING = "import sys, cv2; cv2.imread(sys.argv[1])"
 STAGES = """import sys, time
-from planrec_engine.loading import prepare_process
+from planrec_engine.common.loading import prepare_process
 last = ["Starting", time.perf_counter()]
 def begin(stage, _):
     print(f"{last[0]:28}{time.perf_counter() - last[1]:8.2f}")
     last[:] = stage, time.perf_counter()
 prepare_process()
-from planrec_engine.job import recognize_to_files
-from planrec_engine.options import Options
-from planrec_engine.report import Report
+from planrec_engine.runtime.job import recognize_to_files
+from planrec_engine.common.options import Options
+from planrec_engine.common.report import Report
 recognize_to_files(sys.argv[1], sys.argv[2], Options(ocr=False), Report(on_stage=begin))
 begin("", 1)
 """

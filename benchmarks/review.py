@@ -23,9 +23,9 @@ import shapely
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from planrec_engine.document import review  # noqa: E402
+from planrec_engine.common.report import Report  # noqa: E402
 from planrec_engine.document.store import opened  # noqa: E402
-from planrec_engine.report import Report  # noqa: E402
+from planrec_engine.review import steps as review  # noqa: E402
 from planrec_engine.service import reviews  # noqa: E402
 
 SHUFFLES = 200
@@ -166,8 +166,8 @@ def drawn(folder):
     """Small marks, many of them crossed by a line or short of a ray, among look-alikes."""
     from PIL import Image
 
+    from tests.recognize.symbols.valves import BROWN, star
     from tests.sheets import Sheet as Paper
-    from tests.symbols.valves import BROWN, star
 
     random, paper, items = np.random.default_rng(1), Paper(1000, 700), []
     for x in range(40, 980, 46):

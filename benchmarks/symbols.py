@@ -21,14 +21,14 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import cv2  # noqa: E402
 import numpy as np  # noqa: E402
 
-from planrec_engine.options import Options  # noqa: E402
-from planrec_engine.raster.ink import separate_ink  # noqa: E402
-from planrec_engine.raster.read import read_scan  # noqa: E402
-from planrec_engine.raster.scan import Scan  # noqa: E402
-from planrec_engine.report import Report  # noqa: E402
-from planrec_engine.symbols.example import make_example  # noqa: E402
-from planrec_engine.symbols.find import search  # noqa: E402
-from planrec_engine.symbols.library import add_example, load_examples  # noqa: E402
+from planrec_engine.common.options import Options  # noqa: E402
+from planrec_engine.common.report import Report  # noqa: E402
+from planrec_engine.recognize.ink.separate import separate_ink  # noqa: E402
+from planrec_engine.recognize.symbols.find import search  # noqa: E402
+from planrec_engine.recognize.symbols.library.example import make_example  # noqa: E402
+from planrec_engine.recognize.symbols.library.folders import add_example, load_examples  # noqa: E402
+from planrec_engine.scan.read import read_scan  # noqa: E402
+from planrec_engine.scan.scan import Scan  # noqa: E402
 
 LEAST_RATIO = 4  # times faster than matchTemplate
 MOST_GROWTH = 25  # times the cost of one label, for fifty

@@ -21,12 +21,12 @@ sys.path[0] = str(ROOT)
 import cv2  # noqa: E402
 from rapidocr import RapidOCR  # noqa: E402
 
-from planrec_engine.options import Options  # noqa: E402
-from planrec_engine.raster.ink import separate_ink  # noqa: E402
-from planrec_engine.raster.read import read_scan  # noqa: E402
-from planrec_engine.report import Report  # noqa: E402
-from planrec_engine.text.find import find_text  # noqa: E402
-from planrec_engine.text.model import characters  # noqa: E402
+from planrec_engine.common.options import Options  # noqa: E402
+from planrec_engine.common.report import Report  # noqa: E402
+from planrec_engine.recognize.ink.separate import separate_ink  # noqa: E402
+from planrec_engine.recognize.text.find import find_text  # noqa: E402
+from planrec_engine.recognize.text.model import characters  # noqa: E402
+from planrec_engine.scan.read import read_scan  # noqa: E402
 
 MOST_SEPARATION = 0.1  # s a megapixel
 ZOOMS = (0.5, 0.7, 1.0, 1.4, 2.0)

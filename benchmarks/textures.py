@@ -16,15 +16,15 @@ import shapely
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from planrec_engine.options import Options
-from planrec_engine.raster.ink import separate_ink
-from planrec_engine.raster.read import read_scan
-from planrec_engine.raster.scan import Scan
-from planrec_engine.report import Report
-from planrec_engine.strokes.trace import trace
-from planrec_engine.textures.find import find_textures
-from tests.textures.drawn import PARCEL, sheet
-from tests.textures.patterns import PATTERNS, pattern
+from planrec_engine.common.options import Options
+from planrec_engine.common.report import Report
+from planrec_engine.recognize.ink.separate import separate_ink
+from planrec_engine.recognize.lines.trace import trace
+from planrec_engine.recognize.textures.find import find_textures
+from planrec_engine.scan.read import read_scan
+from planrec_engine.scan.scan import Scan
+from tests.recognize.textures.drawn import PARCEL, sheet
+from tests.recognize.textures.patterns import PATTERNS, pattern
 
 MOST_GROWTH = 12.0
 OPTIONS = Options(profile="map")

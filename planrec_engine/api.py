@@ -8,8 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from planrec_engine.errors import PlanrecWarning
-from planrec_engine.report import Report
+from planrec_engine.common.errors import PlanrecWarning
+from planrec_engine.common.report import Report
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -30,10 +30,10 @@ def recognize(
     import geopandas
     import pandas
 
-    from planrec_engine.job import recognize_scan, write_result
-    from planrec_engine.output.layers import stored_columns
-    from planrec_engine.output.target import check_target
-    from planrec_engine.validation import make_options
+    from planrec_engine.common.atomic_files import check_target
+    from planrec_engine.document.schema import stored_columns
+    from planrec_engine.runtime.job import recognize_scan, write_result
+    from planrec_engine.runtime.validation import make_options
 
     checked, report = make_options(options), Report()
     if output:
@@ -67,8 +67,8 @@ def export(
 
     `underlay` names the scan to show behind a DXF or an SVG.
     """
-    from planrec_engine.job import export_to_file
-    from planrec_engine.output.dxf_options import DxfOptions
+    from planrec_engine.export.dxf.options import DxfOptions
+    from planrec_engine.runtime.job import export_to_file
 
     report = Report()
     export_to_file(
@@ -105,14 +105,15 @@ class Review:
     """The questions of a result. Each call opens the file, and has changed it for good when it returns."""
 
     def __init__(self, geopackage: AnyPath) -> None:
-        from planrec_engine.output.geopackage import read_description
+        from planrec_engine.document.geopackage import read_description
 
         self._path = Path(geopackage).absolute()
         read_description(self._path)
 
     def questions(self, kind: str | None = None) -> list[Question]:
         """The open ones, the most worthwhile first."""
-        from planrec_engine.document import review, store
+        from planrec_engine.document import store
+        from planrec_engine.review import steps as review
 
         with store.opened(self._path) as document:
             names = Question.__annotations__
@@ -120,7 +121,8 @@ class Review:
 
     def answer(self, id: int, reading: str | None, *, like: bool = False) -> list[int]:
         """Give one of the options, another label or text, or None. Returns the ids that it was given to."""
-        from planrec_engine.document import review, store
+        from planrec_engine.document import store
+        from planrec_engine.review import steps as review
 
         with store.opened(self._path) as document:
             given = review.answer_with_like(document, operator.index(id), reading, like=like)
@@ -128,14 +130,16 @@ class Review:
 
     def undo(self) -> None:
         """Take back the last answer, whenever and wherever it was given."""
-        from planrec_engine.document import review, store
+        from planrec_engine.document import store
+        from planrec_engine.review import steps as review
 
         with store.opened(self._path) as document:
             review.undo(document)
 
     def keep(self, folder: AnyPath) -> int:
         """Add the lessons to a folder, for `recognize(learned=folder)`. Returns how many were new."""
-        from planrec_engine.document import store, teaching
+        from planrec_engine.document import store
+        from planrec_engine.review import teaching
 
         report = Report()
         with store.opened(self._path) as document:

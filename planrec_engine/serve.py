@@ -17,8 +17,8 @@ import traceback
 from collections.abc import Callable
 from typing import Any, TextIO
 
-from planrec_engine.errors import PlanrecError, ran_out_of_memory
-from planrec_engine.report import Report
+from planrec_engine.common.errors import PlanrecError, ran_out_of_memory
+from planrec_engine.common.report import Report
 
 # Each request is the function of that name in this module of `service`: (report, **arguments) -> dict.
 REQUESTS = {

@@ -7,15 +7,15 @@ import numpy as np
 import rasterio
 from affine import Affine
 
-from planrec_engine.findings import Findings
-from planrec_engine.options import Options
-from planrec_engine.output.geopackage import Package
-from planrec_engine.output.layers import layers_on_map
-from planrec_engine.output.source import Source
-from planrec_engine.raster.read import read_scan
-from planrec_engine.raster.scan import Scan
-from planrec_engine.report import Report
-from planrec_engine.validation import make_options
+from planrec_engine.common.options import Options
+from planrec_engine.common.report import Report
+from planrec_engine.document.geopackage import Package
+from planrec_engine.document.schema import layers_on_map
+from planrec_engine.document.source import Source
+from planrec_engine.recognize.findings import Findings
+from planrec_engine.runtime.validation import make_options
+from planrec_engine.scan.read import read_scan
+from planrec_engine.scan.scan import Scan
 
 UTM = Affine(0.25, 0, 500_000, 0, -0.25, 5_600_000)
 

@@ -5,12 +5,12 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from planrec_engine import pipeline
-from planrec_engine.options import Options
-from planrec_engine.raster.ink import separate_ink
-from planrec_engine.raster.scan import Scan
-from planrec_engine.report import Report
-from planrec_engine.strokes.trace import trace
+from planrec_engine.common.options import Options
+from planrec_engine.common.report import Report
+from planrec_engine.recognize import pipeline
+from planrec_engine.recognize.ink.separate import separate_ink
+from planrec_engine.recognize.lines.trace import trace
+from planrec_engine.scan.scan import Scan
 
 OVERSAMPLING = 4  # drawn this much larger and shrunk, for true sub-pixel edges
 SHIFT = 4  # fractional bits in OpenCV's drawing coordinates

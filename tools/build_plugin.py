@@ -14,7 +14,7 @@ ROOT = Path(__file__).resolve().parent.parent
 # The ZIP is laid out like the checkout, so the plugin finds the engine and the resources alike in both.
 CONTENTS = ("metadata.txt", "LICENSE", "planrec_plugin", "planrec_engine", "resources")
 # These only make the models and pictures that ship.
-MAKERS = ("planrec_engine/*/training/*", "resources/*.py")
+MAKERS = ("resources/*.py",)
 ENTRY = 'from .planrec_plugin import classFactory\n\n__all__ = ["classFactory"]\n'
 
 

@@ -10,8 +10,8 @@ import typer
 from planrec_engine import __version__
 from planrec_engine.cli import batch, export, recognize, review, symbols
 from planrec_engine.cli.terminal import say
-from planrec_engine.errors import OUT_OF_MEMORY, PlanrecError, ran_out_of_memory
-from planrec_engine.loading import COLLECT_AFTER
+from planrec_engine.common.errors import OUT_OF_MEMORY, PlanrecError, ran_out_of_memory
+from planrec_engine.common.loading import COLLECT_AFTER
 
 USER_MISTAKE = 2  # the exit status
 

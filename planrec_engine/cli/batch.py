@@ -18,9 +18,9 @@ from planrec_engine.cli.flags import (
     with_flags,
 )
 from planrec_engine.cli.terminal import reporting, say
-from planrec_engine.errors import PlanrecError
-from planrec_engine.options import Options
-from planrec_engine.output.dxf_options import DxfOptions
+from planrec_engine.common.errors import PlanrecError
+from planrec_engine.common.options import Options
+from planrec_engine.export.dxf.options import DxfOptions
 
 WORK = "Where to work"
 
@@ -54,9 +54,9 @@ def batch(
     dxf_options: DxfOptions,
 ) -> None:
     """Recognise every scan of an archive. Run again, it goes on where it stopped."""
-    from planrec_engine.batch.run import run_batch
-    from planrec_engine.batch.summary import CSV, PAGE
-    from planrec_engine.batch.task import Settings
+    from planrec_engine.runtime.batch.run import run_batch
+    from planrec_engine.runtime.batch.summary import CSV, PAGE
+    from planrec_engine.runtime.batch.task import Settings
 
     started = time.perf_counter()
     settings = Settings(

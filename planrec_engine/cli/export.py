@@ -9,9 +9,9 @@ import typer
 
 from planrec_engine.cli.flags import OUTPUT, SWITCH, Quiet, dxf_flags, flag, with_flags
 from planrec_engine.cli.terminal import reporting, show_summary
-from planrec_engine.job import export_to_file
-from planrec_engine.loading import prepare_process
-from planrec_engine.output.dxf_options import DxfOptions
+from planrec_engine.common.loading import prepare_process
+from planrec_engine.export.dxf.options import DxfOptions
+from planrec_engine.runtime.job import export_to_file
 
 
 @with_flags("dxf_options", dxf_flags, without=("underlay",))

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 import typer
 
-from planrec_engine.options import PROFILES, STAGES, Options
-from planrec_engine.output.dxf_options import DxfOptions
-from planrec_engine.symbols import METHODS
-from planrec_engine.validation import make_options
+from planrec_engine.common.options import PROFILES, STAGES, Options
+from planrec_engine.export.dxf.options import DxfOptions
+from planrec_engine.recognize.symbols import METHODS
+from planrec_engine.runtime.validation import make_options
 
 OUTPUT, FIND, PLACE, TEXT, DXF = "Output", "What to find", "Page, place and scale", "Text", "DXF"
 SWITCH = ""  # the metavar of a flag that takes no value

@@ -8,10 +8,10 @@ import typer
 
 from planrec_engine.cli.flags import OUTPUT, SWITCH, Quiet, dxf_flags, flag, recognition_flags, with_flags
 from planrec_engine.cli.terminal import reporting, show_summary
-from planrec_engine.job import recognize_to_files
-from planrec_engine.loading import prepare_process
-from planrec_engine.options import Options
-from planrec_engine.output.dxf_options import DxfOptions
+from planrec_engine.common.loading import prepare_process
+from planrec_engine.common.options import Options
+from planrec_engine.export.dxf.options import DxfOptions
+from planrec_engine.runtime.job import recognize_to_files
 
 
 @with_flags("dxf_options", dxf_flags)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from planrec_engine.cli.terminal import reporting, say
-from planrec_engine.errors import PlanrecError
+from planrec_engine.common.errors import PlanrecError
 
 NOTHING = "(nothing)"
 
@@ -42,9 +42,8 @@ def review(
     ] = None,
 ) -> None:
     """List a result's open questions, or answer them."""
-    from planrec_engine.document import review as steps
-    from planrec_engine.document import teaching
     from planrec_engine.document.store import opened
+    from planrec_engine.review import steps, teaching
 
     tell = (lambda _: None) if as_json else say
     with reporting() as report, opened(geopackage) as document:
@@ -82,8 +81,8 @@ def _readings(
     document: Any, choose: list[str], answer: list[str], reject: list[int]
 ) -> dict[int, str | None]:
     """Every answer is checked before the first is applied."""
-    from planrec_engine.document.answers import check
     from planrec_engine.document.questions import open_question
+    from planrec_engine.review.answers import check
 
     given: list[tuple[int, str | None]] = []
     for fid, place in (_pair("--choose", text, "12=2") for text in choose):

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from planrec_engine.cli.terminal import say
-from planrec_engine.errors import PlanrecError
-from planrec_engine.symbols import METHODS
+from planrec_engine.common.errors import PlanrecError
+from planrec_engine.recognize.symbols import METHODS
 
 if TYPE_CHECKING:
-    from planrec_engine.symbols.model import Poses
+    from planrec_engine.recognize.symbols.model import Poses
 
 library = typer.Typer(help="Add to, list and check symbol libraries.", no_args_is_help=True)
 
@@ -45,9 +45,9 @@ def classify(
     as_json: AsJson = False,
 ) -> None:
     """Name cut-out symbols, printed or hand-drawn."""
-    from planrec_engine.symbols.classify import Classifier
-    from planrec_engine.symbols.example import make_example
-    from planrec_engine.symbols.library import load_examples, read_picture
+    from planrec_engine.recognize.symbols.classify import Classifier
+    from planrec_engine.recognize.symbols.library.example import make_example
+    from planrec_engine.recognize.symbols.library.folders import load_examples, read_picture
 
     if method not in METHODS:
         raise PlanrecError(f"There is no method {method}. Use one of {', '.join(METHODS)}.")
@@ -90,10 +90,10 @@ def add(
     ] = None,
 ) -> None:
     """Keep examples of a symbol in a library."""
-    from planrec_engine.options import Options
-    from planrec_engine.raster.read import read_scan
-    from planrec_engine.report import Report
-    from planrec_engine.symbols.library import add_example, cut_out
+    from planrec_engine.common.options import Options
+    from planrec_engine.common.report import Report
+    from planrec_engine.recognize.symbols.library.folders import add_example, cut_out
+    from planrec_engine.scan.read import read_scan
 
     rule: dict[str, Any] = {} if mirror is None else {"mirror": mirror}
     if angles is not None:
@@ -120,7 +120,7 @@ def list_labels(
     as_json: AsJson = False,
 ) -> None:
     """List a library's labels or, without one, the built-in libraries."""
-    from planrec_engine.symbols.library import built_in_libraries, load_library
+    from planrec_engine.recognize.symbols.library.folders import built_in_libraries, load_library
 
     if name is None:
         names = built_in_libraries()
@@ -148,8 +148,14 @@ def check(
     graph: Annotated[str, _option("KIND", "The kind of region graph. The default is dual.")] = "dual",
 ) -> None:
     """Name the broken examples, and the labels that are too alike. A broken example is an error."""
-    from planrec_engine.symbols.library import load_examples
-    from planrec_engine.symbols.region_graph import KINDS, read_xgmml, region_graph, robustness, write_xgmml
+    from planrec_engine.recognize.symbols.library.folders import load_examples
+    from planrec_engine.recognize.symbols.region_graph import (
+        KINDS,
+        read_xgmml,
+        region_graph,
+        robustness,
+        write_xgmml,
+    )
 
     if graph not in KINDS:
         raise PlanrecError(f"There is no graph kind {graph}. Use one of {', '.join(KINDS)}.")

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from planrec_engine.job import Summary
-from planrec_engine.report import Report
+from planrec_engine.common.report import Report
+from planrec_engine.runtime.job import Summary
 
 
 def say(message: str, *, error: bool = False) -> None:

@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.common.features import Measure
 from planrec_engine.document import journal
+from planrec_engine.document.fingerprints import checksums, places_of, read_written
+from planrec_engine.document.schema import Layer, moved, mover, schema
 from planrec_engine.document.store import Change, Document, Row, geometries, number, shape
-from planrec_engine.features import Measure
-from planrec_engine.output.layers import Layer, moved, mover, schema
-from planrec_engine.output.tables import Record, geometries_of
-from planrec_engine.output.written import checksums, places_of, read_written
+from planrec_engine.document.tables import Record, geometries_of
 
 DERIVED = ("ambiguities", "problems")  # layers that say nothing of the drawing, and are made anew
 REFERENCES = ("from_room", "to_room", "texture_id")  # fids, which mean nothing in another run

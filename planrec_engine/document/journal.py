@@ -10,10 +10,10 @@ from typing import Any
 
 import shapely
 
+from planrec_engine.common.errors import PlanrecError
 from planrec_engine.document.questions import Question, columns_of, question_of
 from planrec_engine.document.store import Change, Document, shape
-from planrec_engine.errors import PlanrecError
-from planrec_engine.output.tables import Record, register, wkb_of
+from planrec_engine.document.tables import Record, register, wkb_of
 
 ANSWERS = "planrec_answers"
 

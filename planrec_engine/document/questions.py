@@ -6,9 +6,9 @@ from typing import Any
 
 import shapely
 
+from planrec_engine.common.errors import PlanrecError
+from planrec_engine.common.features import Ambiguity
 from planrec_engine.document.store import Document, Row, number, shape
-from planrec_engine.errors import PlanrecError
-from planrec_engine.features import Ambiguity
 
 KINDS = ("symbol", "opening", "texture", "text", "gap")
 # For each kind of question, its layer and the column that holds the reading.

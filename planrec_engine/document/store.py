@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from planrec_engine.errors import PlanrecError
-from planrec_engine.output.geopackage import Package, read_description
-from planrec_engine.output.layers import mover, schema
-from planrec_engine.output.tables import Record, Table, blob_of, connect, geometries_of, plain_tables
+from planrec_engine.common.errors import PlanrecError
+from planrec_engine.document.geopackage import Package, read_description
+from planrec_engine.document.schema import mover, schema
+from planrec_engine.document.tables import Record, Table, blob_of, connect, geometries_of, plain_tables
 
 Row = dict[str, Any]  # `fid`, `geometry` and every column; a column that the user deleted is None
 PEN = 2.0  # px, for a place that has no line to measure

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from planrec_engine.errors import PlanrecError
-from planrec_engine.raster.area import area_in_pixels
-from planrec_engine.raster.ink_choices import OFF, choose_inks
-from planrec_engine.raster.light import even_light
-from planrec_engine.raster.palette import BLACK, InkColour
-from planrec_engine.report import Report
+from planrec_engine.common.errors import PlanrecError
+from planrec_engine.common.report import Report
+from planrec_engine.recognize.ink.choices import OFF, choose_inks
+from planrec_engine.recognize.ink.illumination import even_light
+from planrec_engine.recognize.ink.palette import BLACK, InkColour
+from planrec_engine.scan.area import area_in_pixels
 from planrec_engine.service.sheets import inked
 
 CORE = 0.8  # of the darkest pixel under the click; paler ones are the line's blurred edge

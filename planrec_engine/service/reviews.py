@@ -8,11 +8,15 @@ import numpy as np
 import shapely
 from affine import Affine
 
-from planrec_engine.document import cards, journal, looks, placing, review, teaching, tracing
+from planrec_engine.common.report import Report
+from planrec_engine.document import journal
 from planrec_engine.document.journal import Answer
 from planrec_engine.document.questions import Question
 from planrec_engine.document.store import Document, opened, overlap
-from planrec_engine.report import Report
+from planrec_engine.review import cards, teaching, tracing
+from planrec_engine.review import scan_crops as looks
+from planrec_engine.review import steps as review
+from planrec_engine.review.consequences import place_symbol as placing
 from planrec_engine.service.pictures import png
 
 CARD, THUMBNAIL = 280, 120  # px

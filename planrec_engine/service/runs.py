@@ -7,15 +7,16 @@ from typing import Any
 
 import cv2
 
-from planrec_engine import job, pipeline
-from planrec_engine.compiling import telling_of_compilation
-from planrec_engine.errors import PlanrecError
-from planrec_engine.output.dxf_options import DxfOptions
-from planrec_engine.output.geopackage import Package, read_description, write_geopackage
-from planrec_engine.output.layers import layers_on_map
-from planrec_engine.output.source import Source, digest_of
-from planrec_engine.raster.scan import Scan
-from planrec_engine.report import Report
+from planrec_engine.common.compiling import telling_of_compilation
+from planrec_engine.common.errors import PlanrecError
+from planrec_engine.common.report import Report
+from planrec_engine.document.geopackage import Package, read_description, write_geopackage
+from planrec_engine.document.schema import layers_on_map
+from planrec_engine.document.source import Source, digest_of
+from planrec_engine.export.dxf.options import DxfOptions
+from planrec_engine.recognize import pipeline
+from planrec_engine.runtime import job
+from planrec_engine.scan.scan import Scan
 from planrec_engine.service.sheets import options_on_scan, profile_of, read_part
 
 MOST_MARKS = 200  # in a view; reading more that might be letters takes seconds

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planrec_engine.options import Options
-from planrec_engine.raster.area import area_in_pixels, cut_area
-from planrec_engine.raster.ink import Ink, separate_ink
-from planrec_engine.raster.read import read_scan
-from planrec_engine.raster.scan import Scan
-from planrec_engine.report import Report
-from planrec_engine.validation import make_options
+from planrec_engine.common.options import Options
+from planrec_engine.common.report import Report
+from planrec_engine.recognize.ink.separate import Ink, separate_ink
+from planrec_engine.runtime.validation import make_options
+from planrec_engine.scan.area import area_in_pixels, cut_area
+from planrec_engine.scan.read import read_scan
+from planrec_engine.scan.scan import Scan
 
 WINDOWED = (".tif", ".tiff")  # a part of these is read without decoding the rest
 
@@ -86,7 +86,7 @@ def profile_of(path: Path, values: dict[str, Any]) -> str:
 
 @lru_cache(maxsize=8)
 def _profile(path: Path, options: Options, changed: tuple[float, ...]) -> str:
-    from planrec_engine.floorplan.profile import choose_profile
+    from planrec_engine.recognize.floorplan.profile import choose_profile
 
     return choose_profile(*_inked(path, options, changed))
 

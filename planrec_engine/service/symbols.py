@@ -6,14 +6,14 @@ from typing import Any
 import shapely
 from shapely import affinity
 
-from planrec_engine.compiling import telling_of_compilation
-from planrec_engine.raster.scan import Scan
-from planrec_engine.report import Report
+from planrec_engine.common.compiling import telling_of_compilation
+from planrec_engine.common.report import Report
+from planrec_engine.recognize.symbols.library import folders as libraries
+from planrec_engine.recognize.symbols.library.example import make_example
+from planrec_engine.recognize.symbols.model import Symbol
+from planrec_engine.scan.scan import Scan
 from planrec_engine.service.pictures import png
 from planrec_engine.service.sheets import inked, pixels_in
-from planrec_engine.symbols import library as libraries
-from planrec_engine.symbols.example import make_example
-from planrec_engine.symbols.model import Symbol
 
 THUMBNAIL = 128  # px; enough for a dense screen
 CLEARANCE = 2  # px between a match and its outline
@@ -32,7 +32,7 @@ def library(report: Report, library: str) -> dict[str, Any]:
 
 def match(report: Report, scan: str, options: dict[str, Any], box: str) -> dict[str, Any]:
     """The outlines on the map of all that looks like what is in `box`."""
-    from planrec_engine.symbols.find import search
+    from planrec_engine.recognize.symbols.find import search
 
     report.stage("Looking for the symbol", 0)
     with telling_of_compilation(report):

@@ -7,9 +7,9 @@ from typing import Any
 import shapely
 from shapely import affinity
 
-from planrec_engine.bundled import resource
-from planrec_engine.options import Options
-from planrec_engine.report import Report
+from planrec_engine.common.bundled import resource
+from planrec_engine.common.options import Options
+from planrec_engine.common.report import Report
 from planrec_engine.service import runs
 from planrec_engine.service.sheets import read_part
 

@@ -18,13 +18,13 @@ import shapely
 from affine import Affine
 from PIL import Image
 
-from planrec_engine.batch import ledger
-from planrec_engine.batch.merge import merge_results
-from planrec_engine.batch.sheets import Sheet as BatchSheet
-from planrec_engine.batch.sheets import find_sheets
-from planrec_engine.floorplan.model import Opening, Room
-from planrec_engine.output.geopackage import write_geopackage
-from planrec_engine.report import Report
+from planrec_engine.common.report import Report
+from planrec_engine.document.geopackage import write_geopackage
+from planrec_engine.recognize.floorplan.model import Opening, Room
+from planrec_engine.runtime.batch import ledger
+from planrec_engine.runtime.batch.merge import merge_results
+from planrec_engine.runtime.batch.sheets import Sheet as BatchSheet
+from planrec_engine.runtime.batch.sheets import find_sheets
 from tests.files import UTM, package, write_tiff
 from tests.sheets import Sheet, arc
 
@@ -225,7 +225,7 @@ def test_files_of_others_are_kept(planrec, archive, tmp_path):
     ],
 )
 def test_a_mistake_gets_one_line(planrec, archive, tmp_path, monkeypatch, arguments, cause):
-    monkeypatch.setattr("planrec_engine.batch.pools.PATIENCE", 0.2)
+    monkeypatch.setattr("planrec_engine.runtime.batch.pools.PATIENCE", 0.2)
     with ledger.opened(tmp_path / "busy"), socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         status, out, err = planrec("batch", *arguments.format(port=deaf.getsockname()[1]).split())

@@ -16,7 +16,7 @@ from PIL import Image
 import planrec_engine
 from planrec_engine import PlanrecError, PlanrecWarning
 from planrec_engine.cli import recognize
-from planrec_engine.options import Options
+from planrec_engine.common.options import Options
 from tests.files import UTM, write_tiff
 from tests.sheets import Sheet, arc
 

@@ -5,8 +5,8 @@ import pytest
 from PIL import Image
 
 from planrec_engine.cli import main
+from tests.recognize.symbols.valves import picture, put
 from tests.sheets import Sheet
-from tests.symbols.valves import picture, put
 
 
 @pytest.fixture

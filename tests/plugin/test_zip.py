@@ -13,9 +13,9 @@ from pathlib import Path
 import pytest
 
 import planrec_engine
-from planrec_engine.findings import Findings
-from planrec_engine.options import PROFILES, STAGES, Options
-from planrec_engine.symbols.__init__ import METHODS
+from planrec_engine.common.options import PROFILES, STAGES, Options
+from planrec_engine.recognize.findings import Findings
+from planrec_engine.recognize.symbols.__init__ import METHODS
 
 ROOT = Path(__file__).resolve().parents[2]
 SOURCES = sorted((ROOT / "planrec_plugin").rglob("*.py"))

@@ -9,24 +9,24 @@ import geopandas
 import shapely
 from shapely import LineString, Point, box
 
-from planrec_engine.features import Ambiguity, Problem
-from planrec_engine.findings import Findings
-from planrec_engine.floorplan.model import Opening, Wall
-from planrec_engine.floorplan.openings import ask
-from planrec_engine.floorplan.rooms import build_rooms
-from planrec_engine.options import Options
-from planrec_engine.output.geopackage import Package, write_geopackage
-from planrec_engine.output.layers import layers_on_map, schema
-from planrec_engine.output.source import Source
-from planrec_engine.raster.read import read_scan
-from planrec_engine.report import Report
-from planrec_engine.review.judge import choose_questions
-from planrec_engine.strokes.model import Stroke
-from planrec_engine.symbols.doubts import question
-from planrec_engine.symbols.model import Symbol
-from planrec_engine.text.model import Text
-from planrec_engine.textures.model import TexelCell, Texture
-from planrec_engine.topology.regions import Region
+from planrec_engine.common.features import Ambiguity, Problem
+from planrec_engine.common.options import Options
+from planrec_engine.common.report import Report
+from planrec_engine.document.geopackage import Package, write_geopackage
+from planrec_engine.document.schema import layers_on_map, schema
+from planrec_engine.document.source import Source
+from planrec_engine.recognize.findings import Findings
+from planrec_engine.recognize.floorplan.model import Opening, Wall
+from planrec_engine.recognize.floorplan.openings import ask
+from planrec_engine.recognize.floorplan.rooms.enclose import build_rooms
+from planrec_engine.recognize.judge import choose_questions
+from planrec_engine.recognize.lines.model import Stroke
+from planrec_engine.recognize.regions.find import Region
+from planrec_engine.recognize.symbols.model import Symbol
+from planrec_engine.recognize.symbols.scoring.questions import question
+from planrec_engine.recognize.text.model import Text
+from planrec_engine.recognize.textures.model import TexelCell, Texture
+from planrec_engine.scan.read import read_scan
 from tests.files import UTM, write_tiff
 from tests.sheets import Sheet
 

@@ -15,12 +15,11 @@ import shapely
 
 import planrec_engine
 from planrec_engine import PlanrecError, Review
-from planrec_engine.document import review as steps
-from planrec_engine.document import tracing
-from planrec_engine.document.looks import scan_of
-from planrec_engine.document.network import shortest_way
+from planrec_engine.document.schema import schema
 from planrec_engine.document.store import opened
-from planrec_engine.output.layers import schema
+from planrec_engine.review import steps, tracing
+from planrec_engine.review.scan_crops import scan_of
+from planrec_engine.review.shortest_path import shortest_way
 from tests.review import doubtful
 from tests.review.doubtful import FLAG, MISSED, TOWER, WELLS, contents, kept, on_map, question_at
 

@@ -1,0 +1,49 @@
+"""The result as one GeoJSON file (RFC 7946), in which each feature names its layer."""
+
+import json
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+
+import shapely
+from affine import Affine
+from pyproj import CRS
+
+from planrec_engine.common.atomic_files import replacing
+from planrec_engine.common.report import Report
+from planrec_engine.document.geopackage import Package
+from planrec_engine.document.schema import Layer, moved
+from planrec_engine.export.shared.plain_tables import plain_layers
+from planrec_engine.export.shared.reproject import mended, reprojection
+from planrec_engine.export.shared.visible import standing
+
+WGS84 = "OGC:CRS84"
+
+
+def write_geojson(package: Package, target: Path, names: Collection[str], report: Report) -> None:
+    layers = plain_layers(package, names)
+    if package.crs and not CRS(package.crs).is_engineering:
+        move, _ = reprojection(package.source, package.crs, WGS84)
+        layers = [standing(moved(layer, move, Affine.identity())) for layer in layers]
+        layers = [replace(each, geometry=shapely.orient_polygons(mended(each.geometry))) for each in layers]
+        report.note("The GeoJSON is in longitude and latitude (WGS 84). Lengths keep the GeoPackage's unit.")
+    else:
+        report.warn(
+            "The result has no place on Earth, but programs will take its GeoJSON for degrees. "
+            "Place the scan and give --crs, or export a Shapefile."
+        )
+    with replacing(target) as draft, open(draft, "w", encoding="utf-8") as file:
+        file.write('{"type": "FeatureCollection", "features": [\n')
+        file.write(",\n".join(feature for layer in layers for feature in _features(layer)))
+        file.write("\n]}\n")
+
+
+def _features(layer: Layer) -> list[str]:
+    features = []
+    for row, geometry in zip(layer.rows(), shapely.to_geojson(layer.geometry), strict=True):
+        # GDAL takes a property called fid for a key, which these are only within their layer.
+        values = {"layer": layer.name, "layer_fid": row["fid"]}
+        values |= {name: row[name] for name in layer.columns if name not in values}
+        properties = json.dumps(values, ensure_ascii=False, default=str)
+        features.append(f'{{"type": "Feature", "properties": {properties}, "geometry": {geometry}}}')
+    return features

@@ -1,0 +1,182 @@
+"""The order of the steps, from a scan's pixels to its findings."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from planrec_engine.common.cores import meanwhile
+from planrec_engine.common.options import Options
+from planrec_engine.common.report import Report
+from planrec_engine.recognize.findings import Findings
+from planrec_engine.recognize.ink.measures import Measured
+from planrec_engine.recognize.ink.not_a_drawing import is_dark, is_noise, is_photograph
+from planrec_engine.recognize.ink.separate import Ink, separate_ink
+from planrec_engine.recognize.inside_frame import keep_inside
+from planrec_engine.recognize.judge import choose_questions, settle
+from planrec_engine.recognize.lessons import taught_classifier, with_examples
+from planrec_engine.recognize.lines.continuation import across_labels, through_marks
+from planrec_engine.recognize.lines.fills.blots import find_blots
+from planrec_engine.recognize.lines.fills.tints import find_tints
+from planrec_engine.recognize.lines.graticule import find_frame, mark_grid, ruled_lines
+from planrec_engine.recognize.lines.model import Linework
+from planrec_engine.recognize.lines.trace import trace
+from planrec_engine.recognize.regions.boundaries import HEAVY, extent
+from planrec_engine.recognize.regions.find import find_regions
+from planrec_engine.recognize.regions.labels import label_regions
+from planrec_engine.recognize.regions.problems import find_problems, gap_questions, summarise
+from planrec_engine.scan.scan import Scan
+
+
+def run(scan: Scan, options: Options, report: Report, measured: Measured | None = None) -> Findings:
+    """Recognise the stages that `options.only` names. A stage's module loads only when it runs."""
+    report.stage("Separating ink from paper", 0.05)
+    if not (ink := find_ink(scan, options, report, measured)):
+        return nothing(options)
+    options = with_profile(options, scan, ink, report)
+    found, _ = recognise(scan, ink, with_examples(options), report)
+    complete(found, scan, ink, options, report)
+    return found
+
+
+def nothing(options: Options) -> Findings:
+    return Findings(profile="drawing" if options.profile == "auto" else options.profile)
+
+
+def find_ink(scan: Scan, options: Options, report: Report, measured: Measured | None = None) -> Ink | None:
+    """The sheet's ink, or None with a warning if it is no drawing."""
+    if is_noise(scan.pixels):
+        report.warn("The sheet does not look like a drawing: it is all noise. Check the file.")
+    elif options.profile == "auto" and not options.area and is_photograph(scan.pixels):
+        report.warn(
+            "The sheet does not look like a drawing, but like a photograph, so nothing was traced. "
+            "To trace it anyway, name a profile."
+        )
+    elif (ink := separate_ink(scan, options.ink, report, measured)).mask.any():
+        if len(ink.colours) > 1:
+            report.note(f"Inks: {', '.join(dict.fromkeys(c.name for c in ink.colours if c.used))}.")
+        return ink
+    elif is_dark(scan.pixels):
+        report.warn("The sheet does not look like a drawing: it is dark all over. Check the file.")
+    else:
+        report.warn("The sheet looks blank: no ink was found.")
+    return None
+
+
+def with_profile(options: Options, scan: Scan, ink: Ink, report: Report) -> Options:
+    if options.profile != "auto":
+        return options
+    from planrec_engine.recognize.floorplan.profile import choose_profile
+
+    profile = choose_profile(scan, ink)
+    report.note(f"Read as a {profile}. If it is not, name the profile.")
+    return replace(options, profile=profile)
+
+
+def recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> tuple[Findings, Ink]:
+    """The steps that read the pixels. Also returns the ink without the text."""
+    found, graphics = Findings(profile=options.profile), ink
+    tints = meanwhile(lambda: find_tints(scan, ink) if "lines" in options.only else [])
+    if "text" in options.only:
+        from planrec_engine.recognize.text.find import find_text
+
+        report.stage("Reading text", 0.15)
+        lettering = find_text(scan, ink, options, report)
+        found.text = lettering.texts
+        found.ambiguities += lettering.ambiguities
+        text_ink, graphics = ink.split(lettering.mask)
+        letters = meanwhile(lambda: trace(scan, text_ink, lettering=True).strokes)
+
+    report.stage("Tracing lines", 0.45)
+    linework = trace(scan, graphics, sheet=ink)
+    if options.profile == "map":
+        mark_grid(linework.strokes, ruled_lines(linework.strokes, ink.stroke_width), ink)
+
+    if "textures" in options.only:
+        from planrec_engine.recognize.textures.find import find_textures
+
+        report.stage("Finding textures", 0.6)
+        texturing = find_textures(scan, graphics, linework, options, text=[t.geometry for t in found.text])
+        found.textures, found.voronoi = texturing.textures, texturing.cells
+        found.ambiguities += texturing.ambiguities
+
+    if "symbols" in options.only and options.symbols:
+        from planrec_engine.recognize.symbols.find import find_symbols
+
+        report.stage("Finding symbols", 0.7)
+        spotting = find_symbols(scan, ink, linework, options, report)
+        found.symbols = spotting.symbols
+        found.ambiguities += spotting.ambiguities
+
+    if wants_floorplan(options):
+        report.stage("Finding walls and rooms", 0.8)
+        add_floorplan(found, scan, graphics, linework, options)
+
+    if options.profile == "drawing" and "lines" in options.only:
+        linework.fills += find_blots(graphics, linework)
+    if "text" in options.only:
+        found.lines = [replace(stroke, part_of="text") for stroke in letters.result()]
+    found.lines = linework.strokes + found.lines
+    found.fills = tints.result() + linework.fills
+    settle(found, ink.stroke_width)
+    return found, graphics
+
+
+def wants_floorplan(options: Options) -> bool:
+    return "floorplan" in options.only and options.profile in ("plan", "sketch")
+
+
+def add_floorplan(found: Findings, scan: Scan, graphics: Ink, linework: Linework, options: Options) -> None:
+    from planrec_engine.recognize.floorplan.find import find_floorplan
+
+    classifier = taught_classifier(options.profile, options.learned)
+    plan = find_floorplan(scan, graphics, linework, found.text, options, classifier)
+    found.walls, found.openings, found.rooms = plan.walls, plan.openings, plan.rooms
+    found.ambiguities += plan.ambiguities
+
+
+def complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> None:
+    """The steps that work on what was found, across the whole sheet."""
+    pen, is_map = ink.stroke_width, options.profile == "map"
+    texts = [text for text in found.text if text.status != "rejected"]
+    if is_map:
+        found.lines = across_labels(found.lines, np.array([text.geometry for text in texts]), pen)
+        centres = shapely.get_coordinates([symbol.geometry for symbol in found.symbols])
+        through_marks(
+            found.lines, centres, np.array([max(s.width, s.height) / 2 for s in found.symbols]), pen
+        )
+    if options.square:
+        from planrec_engine.recognize.lines.squaring import square_up
+
+        square_up(found.lines, pen)
+
+    if "regions" in options.only:
+        report.stage("Closing regions", 0.88)
+        names = list(dict.fromkeys(colour.name for colour in ink.colours if colour.used))
+        if unknown := set(options.boundary_ink) - {*names, HEAVY}:
+            report.warn(f"--boundary-ink {min(unknown)} had no effect: the inks here are {', '.join(names)}.")
+        linework = Linework(strokes=found.lines, fills=found.fills)
+        textured = [
+            texture.geometry
+            for texture in found.textures
+            if texture.kind != "scatter" and texture.status != "rejected"
+        ]
+        partition = find_regions(
+            linework, ink, textured, extent=extent(scan), inks=options.boundary_ink, is_map=is_map
+        )
+        found.regions = partition.regions
+        label_regions(found.regions, found.text)
+        if is_map:
+            found.problems = find_problems(partition, texts, pen)
+            found.ambiguities += gap_questions(partition, pen)
+
+    if options.inside_frame:
+        if frame := find_frame(found.lines, ruled_lines(found.lines, pen), extent(scan)):
+            keep_inside(found, frame, pen)
+        else:
+            report.warn("No frame was found, so the whole sheet was kept. Choose an area instead.")
+    choose_questions(found, options.questions)
+    if found.problems:
+        report.note(summarise(found.problems))
+    if "lines" not in options.only:
+        found.lines, found.fills = [], []

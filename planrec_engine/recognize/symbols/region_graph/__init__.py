@@ -1,0 +1,18 @@
+"""Separate and multi-part symbols, as graphs of their components and holes (Delalandre, Trupin and Ogier)."""
+
+from planrec_engine.recognize.symbols.region_graph.graph import KINDS, RegionGraph, region_graph
+from planrec_engine.recognize.symbols.region_graph.match import propose
+from planrec_engine.recognize.symbols.region_graph.similarity import Robustness, robustness, similarity
+from planrec_engine.recognize.symbols.region_graph.xgmml import read_xgmml, write_xgmml
+
+__all__ = [
+    "KINDS",
+    "RegionGraph",
+    "Robustness",
+    "propose",
+    "read_xgmml",
+    "region_graph",
+    "robustness",
+    "similarity",
+    "write_xgmml",
+]

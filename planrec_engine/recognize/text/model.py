@@ -1,0 +1,42 @@
+"""Found text."""
+
+import unicodedata
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planrec_engine.common.features import Ambiguity, Angle, Feature, Length
+
+MARGIN = 0.15  # text heights between the letters and the outline of their box
+TAILS, STEMS = set("gjpqyçýÿ()[]"), set("bdfhiklt")
+
+
+def characters(text: str) -> str:
+    return "".join(c for c in text if c.isalnum())
+
+
+def cap_line(text: str) -> tuple[float, float]:
+    """How far `text` reaches above and below its baseline, in heights of a capital."""
+    low = any(c.isalnum() for c in text) and all(
+        c.isascii() and c.islower() and c not in STEMS for c in text if c.isalnum()
+    )
+    accented = any(c.isupper() and unicodedata.decomposition(c) for c in text)
+    return 0.75 if low else 1.22 if accented else 1.0, 0.27 * any(c in TAILS for c in text)
+
+
+@dataclass(kw_only=True, eq=False)
+class Text(Feature):
+    """One string in its oriented box."""
+
+    text: str | None  # None where it could not be read
+    angle: Angle
+    height: Length  # of a capital
+    score: float
+
+
+@dataclass(kw_only=True)
+class Lettering:
+    mask: NDArray[np.bool_]  # the letters' ink, without the lines that cross them
+    texts: list[Text] = field(default_factory=list)
+    ambiguities: list[Ambiguity] = field(default_factory=list)

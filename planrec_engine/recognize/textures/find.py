@@ -1,0 +1,98 @@
+"""Finding a sheet's textured areas."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from planrec_engine.common.cores import meanwhile
+from planrec_engine.common.features import Ambiguity
+from planrec_engine.common.options import Options
+from planrec_engine.recognize.ink.separate import Ink
+from planrec_engine.recognize.lines.model import Linework
+from planrec_engine.recognize.textures.claims import claim
+from planrec_engine.recognize.textures.classes import name_classes
+from planrec_engine.recognize.textures.hatching.hatches import find_hatches
+from planrec_engine.recognize.textures.model import TexelCell, Texture, Texturing
+from planrec_engine.recognize.textures.outlines.areas import find_areas
+from planrec_engine.recognize.textures.outlines.faces import Parcels
+from planrec_engine.recognize.textures.outlines.restore_edges import mend_boundaries
+from planrec_engine.recognize.textures.screens.find import Screens
+from planrec_engine.recognize.textures.stroke_graph import SAME_INK, Network
+from planrec_engine.recognize.textures.texels.pavings import find_pavings
+from planrec_engine.recognize.textures.texels.scatters import find_scatters
+from planrec_engine.recognize.textures.texels.separate_texels import Marks
+from planrec_engine.recognize.textures.texels.split_texels import unchain
+from planrec_engine.recognize.textures.texels.texel_clusters import Spreads
+from planrec_engine.recognize.textures.texels.tilings import find_tilings
+from planrec_engine.scan.scan import Scan
+
+DOUBTFUL = 0.65  # a texture that scores less has barely enough texels, and is asked about
+MOST_QUESTIONS = 5  # on a sheet
+
+
+def find_textures(
+    scan: Scan, ink: Ink, linework: Linework, options: Options, *, text: Sequence[shapely.Geometry] = ()
+) -> Texturing:
+    """The textured areas. Their strokes in `linework` become part of them. `text` holds the text's boxes."""
+    texturing = Texturing()
+    if not ink.mask.any():
+        return texturing
+    screens = meanwhile(lambda: Screens(scan, ink))
+    spreads = Spreads(Marks(scan, ink), ink.stroke_width)
+    unchain(linework, spreads.marks, spreads.is_texel, ink.stroke_width)
+    network = Network(linework, scan.shape, ink.stroke_width)
+    # Each detector takes from the network what the later ones would misread.
+    patches = screens.result().patches(network)
+    patches += find_scatters(network, spreads, patches)
+    words = shapely.STRtree(shapely.centroid(np.array(text, object)))
+    is_indoors = options.profile != "map"
+    patches += find_tilings(network, words)
+    patches += find_hatches(network, words, has_stairs=is_indoors)
+    patches += find_pavings(network, words)
+    if not patches:
+        return texturing
+    mend_boundaries(network)
+    areas = sorted(
+        find_areas(Parcels(network, ink, patches), patches, text, has_doors=is_indoors),
+        key=lambda area: -area.polygon.area,
+    )
+    ruled = [(area, rule) for area in areas if (rule := area.patch.rule(area.polygon))]
+    claim(linework, network, [area for area, _ in ruled])
+
+    for area, rule in ruled:
+        origin = shapely.get_coordinates(rule.texel)[0]
+        texturing.textures.append(
+            Texture(
+                geometry=area.polygon,
+                kind=rule.kind,
+                class_="",
+                angle=rule.angle,
+                spacing=rule.spacing,
+                score=area.patch.score,
+                texel=rule.texel,
+                lattice=shapely.LineString([origin + rule.steps[0], origin, origin + rule.steps[1]]),
+                width=area.patch.pen.width,
+                color="#" + area.patch.pen.colour.round().astype(np.uint8).tobytes().hex(),
+                look=(*rule.look, *area.patch.pen.hue / (2 * SAME_INK)),
+            )
+        )
+        texturing.cells += [
+            TexelCell(geometry=cell, texture_id=len(texturing.textures)) for cell in rule.cells
+        ]
+    name_classes(texturing.textures)
+    doubtful = sorted(
+        (t for t in texturing.textures if t.score < DOUBTFUL), key=lambda texture: texture.score
+    )
+    texturing.ambiguities = [
+        Ambiguity(
+            geometry=texture.geometry,
+            kind="texture",
+            question="Is this a texture, or are these separate lines and marks?",
+            options=json.dumps([texture.kind, None]),
+            margin=max(0.0, texture.score - 0.5),
+        )
+        for texture in doubtful[:MOST_QUESTIONS]
+    ]
+    return texturing

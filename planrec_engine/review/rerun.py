@@ -1,0 +1,155 @@
+"""Running again: the new result takes over the earlier file's answers, edits, layers and styles."""
+
+import itertools
+import os
+import shutil
+import sqlite3
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from affine import Affine
+
+from planrec_engine.common.atomic_files import replacing
+from planrec_engine.common.errors import PlanrecError
+from planrec_engine.common.options import Options
+from planrec_engine.common.report import Report
+from planrec_engine.document import journal
+from planrec_engine.document.edits import DERIVED, Edit, find_edits, make_edits
+from planrec_engine.document.geopackage import Package, drop_journals, fill_geopackage, read_description
+from planrec_engine.document.journal import Answer
+from planrec_engine.document.schema import mover, schema
+from planrec_engine.document.source import Source, digest_of
+from planrec_engine.document.store import Document, opened
+from planrec_engine.document.tables import connect
+from planrec_engine.review import answers, teaching
+
+
+@dataclass(frozen=True)
+class Work:
+    """What the user has done in a file."""
+
+    steps: list[list[Answer]]
+    edits: list[Edit] | None  # None if they cannot be told
+    types: dict[str, dict[str, str]]  # each layer's columns
+
+    def __bool__(self) -> bool:
+        return bool(self.steps) or self.edits != []
+
+
+def _description(path: Path) -> Package | None:
+    try:
+        return read_description(path)
+    except PlanrecError:
+        return None
+
+
+def with_lessons(options: Options, scan: Path, earlier: Path, folder: Path) -> Options:
+    """`options`, with what the earlier review of this scan taught. The lessons are put in `folder`."""
+    about = _description(earlier)
+    if about is None or about.source.digest != digest_of(scan) or about.options.page != options.page:
+        return options
+    try:
+        with opened(earlier) as document:
+            learned = teaching.keep(document, folder, Report())
+    except PlanrecError:  # writing the result says what is wrong with it
+        return options
+    return replace(options, learned=(*options.learned, str(folder))) if learned else options
+
+
+def _sheet_to_map(source: Source) -> Affine:
+    return source.affine @ Affine.translation(-source.origin[0], -source.origin[1])
+
+
+def _onward(old: Package, new: Package) -> Affine | None:
+    """From the earlier run's map coordinates to this one's, if both read the same pixels."""
+    if not old.source.digest or old.source.digest != new.source.digest:
+        return None
+    if (old.options.page or 1) != (new.options.page or 1):
+        return None
+    before, after = _sheet_to_map(old.source), _sheet_to_map(new.source)
+    if before.almost_equals(after, 1e-6 * new.source.pixel):
+        return Affine.identity()
+    # A warp, or a PDF drawn at another resolution, has other pixels.
+    whole = not old.options.area and not new.options.area
+    if old.options.gcps or new.options.gcps or (whole and old.source.size != new.source.size):
+        return None
+    return after @ ~before if whole or old.source.dpi == new.source.dpi else None
+
+
+def _work(document: Document) -> Work:
+    layers = [layer for layer in schema() if layer in document.table_names and layer not in DERIVED]
+    types = {layer: dict(document.table(layer).types) for layer in layers}
+    return Work(journal.steps(document), find_edits(document), types)
+
+
+def _copy(source: Path, target: Path) -> None:
+    """With the commits that still sit in its write-ahead log."""
+    try:
+        with closing(connect(source)) as old, closing(sqlite3.connect(target)) as new:
+            old.backup(new)
+            new.execute("PRAGMA journal_mode = DELETE")
+    except sqlite3.Error as error:
+        raise PlanrecError(
+            f"Cannot copy {source}: {error}. Check the disk, or name another output."
+        ) from error
+
+
+def write_again(package: Package, target: Path, earlier: Path, report: Report) -> bool:
+    """Write `package` to `target`, with the user's work in `earlier`. Returns whether none of that is lost.
+
+    If `earlier` is the target itself, work that cannot be taken over is kept under another name.
+    """
+    about = _description(earlier)
+    with replacing(target) as draft:
+        work, onward = Work([], [], {}), None
+        if about is not None:
+            try:
+                _copy(earlier, draft)
+                with opened(draft) as document:
+                    work = _work(document)
+                onward = _onward(about, package) if work.edits is not None else None
+            except PlanrecError:
+                work = Work([], None, {})
+        if onward is None:
+            if work and os.path.realpath(earlier) == os.path.realpath(target):
+                _set_aside(earlier, draft, report)
+            draft.unlink(missing_ok=True)
+        fill_geopackage(package, draft, target)
+        if onward is not None:
+            _redo(draft, work, onward, report)
+        drop_journals(target)
+    return about is not None and (onward is not None or not work)
+
+
+def _set_aside(earlier: Path, copy: Path, report: Report) -> None:
+    names = (earlier.with_name(f"{earlier.stem}_earlier{k}{earlier.suffix}") for k in itertools.count(1))
+    aside = next(name for name in names if not os.path.lexists(name))
+    shutil.copyfile(copy if copy.exists() else earlier, aside)
+    report.warn(
+        f"The answers and edits in {earlier.name} do not fit this run. They were kept as {aside.name}."
+    )
+
+
+def _redo(path: Path, work: Work, onward: Affine, report: Report) -> None:
+    with opened(path) as document:
+        document.database.execute("PRAGMA synchronous = OFF")  # it is a draft
+        if journal.ANSWERS in document.table_names:
+            document.database.execute("DELETE FROM planrec_answers")
+        for step in work.steps:
+            with document.transaction():
+                redone = []
+                for answer in step:
+                    question = replace(answer.question.moved(mover(onward)), id=None)
+                    answers.apply(document, question, answer.reading)
+                    redone.append(replace(answer, question=question))
+                journal.add_step(document, redone)
+        with document.transaction():
+            make_edits(document, work.edits or [], work.types, onward)
+        document.database.execute("PRAGMA synchronous = FULL")
+        document.database.execute("VACUUM")
+    if work:
+        count = sum(map(len, work.steps))
+        report.note(
+            f"Kept from the earlier result: answers {count}, edited features {len(work.edits or [])}."
+        )

@@ -1,0 +1,85 @@
+"""What a batch has done in its output folder, so that the next one goes on from there."""
+
+import hashlib
+import json
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from planrec_engine.common.errors import PlanrecError
+from planrec_engine.document.source import digest_of
+from planrec_engine.runtime.batch.sheets import Sheet
+from planrec_engine.runtime.batch.task import Settings
+from planrec_engine.scan.georeference.sidecars import is_stray, placing_files
+
+LEDGER = ".planrec.batch"
+
+
+class Ledger:
+    """A JSON value for each name. A value is on disk when `put` returns."""
+
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+
+    def get(self, name: str) -> Any:
+        row = self._database.execute("SELECT value FROM entries WHERE name = ?", [name]).fetchone()
+        return json.loads(row[0]) if row else None
+
+    def put(self, name: str, value: Any) -> None:
+        self._database.execute("INSERT OR REPLACE INTO entries VALUES (?, ?)", [name, json.dumps(value)])
+
+
+@contextmanager
+def opened(folder: Path) -> Iterator[Ledger]:
+    """It stays locked against other batches until the block, or the process, ends."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise PlanrecError(f"Cannot make the folder {folder}: {error.strerror}. Choose another.") from error
+    try:
+        with closing(sqlite3.connect(folder / LEDGER, timeout=0, isolation_level=None)) as database:
+            database.executescript(
+                "PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE;"
+                " CREATE TABLE IF NOT EXISTS entries (name TEXT PRIMARY KEY, value TEXT); COMMIT"
+            )
+            yield Ledger(database)
+    except sqlite3.Error as error:
+        if "locked" in str(error):
+            raise PlanrecError(f"Another batch is writing to {folder}. Wait, or choose another.") from error
+        raise PlanrecError(
+            f"Cannot use {folder / LEDGER}: {error}. Check the folder and the disk, or delete that file."
+        ) from error
+
+
+def settings_print(settings: Settings) -> str:
+    """Changes with anything that would change every result. It holds no path, so the folders may move."""
+    options = settings.options
+    named = [*options.symbols, *options.learned, options.gcps, options.ocr_model]
+    contents = [_contents(Path(name)) if name and os.path.exists(name) else name for name in named]
+    plain = replace(options, symbols=(), learned=(), gcps=None, ocr_model=None, save_rasters=None)
+    chosen = {name: value for name, value in asdict(plain).items() if value != getattr(type(plain), name)}
+    return _hashed(
+        [chosen, contents, settings.dxf and asdict(settings.dxf), settings.svg, settings.gcps_beside]
+    )
+
+
+def sheet_print(sheet: Sheet, of_settings: str) -> str:
+    sidecars = [path for path in placing_files(sheet.scan) if not is_stray(path, sheet.scan)]
+    return _hashed([of_settings, *map(digest_of, (sheet.scan, *sidecars))])
+
+
+def _contents(path: Path) -> list[tuple[str, str | None]]:
+    files = sorted(path.rglob("*")) if path.is_dir() else [path]
+    return [
+        (file.relative_to(path).as_posix(), digest_of(file))
+        for file in files
+        if file == path or not file.is_symlink()
+    ]
+
+
+def _hashed(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()

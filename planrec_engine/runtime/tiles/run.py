@@ -1,0 +1,163 @@
+"""The order of the steps for a large sheet: measure it, recognise its tiles, join them, complete it."""
+
+import re
+from copy import copy
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planrec_engine.common.errors import PlanrecError
+from planrec_engine.common.heap import return_freed_memory
+from planrec_engine.common.options import Options
+from planrec_engine.common.report import Report
+from planrec_engine.recognize import pipeline
+from planrec_engine.recognize.findings import Findings
+from planrec_engine.recognize.ink.separate import Ink, separate_ink
+from planrec_engine.recognize.judge import settle
+from planrec_engine.recognize.lessons import with_examples
+from planrec_engine.recognize.lines.model import Linework, Stroke
+from planrec_engine.recognize.text.save_rasters import save_rasters
+from planrec_engine.runtime.tiles.coordinates import layers, move
+from planrec_engine.runtime.tiles.grid import SIDE, Tile, lay_tiles
+from planrec_engine.runtime.tiles.join_areas import Parts, join_fills, join_textures
+from planrec_engine.runtime.tiles.join_points import join_questions, join_symbols, join_text
+from planrec_engine.runtime.tiles.join_strokes import sew
+from planrec_engine.runtime.tiles.task import LETTERS, Task
+from planrec_engine.runtime.tiles.worker_pool import Crew, TaskFor, hire
+from planrec_engine.scan.overview import cut, overview, reduction, sample, shrunk
+from planrec_engine.scan.scan import Scan
+from planrec_engine.scan.spool import on_disk, release
+
+OVERLAP = 40.0  # stroke widths; a few dashes, letters or texels
+LEAST_OVERLAP, MOST_OVERLAP = 160, 600  # px
+SYMBOL_OVERLAP = 0.8  # of the largest example; half of it when turned, and a little enlarged
+MOST_STROKES = 3_000_000  # take about 8 GB to close into regions and to write
+FIRST, LAST = 0.08, 0.85  # the shares of the run between which the tiles are recognised
+
+
+def run_in_tiles(scan: Scan, options: Options, report: Report, *, side: int = SIDE) -> Findings:
+    """Like `pipeline.run`, in tiles with cores of at most `side` px."""
+    report.stage("Measuring the sheet", 0.03)
+    patchwork = sample(scan)
+    if not (measured := pipeline.find_ink(patchwork, options, report)):
+        return pipeline.nothing(options)
+    if options.profile == "auto":
+        # Only a sheet without a CRS is looked at, and that takes the whole of it.
+        small = patchwork if scan.crs else overview(scan)
+        options = pipeline.with_profile(options, small, measured if scan.crs else separate_ink(small), report)
+        del small
+    task = partial(Task, gauge=measured.gauge, colours=measured.colours)
+    ink = replace(measured, darkness=on_disk(scan.shape), mask=np.broadcast_to(False, scan.shape), plate=None)
+    del patchwork, measured
+    return_freed_memory()
+
+    on_tiles = replace(
+        with_examples(options), only=tuple(s for s in options.only if s != "floorplan"), save_rasters=None
+    )
+    rows = lay_tiles(scan.shape, _overlap(ink.stroke_width, on_tiles), side)
+    tiles, marks = [tile for row in rows for tile in row], on_disk(scan.shape)
+    with hire(len(tiles)) as crew:
+        parts = _recognise(
+            crew,
+            tiles,
+            lambda t: task(tile=t, scan=cut(scan, t.window), options=on_tiles),
+            ink,
+            marks,
+            report,
+        )
+        report.stage("Joining the tiles", LAST)
+        found = Findings(profile=options.profile)
+        found.text, cut_texts = join_text(parts, scan.shape)
+        reading = replace(on_tiles, only=("text",))
+        again = crew(
+            lambda t: task(tile=t, scan=cut(scan, t.window), options=reading),
+            [text.tile(scan.shape) for text in cut_texts],
+        )
+        for text, outcome in zip(cut_texts, again, strict=True):
+            found.text += text.among(outcome.found.text)
+    found.lines = _join_lines(rows, dict(parts), ink.stroke_width)
+    found.fills, found.symbols = join_fills(parts), join_symbols(parts)
+    found.ambiguities = join_questions(parts, "text") + join_questions(parts, "symbol")
+    join_textures(parts, found)
+    del parts
+
+    if options.save_rasters and "text" in options.only:
+        saved = save_rasters(Path(options.save_rasters), scan, marks > 0, marks == LETTERS)
+        report.note(f"Saved {saved[0]} and {saved[1].name}.")
+    if pipeline.wants_floorplan(options):
+        report.stage("Finding walls and rooms", LAST)
+        _add_floorplan(found, scan, marks, options)
+        settle(found, ink.stroke_width)
+    del marks
+    pipeline.complete(found, scan, ink, options, report)
+    return found
+
+
+def _overlap(pen: float, options: Options) -> float:
+    overlap = max(OVERLAP * pen, LEAST_OVERLAP)
+    if "symbols" in options.only and options.symbols:
+        from planrec_engine.recognize.symbols.library.folders import load_examples
+
+        sizes = [max(example.mask.shape) for example in load_examples(options.symbols)[0]]
+        overlap = max(overlap, SYMBOL_OVERLAP * max(sizes, default=0))
+    return min(overlap, MOST_OVERLAP)
+
+
+def _recognise(
+    crew: Crew, tiles: list[Tile], task_for: TaskFor, ink: Ink, marks: NDArray[np.uint8], report: Report
+) -> Parts:
+    """The tiles' findings. Their pixels go into `ink.darkness` and `marks`."""
+    parts, strokes, said = [], 0, set()
+    report.stage(f"Recognising tile 1 of {len(tiles)}", FIRST)
+    for outcome in crew(task_for, tiles):
+        core = outcome.tile.core.slices
+        ink.darkness[core], marks[core] = outcome.darkness, outcome.marks
+        release(ink.darkness, marks)
+        parts.append((outcome.tile, outcome.found))
+        if (strokes := strokes + len(outcome.found.lines)) > MOST_STROKES:
+            raise PlanrecError(
+                f"The sheet has more than {MOST_STROKES:,} strokes, which is the limit. "
+                "Recognise it in parts with --area, or turn an ink off with --ink."
+            )
+        for messages, say in ((outcome.report.warnings, report.warn), (outcome.report.notes, report.note)):
+            for message in messages:
+                if (gist := re.sub(r"\d+( and \d+)*", "", message)) not in said:
+                    said.add(gist)
+                    say(message)
+        if len(parts) < len(tiles):
+            done = FIRST + (LAST - FIRST) * len(parts) / len(tiles)
+            report.stage(f"Recognising tile {len(parts) + 1} of {len(tiles)}", done)
+    return parts
+
+
+def _join_lines(rows: list[list[Tile]], found: dict[Tile, Findings], pen: float) -> list[Stroke]:
+    def joined(sides: list[tuple[int, list[Stroke]]], axis: int) -> list[Stroke]:
+        # By halves, so that no stroke is looked at once for every seam.
+        if len(sides) == 1:
+            return sides[0][1]
+        half = len(sides) // 2
+        return sew(joined(sides[:half], axis), joined(sides[half:], axis), axis, sides[half][0], pen)
+
+    return joined(
+        [(row[0].core.top, joined([(t.core.left, found[t].lines) for t in row], 0)) for row in rows], 1
+    )
+
+
+def _add_floorplan(found: Findings, scan: Scan, marks: NDArray[np.uint8], options: Options) -> None:
+    """Rooms are larger than tiles and walls are broad, so the plan is read on the overview."""
+    small, factor = overview(scan), reduction(scan.shape)
+    graphics = separate_ink(small, options.ink).split(shrunk(marks == LETTERS, factor) > 0)[1]
+    plan = Findings(profile=found.profile, text=list(map(copy, found.text)))
+    linework = Linework(strokes=list(map(copy, found.lines)), fills=list(map(copy, found.fills)))
+    for features in (plan.text, linework.strokes, linework.fills):
+        move(features, scale=1 / factor)
+    pipeline.add_floorplan(plan, small, graphics, linework, options)
+    for stroke, twin in zip(found.lines, linework.strokes, strict=True):
+        stroke.part_of = twin.part_of
+    plan.text = []
+    for name, features in layers(plan).items():
+        move(features, scale=factor)
+        getattr(found, name).extend(features)

@@ -1,0 +1,58 @@
+"""The work on one tile."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from planrec_engine.common.options import Options
+from planrec_engine.common.report import Report
+from planrec_engine.recognize import pipeline
+from planrec_engine.recognize.findings import Findings
+from planrec_engine.recognize.ink.measures import Gauge
+from planrec_engine.recognize.ink.palette import InkColour
+from planrec_engine.recognize.ink.separate import separate_alike
+from planrec_engine.recognize.regions.boundaries import boundary_inks
+from planrec_engine.runtime.tiles.coordinates import geometries, layers, move
+from planrec_engine.runtime.tiles.grid import Tile, outline
+from planrec_engine.runtime.tiles.join_strokes import BAND
+from planrec_engine.scan.scan import Scan
+
+GRAPHICS, LETTERS = 1, 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    tile: Tile
+    scan: Scan  # of its window
+    gauge: Gauge
+    colours: tuple[InkColour, ...]
+    options: Options
+
+
+@dataclass(kw_only=True)
+class Outcome:
+    tile: Tile
+    found: Findings  # in the sheet's pixels
+    report: Report
+    darkness: NDArray[np.uint8]  # on the core, of the inks that bound regions
+    marks: NDArray[np.uint8]  # on the core: 0, GRAPHICS or LETTERS
+
+
+def carry_out(task: Task) -> Outcome:
+    tile, options, report = task.tile, task.options, Report()
+    ink = separate_alike(task.scan, task.gauge, task.colours)
+    found, marks = Findings(profile=options.profile), ink.mask[tile.inside].astype(np.uint8)
+    if ink.mask.any():
+        found, graphics = pipeline.recognise(task.scan, ink, options, report)
+        marks[ink.mask[tile.inside] & ~graphics.mask[tile.inside]] = LETTERS
+    for features in layers(found).values():
+        move(features, shift=tile.window[:2])
+    near = shapely.intersects(geometries(found.lines), outline(tile.core).buffer(BAND).envelope)
+    found.lines = [stroke for stroke, kept in zip(found.lines, near, strict=True) if kept]
+    names = {colour.name for colour in task.colours if colour.used}
+    bounding = ink.only(boundary_inks(names, options.boundary_ink, options.profile == "map"))
+    return Outcome(
+        tile=tile, found=found, report=report, darkness=bounding.darkness[tile.inside].copy(), marks=marks
+    )

@@ -1,5 +1,0 @@
-"""Small and hand-drawn symbols, as contours that a cyclic automaton allows."""
-
-from planrec_engine.symbols.contour.match import propose
-
-__all__ = ["propose"]
