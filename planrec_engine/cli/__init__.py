@@ -1,4 +1,9 @@
-"""The `planrec` command."""
+"""The `planrec` command.
+
+In: the command line. Out: files, lines on the terminal, and the exit status 0, or 2 for a mistake that the
+user can mend. Entry point: `main`. Each command has a module that parses its flags and calls `runtime`,
+`review` or `recognize.symbols`. They import the engine only when they run, so `--help` is quick.
+"""
 
 import atexit
 import gc

@@ -1,0 +1,9 @@
+"""Hatching and grids: lines that repeat at one distance.
+
+In: the network of strokes. Out: `Hatch` patches. Entry point: `hatches.find_hatches`.
+
+course
+    A line that a hatch may be made of: a straight span, or the axis of a wavy or zigzag line.
+family
+    Parallel courses at one spacing. Two crossing families make a grid.
+"""
