@@ -25,8 +25,8 @@ sys.path.insert(0, str(ROOT))
 
 from planrec_engine.common.report import Report  # noqa: E402
 from planrec_engine.document.store import opened  # noqa: E402
-from planrec_engine.review import steps as review  # noqa: E402
-from planrec_engine.service import reviews  # noqa: E402
+from planrec_engine.review import steps  # noqa: E402
+from planrec_engine.service import review  # noqa: E402
 
 SHUFFLES = 200
 OPENINGS = ("door", "window", "sliding")
@@ -78,7 +78,7 @@ class Sheet:
 
     def next(self):
         with opened(self.path) as document:
-            found = review.queue(document, self.kind)
+            found = steps.queue(document, self.kind)
             return (found[0], document.to_pixels(found[0].geometry)) if found else None
 
     def reading(self, question, place):
@@ -126,11 +126,11 @@ def measure(folder, options):
     curve, checks = [sum(counts)], np.array([check for sheet in sheets for check in sheet.spot_checks()], int)
     seconds = []
     for k, sheet in enumerate(sheets):
-        reviews.questions(Report(), str(sheet.path), sheet.kind, [])  # as the dock does, on opening
+        review.questions(Report(), str(sheet.path), sheet.kind, [])  # as the dock does, on opening
         steps = []
         while asked := sheet.next():
             reading, began = sheet.reading(*asked), time.process_time()
-            reviews.answer(Report(), str(sheet.path), sheet.kind, [], [asked[0].id], reading)
+            review.answer(Report(), str(sheet.path), sheet.kind, [], [asked[0].id], reading)
             seconds.append(time.process_time() - began)
             steps.append((asked[0].worth, -counts[k] + (now := sheet.counts())))
             counts[k] = now

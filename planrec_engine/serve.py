@@ -30,10 +30,10 @@ REQUESTS = {
     "library": "symbols",
     "match": "symbols",
     "add_example": "symbols",
-    **dict.fromkeys(("questions", "answer", "undo", "thumbnails", "labels", "keep"), "reviews"),
-    **dict.fromkeys(("feature", "correct", "add_symbol", "close_gap", "follow", "area"), "reviews"),
-    "warm": "warming",
-    "wake": "warming",
+    **dict.fromkeys(("questions", "answer", "undo", "thumbnails", "labels", "keep"), "review"),
+    **dict.fromkeys(("feature", "correct", "add_symbol", "close_gap", "follow", "area"), "review"),
+    "warm": "warm_up",
+    "wake": "warm_up",
 }
 
 

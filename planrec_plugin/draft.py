@@ -41,7 +41,7 @@ def _free_name(path: Path, word: str) -> Path:
 
 
 class Draft:
-    """A hidden folder beside the output, so that nothing is left of an engine that was killed."""
+    """A file in a hidden folder beside the output. Deleting the folder cleans up after a killed engine."""
 
     def __init__(self, output: Path, source: Path) -> None:
         if output.resolve() == source.resolve():
@@ -51,17 +51,17 @@ class Draft:
         if output.is_dir() or not output.parent.is_dir() or not os.access(output.parent, os.W_OK):
             raise Failure(tr("{0} cannot be written. Choose an output in another folder.").format(output))
         self.output = output
-        self._handed_over: str | None = None  # the output's last change when the run began
+        self._change_at_start: str | None = None  # the output's last change when the run began
         self._title = source.stem if output.stem == "OUTPUT" else output.stem  # Processing's temporary name
         self.path = output.parent / f".planrec-{uuid.uuid4().hex[:12]}" / output.name
 
-    def continuing(self, project: QgsProject | None) -> dict[str, str]:
+    def rerun_arguments(self, project: QgsProject | None) -> dict[str, str]:
         """The argument by which a run takes over the answers and edits in the output. For the main thread."""
         if not self.output.is_file():
             return {}
         if project is not None:
             results.save_edits(project, self.output)
-        self._handed_over = _last_change(self.output)
+        self._change_at_start = _last_change(self.output)
         return {"earlier": str(self.output)}
 
     def discard(self) -> None:
@@ -109,7 +109,7 @@ class Draft:
         layers = results.layers_of(project, self.output)
         ours = [layer for layer in layers if layer.customProperty(results.LAYER)]
         others = {layer: layer.source() for layer in layers if layer not in ours}
-        carried_over = answer["continues"] and self._handed_over == _last_change(self.output)
+        carried_over = answer["continues"] and self._change_at_start == _last_change(self.output)
         group = results.group_of(project, self.output)
 
         for layer in layers:

@@ -50,7 +50,7 @@ class Plugin:
 
     def unload(self) -> None:
         if self.dock is not None:
-            self.dock.bench.close()
+            self.dock.context.close()
             self.iface.rasterMenu().removeAction(self.dock.toggleViewAction())
             self.iface.removeToolBarIcon(self.dock.toggleViewAction())
             self.iface.removeDockWidget(self.dock)

@@ -38,7 +38,7 @@ def titles() -> dict[str, str]:
     }
 
 
-def tally(counts: dict[str, int]) -> str:
+def counts_text(counts: dict[str, int]) -> str:
     found = [f"{titles().get(name, name)} {count}" for name, count in counts.items() if name != "voronoi"]
     return "\u00a0· ".join(part.replace(" ", "\u00a0") for part in found) or tr("Nothing was found.")
 

@@ -43,7 +43,7 @@ def describe(layer: QgsRasterLayer, options: dict[str, Any]) -> dict[str, Any]:
     path, page = scan_file(layer)
     options = {"page": page, **options}
     crs = layer.crs()
-    # QGIS may hand any CRS to a plain scan. Its pixels are no degrees, and a stated scale knows better.
+    # QGIS may give a plain scan any CRS. Ignore it if it is geographic, or if the user gave a scale.
     scaled = options.get("pixel_size") or options.get("scale")
     if crs.isValid() and not options.get("gcps") and not (is_plain(layer) and (crs.isGeographic() or scaled)):
         wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
@@ -76,7 +76,7 @@ def area_on(layer: QgsRasterLayer, shape: QgsGeometry, crs: QgsCoordinateReferen
 
 
 def middle(layer: QgsRasterLayer, area: QgsGeometry, pixels: int) -> QgsGeometry:
-    """What of `area` is on the scan, cut down about its centre to at most so many pixels."""
+    """The part of `area` that is on the scan, cut down about its centre to at most `pixels` pixels."""
     part = area.intersection(QgsGeometry.fromRect(layer.extent()))
     box = part.boundingBox()
     share = pixels * layer.rasterUnitsPerPixelX() * layer.rasterUnitsPerPixelY() / box.area()

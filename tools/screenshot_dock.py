@@ -17,7 +17,7 @@ if __name__ == "__main__":
         desktop = Desktop(folder)
         try:
             desktop.install_plugin()
-            desktop.run("portrait.take")
+            desktop.run("screenshots.take")
         finally:
             desktop.close()
         for name in ("dock.png", "review.png"):

@@ -1,8 +1,5 @@
-"""The requests that `serve` answers for the plugin.
+"""The plugin's requests, which `planrec_engine.serve.answer` dispatches here.
 
-In and out: plain values that JSON can carry. Geometries travel as WKT, and pictures as PNG in base64. Each
-request is a function here, and `serve.REQUESTS` lists them. The protocol is private to the plugin.
-
-warming
-    Running the engine on the samples, so that its kernels are compiled before the user's first sheet.
+A request is a function `(report, **arguments) -> dict`, listed in `serve.REQUESTS`. Arguments and results
+are JSON: geometries travel as WKT in map coordinates, and pictures as PNG in base64.
 """

@@ -11,19 +11,19 @@ from planrec_engine.recognize.ink.choices import OFF, choose_inks
 from planrec_engine.recognize.ink.illumination import even_light
 from planrec_engine.recognize.ink.palette import BLACK, InkColour
 from planrec_engine.scan.area import area_in_pixels
-from planrec_engine.service.sheets import inked
+from planrec_engine.service.scan_cache import scan_with_ink
 
 CORE = 0.8  # of the darkest pixel under the click; paler ones are the line's blurred edge
 
 
 def inks(report: Report, scan: str, options: dict[str, Any]) -> dict[str, Any]:
-    _, ink = inked(Path(scan), options)
+    _, ink = scan_with_ink(Path(scan), options)
     return {"inks": [_swatch(colour) for colour in ink.colours or [BLACK]]}
 
 
 def ink_at(report: Report, scan: str, options: dict[str, Any], box: str) -> dict[str, Any]:
     """The ink under a click: one that was found, or else a new one."""
-    sheet, ink = inked(Path(scan), options)
+    sheet, ink = scan_with_ink(Path(scan), options)
     spot = area_in_pixels(box, sheet.transform, sheet.shape[::-1])[1].slices
     darkness = ink.darkness[spot] * ink.mask[spot]
     if not darkness.any():

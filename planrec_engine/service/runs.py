@@ -17,7 +17,7 @@ from planrec_engine.export.dxf.options import DxfOptions
 from planrec_engine.recognize import pipeline
 from planrec_engine.runtime import job
 from planrec_engine.scan.scan import Scan
-from planrec_engine.service.sheets import options_on_scan, profile_of, read_part
+from planrec_engine.service.scan_cache import options_on_scan, profile_of, read_part
 
 MOST_MARKS = 200  # in a view; reading more that might be letters takes seconds
 SMALLEST_MARK = 15  # px of ink; less is a speck
@@ -43,8 +43,8 @@ def preview(
 ) -> dict[str, Any]:
     """Like `recognize`, but the scan stays in memory and empty layers are not written.
 
-    `sheet` are the options that read the whole of it. It gives the profile, which a small part can belie.
-    In a `hurry`, the text of a crowded view stays among the lines. Found but not read, it would eat them.
+    `sheet` holds the options for the whole scan, from which the profile is detected: a small part misleads.
+    In a `hurry`, a crowded view skips the text stage. Turning off only OCR would take lines for letters.
     """
     chosen = options_on_scan(Path(scan), options, report)
     part = read_part(Path(scan), chosen, Report())

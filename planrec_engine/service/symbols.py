@@ -13,7 +13,7 @@ from planrec_engine.recognize.symbols.library.example import make_example
 from planrec_engine.recognize.symbols.model import Symbol
 from planrec_engine.scan.scan import Scan
 from planrec_engine.service.pictures import png
-from planrec_engine.service.sheets import inked, pixels_in
+from planrec_engine.service.scan_cache import pixels_in, scan_with_ink
 
 THUMBNAIL = 128  # px; enough for a dense screen
 CLEARANCE = 2  # px between a match and its outline
@@ -36,7 +36,7 @@ def match(report: Report, scan: str, options: dict[str, Any], box: str) -> dict[
 
     report.stage("Looking for the symbol", 0)
     with telling_of_compilation(report):
-        sheet, ink = inked(Path(scan), options)
+        sheet, ink = scan_with_ink(Path(scan), options)
         pixels = pixels_in(sheet, box)
         found = search(sheet, ink, [make_example("symbol", pixels, "The box")])
     return {
@@ -48,7 +48,7 @@ def match(report: Report, scan: str, options: dict[str, Any], box: str) -> dict[
 def add_example(
     report: Report, scan: str, options: dict[str, Any], box: str, library: str, label: str
 ) -> dict[str, Any]:
-    sheet, _ = inked(Path(scan), options)
+    sheet, _ = scan_with_ink(Path(scan), options)
     libraries.add_example(library, label, pixels_in(sheet, box))
     return {}
 

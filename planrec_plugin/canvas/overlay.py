@@ -11,19 +11,19 @@ from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 from .tools import band
 
-VEIL = QColor(255, 255, 255, 190)  # fades the scan, so that the result stands out
+FADE = QColor(255, 255, 255, 190)  # fades the scan, so that the result stands out
 
 
 class Overlay(QgsMapCanvasItem):
     def __init__(self, canvas: QgsMapCanvas, layers: list[QgsVectorLayer], outline: QgsGeometry) -> None:
         """`outline` is in the canvas's CRS."""
-        self._veil = band(canvas)
-        self._veil.setFillColor(VEIL)
-        self._veil.setWidth(1)
-        self._veil.setLineStyle(Qt.PenStyle.DashLine)
-        self._veil.setToGeometry(outline, None)
+        self._fade = band(canvas)
+        self._fade.setFillColor(FADE)
+        self._fade.setWidth(1)
+        self._fade.setLineStyle(Qt.PenStyle.DashLine)
+        self._fade.setToGeometry(outline, None)
         super().__init__(canvas)
-        self.setZValue(self._veil.zValue() + 1)
+        self.setZValue(self._fade.zValue() + 1)
         self.layers = layers
         self.image = QImage()
         self._canvas = canvas
@@ -35,7 +35,7 @@ class Overlay(QgsMapCanvasItem):
         self._canvas.renderStarting.disconnect(self._render)
         self._stop()
         self.layers = []
-        for item in (self._veil, self):
+        for item in (self._fade, self):
             self._canvas.scene().removeItem(item)
 
     def _stop(self) -> None:

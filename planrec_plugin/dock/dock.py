@@ -19,15 +19,15 @@ from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QStackedWidget, QTabWidget, 
 from .. import bundle, results
 from ..engine import home
 from ..messages import Failure, tr
-from ..review.tab import ReviewTab
 from . import widgets
-from .bench import Bench
-from .inks_tab import InksTab
-from .libraries import Libraries
-from .recognize_tab import RecognizeTab
-from .results_tab import ResultsTab
+from .context import Context
+from .inks.tab import InksTab
+from .recognize.tab import RecognizeTab
+from .results.tab import ResultsTab
+from .review.tab import ReviewTab
 from .setup_page import SetupPage
-from .symbols_tab import SymbolsTab
+from .symbols.libraries import Libraries
+from .symbols.tab import SymbolsTab
 
 FADED = 0.35  # opacity at which the scan's ink still reads, and thin lines show on it
 
@@ -36,14 +36,14 @@ class Dock(QgsDockWidget):
     def __init__(self, iface: Any) -> None:
         super().__init__("planrec", iface.mainWindow())
         self.setObjectName("planrec")
-        bench = self.bench = Bench(iface, self)
+        context = self.context = Context(iface, self)
         self.libraries = Libraries(self)
-        self.setup = SetupPage(bench)
-        self.inks = InksTab(bench)
-        self.recognize = RecognizeTab(bench, self.libraries, self.inks)
-        self.symbols = SymbolsTab(bench, self.libraries)
-        self.review = ReviewTab(bench)
-        self.results = ResultsTab(bench)
+        self.setup = SetupPage(context)
+        self.inks = InksTab(context)
+        self.recognize = RecognizeTab(context, self.libraries, self.inks)
+        self.symbols = SymbolsTab(context, self.libraries)
+        self.review = ReviewTab(context)
+        self.results = ResultsTab(context)
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
         self.tabs.tabBar().setDrawBase(False)
@@ -73,13 +73,13 @@ class Dock(QgsDockWidget):
         self.sample = widgets.button(tr("Try a sample"), self._add_sample)
         self.welcome = widgets.row(widgets.label(tr("Add a scan to begin."), faint=True), self.sample)
         self.work = QWidget()
-        header = widgets.row(title, bench.scans, add, self.fade, more, stretch=1)
+        header = widgets.row(title, context.scans, add, self.fade, more, stretch=1)
         widgets.column(self.work, header, self.welcome, self.tabs, margin=0)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.setup)
         self.pages.addWidget(self.work)
         body = QWidget()
-        widgets.column(body, self.pages, bench.status, self.footers, margin=4).setStretch(0, 1)
+        widgets.column(body, self.pages, context.status, self.footers, margin=4).setStretch(0, 1)
         body.setMinimumWidth(18 * self.fontMetrics().height())
         self.setWidget(body)
 
@@ -91,10 +91,10 @@ class Dock(QgsDockWidget):
         self.menu.aboutToShow.connect(self._fill_menu)
         self.setup.changed.connect(self._refresh)
         self.opened.connect(self._refresh)
-        bench.scanChanged.connect(self._refresh)
-        bench.session.busyChanged.connect(self.pages.setDisabled)
-        bench.session.busyChanged.connect(self.footers.setDisabled)
-        bench.session.cancelled.connect(self._wake_engine)
+        context.scanChanged.connect(self._refresh)
+        context.session.busyChanged.connect(self.pages.setDisabled)
+        context.session.busyChanged.connect(self.footers.setDisabled)
+        context.session.cancelled.connect(self._wake_engine)
         self._refresh()
 
     def add_tab(self, tab: QWidget, title: str, footer: QWidget | None = None) -> None:
@@ -109,7 +109,7 @@ class Dock(QgsDockWidget):
         options = QgsRasterLayer.LayerOptions()
         options.skipCrsValidation = True
         layer = QgsRasterLayer(str(path), path.stem, "gdal", options)
-        with self.bench.reporting():
+        with self.context.reporting():
             if not layer.isValid():
                 raise Failure(tr("QGIS cannot open {0}. Is it an image or a PDF?").format(path.name))
             # By QGIS's default, thin lines break up when zoomed out, and are blocks when zoomed in.
@@ -119,38 +119,38 @@ class Dock(QgsDockWidget):
             node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
             if node is not None:
                 results.set_expanded(node, False)  # a palette's legend is 256 rows long
-            self.bench.scans.setLayer(layer)
-            self.bench.canvas.setExtent(
-                self.bench.canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+            self.context.scans.setLayer(layer)
+            self.context.canvas.setExtent(
+                self.context.canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
             )
-            self.bench.canvas.refresh()
+            self.context.canvas.refresh()
 
     def _refresh(self) -> None:
         ready = home.state() in (home.State.INSTALLED, home.State.NAMED)
         self.setup.refresh()
         self.pages.setCurrentWidget(self.work if ready else self.setup)
         self.footers.setVisible(ready)
-        layer = self.bench.scans.currentLayer()
+        layer = self.context.scans.currentLayer()
         self.welcome.setVisible(layer is None)
         self.fade.setEnabled(layer is not None)
         self.fade.setChecked(layer is not None and layer.opacity() < 1)
         self._wake_engine()
 
     def _on_tab(self) -> None:
-        """A tool or a report of another tab would only be in the way."""
-        self.bench.picker.stop()
-        if self.bench.status.tone != "error":
-            self.bench.status.clear()
+        """Ends the map tool and the message of the tab that was left."""
+        self.context.picker.stop()
+        if self.context.status.tone != "error":
+            self.context.status.clear()
 
     def _fade(self) -> None:
-        layer = self.bench.scan()
+        layer = self.context.scan()
         layer.setOpacity(FADED if self.fade.isChecked() else 1.0)
         layer.triggerRepaint()
 
     def _wake_engine(self) -> None:
         """Loads the engine while the user chooses options, so that the first preview is quick too."""
-        session = self.bench.session
-        wanted = self.work.isVisible() and self.bench.scans.currentLayer() is not None
+        session = self.context.session
+        wanted = self.work.isVisible() and self.context.scans.currentLayer() is not None
         if wanted and session.idle and session.engine.pid is None:
             session.ask(tr("Starting the engine"), "wake", {}, quiet=True)
 
@@ -164,7 +164,7 @@ class Dock(QgsDockWidget):
             self.menu.addAction(tr("Remove the engine"), lambda: self.setup.remove())
         self.menu.addAction(tr("Use a Python of my own…"), lambda: self.setup.ask_python())
         self.menu.addSeparator()
-        self.menu.addAction(tr("Show the log"), lambda: self.bench.iface.openMessageLog())
+        self.menu.addAction(tr("Show the log"), lambda: self.context.iface.openMessageLog())
 
     def _ask_scan(self) -> None:
         kinds = QgsProviderRegistry.instance().fileRasterFilters()

@@ -13,15 +13,15 @@ from ..engine.child import Watcher
 from ..engine.session import Job
 from ..messages import Failure, tr
 from . import widgets
-from .bench import Bench
+from .context import Context
 
 
 class SetupPage(QWidget):
     changed = pyqtSignal()  # the engine came or went
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self._bench = bench
+        self._context = context
         logo = QLabel()
         logo.setPixmap(bundle.icon().pixmap(40, 40))
         self.title = widgets.heading("", 1.25)
@@ -78,32 +78,32 @@ class SetupPage(QWidget):
     def set_up(self, wheels: str | None = None, *, fresh: bool = False) -> None:
         def work(watcher: Watcher) -> None:
             if fresh:
-                install.remove(self._bench.session.engine)
-            install.set_up(self._bench.session.engine, watcher, wheels)
+                install.remove(self._context.session.engine)
+            install.set_up(self._context.session.engine, watcher, wheels)
 
-        self._bench.session.submit(Job(tr("Installing the engine"), work, self._ready, self._offer_retry))
+        self._context.session.submit(Job(tr("Installing the engine"), work, self._ready, self._offer_retry))
 
     def use_python(self, path: str) -> None:
         """An empty path goes back to the plugin's own environment."""
         if os.environ.get(home.PYTHON_VARIABLE):
             message = tr("PLANREC_PYTHON names the engine's Python. Change or unset it, and restart QGIS.")
-            self._bench.status.fail(Failure(message))
+            self._context.status.fail(Failure(message))
             return
 
         def check(watcher: Watcher) -> None:
             if path:
                 pythons.check(path, watcher)
-            self._bench.session.engine.stop()
+            self._context.session.engine.stop()
 
         def adopt(_: None) -> None:
             home.name_python(path)
             self._ready()
 
-        self._bench.session.submit(Job(tr("Checking this Python"), check, adopt))
+        self._context.session.submit(Job(tr("Checking this Python"), check, adopt))
 
     def remove(self) -> None:
-        engine = self._bench.session.engine
-        self._bench.session.submit(
+        engine = self._context.session.engine
+        self._context.session.submit(
             Job(tr("Removing the engine"), lambda _: install.remove(engine), self._ready)
         )
 
@@ -127,4 +127,4 @@ class SetupPage(QWidget):
     def _ready(self, _: None = None) -> None:
         self.changed.emit()
         if home.state() in (home.State.INSTALLED, home.State.NAMED):
-            self._bench.status.say(tr("The engine is ready."), "done")
+            self._context.status.say(tr("The engine is ready."), "done")

@@ -1,1 +1,4 @@
-"""The Processing provider."""
+"""The Processing provider, `provider.Provider`, with `planrec:recognize` and `planrec:exportdxf`.
+
+Each run has an engine process of its own.
+"""

@@ -111,7 +111,7 @@ class Recognize(Algorithm):
             output = Path(os.path.abspath(self.parameterAsFileOutput(parameters, "OUTPUT", context)))
             self._draft = Draft(output, Path(self._arguments["scan"]))
             project = project_at_hand(context)
-            self._arguments.update(self._draft.continuing(project))
+            self._arguments.update(self._draft.rerun_arguments(project))
         self._load = project is not None and (
             self.parameterAsBoolean(parameters, "LOAD", context) or bool(results.layers_of(project, output))
         )
@@ -120,7 +120,7 @@ class Recognize(Algorithm):
     def processAlgorithm(self, parameters: dict, context: Any, feedback: QgsProcessingFeedback) -> dict:
         with reporting():
             self._answer = self.ask("recognize", self._arguments, self._draft, feedback)
-            feedback.pushInfo(results.tally(self._answer["counts"]))
+            feedback.pushInfo(results.counts_text(self._answer["counts"]))
             return self._outputs([] if self._load else self._draft.move(), feedback)
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:

@@ -48,7 +48,7 @@ class Desktop:
         command += ["qgis", "--nologo", "--noversioncheck"]
         with (folder / "qgis.log").open("w") as log:
             self.process = subprocess.Popen(
-                [*command, "--code", HERE / "in_qgis/listen.py"],
+                [*command, "--code", HERE / "in_qgis/scenario_server.py"],
                 env=self.environment,
                 cwd=folder,
                 stdin=subprocess.DEVNULL,

@@ -24,7 +24,7 @@ def test_without_an_engine(desktop, scenario):
     desktop.run(scenario)
 
 
-@pytest.mark.parametrize("scenario", scenarios("running", "algorithms", "leaving"))
+@pytest.mark.parametrize("scenario", scenarios("running", "algorithms", "unloading"))
 def test_with_the_engine(equipped, scenario):
     equipped.run(scenario)
 

@@ -43,13 +43,13 @@ def wait(until, seconds=600):
 
 
 def message():
-    return dock().bench.status.text.text().replace("\u200b", "").replace("\u00a0", " ")
+    return dock().context.status.text.text().replace("\u200b", "").replace("\u00a0", " ")
 
 
 def finish(*tones, seconds=600):
     """Waits for the dock's work to end, and checks how it ended."""
-    wait(lambda: dock().bench.session.idle, seconds)
-    assert dock().bench.status.tone in (tones or ("done", "warning")), message()
+    wait(lambda: dock().context.session.idle, seconds)
+    assert dock().context.status.tone in (tones or ("done", "warning")), message()
     return message()
 
 
@@ -87,7 +87,7 @@ def answer_dialog(text):
 
 def on_screen(x, y):
     """Where a point in the scan's coordinates is on the canvas."""
-    point = canvas.mapSettings().layerToMapCoordinates(dock().bench.scan(), QgsPointXY(x, y))
+    point = canvas.mapSettings().layerToMapCoordinates(dock().context.scan(), QgsPointXY(x, y))
     pixel = canvas.getCoordinateTransform().transform(point)
     return QPoint(round(pixel.x()), round(pixel.y()))
 
@@ -103,10 +103,10 @@ def drag_map(start, end):
 
 def begin(sheet=None, only=("lines", "regions"), crs=None):
     """A new project with this scan, and a dock with default options."""
-    dock().bench.session.cancel() if dock().bench.session.busy else None
-    wait(lambda: not dock().bench.session.busy)
+    dock().context.session.cancel() if dock().context.session.busy else None
+    wait(lambda: not dock().context.session.busy)
     project.clear()
-    dock().bench.status.clear()
+    dock().context.status.clear()
     dock().tabs.setCurrentIndex(0)
     dock().recognize.set_settings({"only": only, "profile": "drawing"} if only else {})
     dock().recognize.fold.setCollapsed(True)
@@ -117,10 +117,10 @@ def begin(sheet=None, only=("lines", "regions"), crs=None):
         return None
     dock().add_scan(SHEETS / sheet)
     pause(0.1)
-    project.setCrs(QgsCoordinateReferenceSystem(crs) if crs else dock().bench.scan().crs())
+    project.setCrs(QgsCoordinateReferenceSystem(crs) if crs else dock().context.scan().crs())
     canvas.zoomToFullExtent()
     pause(0.1)
-    return dock().bench.scan()
+    return dock().context.scan()
 
 
 def recognize():

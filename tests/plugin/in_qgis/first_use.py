@@ -64,7 +64,7 @@ def _tiny_wheel(folder):
 
 def says_what_it_will_install_and_waits():
     with _computer():
-        assert dock().setup.install.isVisible() and dock().bench.session.idle
+        assert dock().setup.install.isVisible() and dock().context.session.idle
         assert not module("engine.home").folder().exists()
         look("setup")
 
@@ -95,7 +95,7 @@ def an_install_can_be_cancelled():
             press(dock().setup.install)
             wait(called)
             look("installing")
-            press(dock().bench.status.cancel)
+            press(dock().context.status.cancel)
             assert finish("hint") == "Cancelled."
             assert dock().setup.install.isEnabled()
         callers[0].settimeout(120)
@@ -149,7 +149,7 @@ def an_engine_of_another_version_offers_an_update():
     home.python_in(home.folder()).parent.mkdir(parents=True, exist_ok=True)
     home.python_in(home.folder()).touch()
     home.stamp_file().write_text(json.dumps({"version": "0.0.1", "requirements": []}))
-    dock().bench.status.clear()
+    dock().context.status.clear()
     with _computer():
         assert dock().setup.install.text() == "Update" and "0.0.1" in dock().setup.intro.text()
         look("update")
@@ -165,7 +165,7 @@ def the_menu_removes_the_engine():
         assert dock().work.isVisible()
         dock().menu.aboutToShow.emit()
         next(action for action in dock().menu.actions() if action.text() == "Remove the engine").trigger()
-        wait(lambda: dock().bench.session.idle)
+        wait(lambda: dock().context.session.idle)
         assert dock().setup.isVisible() and not home.folder().exists()
 
 

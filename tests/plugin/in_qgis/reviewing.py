@@ -36,7 +36,7 @@ def _at(column, row):
 
 
 def _settle():
-    wait(lambda: dock().bench.session.idle and not dock().review.link.pending)
+    wait(lambda: dock().context.session.idle and not dock().review.result.pending)
 
 
 def _open(crs=None):
@@ -69,7 +69,7 @@ def _kept(layer, column):
 
 def _whole_sheet():
     corners = QgsRectangle(QgsPointXY(*_at(0, 0)), QgsPointXY(*_at(600, 400)))
-    canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(dock().bench.scan(), corners))
+    canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(dock().context.scan(), corners))
     canvas.refresh()
     pause(0.1)
 
@@ -87,7 +87,7 @@ def a_review_by_keyboard_reaches_the_dxf():
     assert tab.progress.text() == "0 of 7 answered" and tab.queue.count() == 7
     _skip_to("well", None)
     assert tab.readings.captions == ["Scan", "1  well", "2  nothing"]
-    well = canvas.mapSettings().layerToMapCoordinates(dock().bench.scan(), QgsPointXY(*_at(70, 70)))
+    well = canvas.mapSettings().layerToMapCoordinates(dock().context.scan(), QgsPointXY(*_at(70, 70)))
     assert canvas.center().distance(well) < 1 and canvas.extent().height() < 150
     where, none = QPointF(tab.readings.tile(1).center()), Qt.MouseButton.NoButton
     hover = QMouseEvent(QEvent.Type.MouseMove, where, none, none, Qt.KeyboardModifier.NoModifier)
@@ -191,7 +191,7 @@ def tracing_goes_into_the_users_layer_in_another_crs():
     def traced(layer):
         (feature,) = layer.getFeatures()
         shape = QgsGeometry(feature.geometry())
-        shape.transform(QgsCoordinateTransform(layer.crs(), dock().bench.scan().crs(), project))
+        shape.transform(QgsCoordinateTransform(layer.crs(), dock().context.scan().crs(), project))
         return shape
 
     iface.setActiveLayer(paths)

@@ -64,14 +64,14 @@ def an_empty_project_invites_a_scan():
     look("no-results")
     dock().tabs.setCurrentIndex(0)
     press(dock().sample)
-    assert dock().bench.scan().isValid() and dock().recognize.run.isEnabled()
+    assert dock().context.scan().isValid() and dock().recognize.run.isEnabled()
 
 
 def a_run_loads_one_styled_group_on_the_scan():
     scan = begin("site.tif", only=None)
     look("ready")
     stages = []
-    dock().bench.session.staged.connect(lambda name, _: stages.append(name))
+    dock().context.session.staged.connect(lambda name, _: stages.append(name))
     found = recognize()
     look("done")
     assert "Tracing lines" in stages
@@ -129,7 +129,7 @@ def a_run_with_questions_offers_the_review():
     dock().recognize.advanced.set_values({"questions": 1})
     assert recognize()["ambiguities"].featureCount() == 1
     look("questions")
-    press(dock().bench.status.next)
+    press(dock().context.status.next)
     wait(lambda: dock().review.card)
     assert dock().review.isVisible() and dock().review.card["strip"] and not message()
     look("review-long-text")
@@ -144,7 +144,7 @@ def the_crs_set_in_qgis_is_honoured():
 def a_page_of_a_pdf_lies_where_qgis_draws_it():
     begin()
     page = project.addMapLayer(QgsRasterLayer(f"PDF:2:{SHEETS}/pages.pdf", "page"))
-    dock().bench.scans.setLayer(page)
+    dock().context.scans.setLayer(page)
     zoom = page.extent().width() / 800
     assert _circle(recognize()["lines"]).distance(160 * zoom, -150 * zoom) < 0.75
     assert (SHEETS / "pages_p2_planrec.gpkg").exists()
@@ -203,10 +203,10 @@ def a_preview_draws_on_the_map_and_adds_nothing_to_the_project():
     canvas.setExtent(QgsRectangle(*_site(90, 220), *_site(230, 80)))
     press(dock().recognize.try_out)
     finish()
-    pid = dock().bench.session.engine.pid
+    pid = dock().context.session.engine.pid
     press(dock().recognize.try_out)
     finish()
-    assert dock().bench.session.engine.pid == pid
+    assert dock().context.session.engine.pid == pid
     look("preview")
     overlay = dock().recognize.preview.overlay
     pause(0.2)
@@ -229,11 +229,11 @@ def cancel_stops_the_engine_and_qgis_never_freezes():
     clock.timeout.connect(lambda: ticks.append(time.monotonic()))
     clock.start(10)
     press(dock().recognize.run)
-    wait(lambda: dock().bench.status.bar.value() >= 10)
+    wait(lambda: dock().context.status.bar.value() >= 10)
     assert ticks and not dock().recognize.run.isEnabled()
-    pid = dock().bench.session.engine.pid
+    pid = dock().context.session.engine.pid
     look("running")
-    press(dock().bench.status.cancel)
+    press(dock().context.status.cancel)
     wait(lambda: message() == "Cancelled.")
     assert not is_running(pid) and set(SHEETS.iterdir()) == before and not layers()
 
@@ -241,8 +241,8 @@ def cancel_stops_the_engine_and_qgis_never_freezes():
 def an_engine_that_dies_is_reported_and_replaced():
     begin("large.png")
     press(dock().recognize.run)
-    wait(lambda: dock().bench.status.bar.value() > 0 and dock().bench.status.bar.maximum())
-    os.kill(dock().bench.session.engine.pid, signal.SIGKILL)
+    wait(lambda: dock().context.status.bar.value() > 0 and dock().context.status.bar.maximum())
+    os.kill(dock().context.session.engine.pid, signal.SIGKILL)
     assert "stopped unexpectedly" in finish("error")
     begin("site.tif")
     assert "lines" in recognize()
@@ -307,7 +307,7 @@ def a_result_exports_in_the_other_formats():
     begin("site.tif")
     count = recognize()["lines"].featureCount()
     dock().results.dxf.set_values({"underlay": True, "local_origin": True})
-    assert "<image" in export("site.svg") and dock().bench.status.tone == "done"
+    assert "<image" in export("site.svg") and dock().context.status.tone == "done"
     look("export-svg")
     dock().results.dxf.set_values({})
     assert "<image" not in export("bare.svg") and "nderlay" not in message()
@@ -345,7 +345,7 @@ def a_boxed_symbol_is_matched_kept_and_found():
     begin("site.tif", only=["lines", "symbols"])
     tab = dock().symbols
     dock().tabs.setCurrentWidget(tab)
-    wait(lambda: dock().bench.session.idle)
+    wait(lambda: dock().context.session.idle)
     assert tab.gallery.count() > 3 and not tab.gallery.item(0).icon().isNull()
     look("libraries")
     press(tab.teach.draw)
@@ -365,7 +365,7 @@ def inks_are_picked_renamed_merged_and_turned_off():
     begin("colours.png", only=["lines"])
     tab = dock().inks
     dock().tabs.setCurrentWidget(tab)
-    wait(lambda: dock().bench.session.idle)
+    wait(lambda: dock().context.session.idle)
     assert tab.list.count() == 3, message()
     press(tab.pick)
     click_map(250, -157.5)

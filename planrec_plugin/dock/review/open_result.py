@@ -16,16 +16,16 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from .. import results
-from ..dock.bench import Bench
-from ..messages import Failure, tr
+from ... import results
+from ...messages import Failure, tr
+from ..context import Context
 
 CLICK = 7  # screen px within which a click hits
 
 Reply = dict[str, Any]
 
 
-def carried(
+def transformed(
     shape: QgsGeometry, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
 ) -> QgsGeometry:
     """`shape` in another CRS, vertex for vertex."""
@@ -40,12 +40,12 @@ def carried(
     return moved
 
 
-class Link(QObject):
+class OpenResult(QObject):
     changed = pyqtSignal(dict)  # the engine's reply to a step that has changed the file
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
-        self.bench = bench
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.context = context
         self.path: Path | None = None
         self.pending = 0  # requests on their way
         self.kind: str | None = None  # of the questions that are listed
@@ -62,14 +62,14 @@ class Link(QObject):
         raise Failure(tr("No result is loaded yet. Recognize a scan, or open a result."))
 
     def to_canvas(self, shape: QgsGeometry) -> QgsGeometry:
-        return carried(shape, self.crs(), self.bench.canvas.mapSettings().destinationCrs())
+        return transformed(shape, self.crs(), self.context.canvas.mapSettings().destinationCrs())
 
     def from_canvas(self, shape: QgsGeometry) -> QgsGeometry:
-        return carried(shape, self.bench.canvas.mapSettings().destinationCrs(), self.crs())
+        return transformed(shape, self.context.canvas.mapSettings().destinationCrs(), self.crs())
 
-    def reach(self, point: QgsPointXY) -> float:
-        """How far a click on the canvas reaches, in the result's units."""
-        aside = QgsPointXY(point.x(), point.y() + CLICK * self.bench.canvas.mapUnitsPerPixel())
+    def tolerance(self, point: QgsPointXY) -> float:
+        """The search radius of a click on the canvas, in the result's units."""
+        aside = QgsPointXY(point.x(), point.y() + CLICK * self.context.canvas.mapUnitsPerPixel())
         return self.from_canvas(QgsGeometry.fromPolylineXY([point, aside])).length()
 
     def ask(
@@ -96,14 +96,14 @@ class Link(QObject):
                 always()
 
         self.pending += 1
-        self.bench.session.ask(
+        self.context.session.ask(
             tr("Review"),
             name,
             {"source": str(path), **arguments},
             deliver,
             otherwise=settle,
             quiet=True,
-            on_failure=self.bench.status.fail,
+            on_failure=self.context.status.fail,
         )
 
     def change(self, name: str, arguments: dict[str, Any], then: Callable[[Reply], None]) -> None:

@@ -11,10 +11,10 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QPainter, QPixmap
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QWidget
 
-from ..canvas.tools import BoxTool
-from ..messages import tr
-from . import widgets
-from .bench import Bench
+from ...canvas.tools import BoxTool
+from ...messages import tr
+from .. import widgets
+from ..context import Context
 from .libraries import Libraries, own_folder
 
 THUMBNAIL = 52  # px
@@ -37,11 +37,11 @@ def thumbnail(png: str) -> QPixmap:
 class Teach(QWidget):
     kept = pyqtSignal(str)  # the library
 
-    def __init__(self, bench: Bench, libraries: Libraries) -> None:
+    def __init__(self, context: Context, libraries: Libraries) -> None:
         super().__init__()
-        self._bench, self._libraries = bench, libraries
+        self._context, self._libraries = context, libraries
         self._example: dict[str, Any] = {}  # the scan and the box, as a request's arguments
-        self.matches = bench.band("#e0249a")
+        self.matches = context.band("#e0249a")
         self.draw = widgets.button(tr("Draw a box round a symbol"), self._pick)
         self.intro = widgets.label(
             tr("One example, on the map or in its legend, finds the rest."), faint=True
@@ -67,8 +67,8 @@ class Teach(QWidget):
 
         self.name.textChanged.connect(lambda text: self.keep.setEnabled(bool(text.strip())))
         self.name.returnPressed.connect(self.keep.click)
-        bench.scanChanged.connect(self._reset)
-        bench.resultMade.connect(self._reset)
+        context.scanChanged.connect(self._reset)
+        context.resultMade.connect(self._reset)
         libraries.changed.connect(self._list_targets)
         self._list_targets()
         self._reset()
@@ -91,19 +91,21 @@ class Teach(QWidget):
 
     def _discard(self) -> None:
         self._reset()
-        self._bench.status.clear()
+        self._context.status.clear()
 
     def _pick(self) -> None:
-        self._bench.pick(BoxTool, tr("Drag a tight box round one clear example on the map."), self._search)
-        with self._bench.reporting():  # the engine separates the ink while the user draws
-            self._bench.session.ask(tr("Finding the inks"), "inks", self._bench.sheet(), quiet=True)
+        self._context.pick(BoxTool, tr("Drag a tight box round one clear example on the map."), self._search)
+        with self._context.reporting():  # the engine separates the ink while the user draws
+            self._context.session.ask(
+                tr("Finding the inks"), "inks", self._context.search_arguments(), quiet=True
+            )
 
     def _search(self, box: QgsGeometry) -> None:
-        layer = self._bench.scan()
-        example = {**self._bench.sheet(), "box": self._bench.on_scan(box).asWkt()}
+        layer = self._context.scan()
+        example = {**self._context.search_arguments(), "box": self._context.on_scan(box).asWkt()}
         crs, began = layer.crs(), time.monotonic()
         self._reset()
-        self._bench.session.ask(
+        self._context.session.ask(
             tr("Looking for the symbol"),
             "match",
             example,
@@ -122,7 +124,7 @@ class Teach(QWidget):
         self.name.setFocus()
         partly = [tr("The sheet is huge, so only this part was searched.")] * ("area" in example["options"])
         headline = tr("Matches: {0}, in {1:.1f} s. If they look right, name the symbol and keep it.")
-        self._bench.status.report(headline.format(len(boxes), time.monotonic() - began), answer, partly)
+        self._context.status.report(headline.format(len(boxes), time.monotonic() - began), answer, partly)
 
     def _keep(self) -> None:
         library, label = self.target.currentData(), self.name.text().strip()
@@ -132,7 +134,7 @@ class Teach(QWidget):
             self._libraries.tick(library)
             self.kept.emit(library)
             headline = tr("{0} is kept in {1}. Recognize now finds it.")
-            self._bench.status.report(headline.format(label, self._libraries.title(library)), answer)
+            self._context.status.report(headline.format(label, self._libraries.title(library)), answer)
 
         arguments = {**self._example, "library": library, "label": label}
-        self._bench.session.ask(tr("Keeping the symbol"), "add_example", arguments, done)
+        self._context.session.ask(tr("Keeping the symbol"), "add_example", arguments, done)

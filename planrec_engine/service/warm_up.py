@@ -11,7 +11,7 @@ from planrec_engine.common.bundled import resource
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
 from planrec_engine.service import runs
-from planrec_engine.service.sheets import read_part
+from planrec_engine.service.scan_cache import read_part
 
 WARM_SIDE, WAKE_SIDE = 700, 450  # px of a sample's middle; enough to reach each stage's kernels
 
@@ -29,18 +29,18 @@ def warm(report: Report) -> dict[str, Any]:
         def on_stage(_: str, done: float, start: float = start, end: float = end) -> None:
             report.stage("Compiling for this computer", start + done * (end - start))
 
-        _try(sample, WARM_SIDE, options, Report(on_stage=on_stage))
+        _preview_sample(sample, WARM_SIDE, options, Report(on_stage=on_stage))
     return {}
 
 
 def wake(report: Report) -> dict[str, Any]:
     """Loads the libraries, the compiled kernels and the OCR model into this process."""
     slow = Report(on_compiling=lambda _: report.stage("Compiling for this computer, on a first run only", 0))
-    _try("cadastre.tif", WAKE_SIDE, {}, slow)
+    _preview_sample("cadastre.tif", WAKE_SIDE, {}, slow)
     return {}
 
 
-def _try(sample: str, side: int, options: dict[str, Any], report: Report) -> None:
+def _preview_sample(sample: str, side: int, options: dict[str, Any], report: Report) -> None:
     path = resource("samples", sample)
     scan = read_part(path, Options(), Report())
     middle = shapely.Point(scan.shape[1] / 2, scan.shape[0] / 2).buffer(side / 2).envelope

@@ -7,23 +7,23 @@ from typing import Callable
 from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QGridLayout, QPushButton, QWidget
 
-from ..dock import widgets
-from ..messages import tr
+from ...messages import tr
+from .. import widgets
 from .corrections import Corrections
-from .link import Link
+from .open_result import OpenResult
 from .tracing import Tracing
 
 COLUMNS = 2
 
 
 class Toolbox(QWidget):
-    def __init__(self, link: Link) -> None:
+    def __init__(self, result: OpenResult) -> None:
         super().__init__()
-        self._picker = link.bench.picker
+        self._picker = result.context.picker
         self.buttons: dict[str, QPushButton] = {}
         self._grid = QGridLayout()
         self._grid.setSpacing(4)
-        correct, trace = Corrections(link, self), Tracing(link)
+        correct, trace = Corrections(result, self), Tracing(result)
         self._add("reject", tr("Reject"), "/mActionDeleteSelected.svg", correct.reject)
         self._add("relabel", tr("Relabel"), "/mActionChangeLabelProperties.svg", correct.relabel)
         self._add("add", tr("Add a symbol"), "/mActionCapturePoint.svg", correct.add_symbol)

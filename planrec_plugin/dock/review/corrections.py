@@ -7,9 +7,9 @@ from typing import Callable
 from qgis.core import QgsGeometry, QgsProject
 from qgis.PyQt.QtWidgets import QInputDialog, QWidget
 
-from ..canvas.tools import BoxTool, ShapeTool, SpanTool, SpotTool
-from ..messages import Failure, tr
-from .link import Link, Reply
+from ...canvas.tools import BoxTool, ShapeTool, SpanTool, SpotTool
+from ...messages import Failure, tr
+from .open_result import OpenResult, Reply
 
 LABELLED = ("symbols", "openings", "text", "textures", "rooms", "regions")
 CHOICES = {"opening": ["door", "window", "sliding"], "texture": ["hatch", "grid", "tiling", "scatter"]}
@@ -18,8 +18,8 @@ CHOICES = {"opening": ["door", "window", "sliding"], "texture": ["hatch", "grid"
 class Corrections:
     """Each tool stays on until Esc, a right click or another tool."""
 
-    def __init__(self, link: Link, parent: QWidget) -> None:
-        self._link, self._bench, self._parent = link, link.bench, parent
+    def __init__(self, result: OpenResult, parent: QWidget) -> None:
+        self._result, self._context, self._parent = result, result.context, parent
         self._last_label = ""
 
     def reject(self) -> None:
@@ -38,27 +38,27 @@ class Corrections:
 
     def _start(self, tool: type[ShapeTool], hint: str, act: Callable[[QgsGeometry], None]) -> None:
         def deliver(shape: QgsGeometry) -> None:
-            with self._bench.reporting():
+            with self._context.reporting():
                 act(shape)
 
-        self._bench.picker.pick(tool, deliver, repeat=True)
-        self._bench.status.say(hint)
+        self._context.picker.pick(tool, deliver, repeat=True)
+        self._context.status.say(hint)
 
     def _click(self, spot: QgsGeometry, layers: tuple[str, ...] | None = None) -> dict:
         root, centre = QgsProject.instance().layerTreeRoot(), spot.centroid()
-        nodes = {name: root.findLayer(layer.id()) for name, layer in self._link.layers().items()}
+        nodes = {name: root.findLayer(layer.id()) for name, layer in self._result.layers().items()}
         shown = [name for name, node in nodes.items() if node is not None and node.isVisible()]
         return {
-            "point": self._link.from_canvas(centre).asWkt(),
-            "reach": self._link.reach(centre.asPoint()),
+            "point": self._result.from_canvas(centre).asWkt(),
+            "reach": self._result.tolerance(centre.asPoint()),
             "layers": [name for name in shown if layers is None or name in layers],
         }
 
     def _change(self, name: str, arguments: dict, message: str) -> None:
         def done(reply: Reply) -> None:
-            self._bench.status.say(message.format(arguments.get("reading") or reply.get("subject")), "done")
+            self._context.status.say(message.format(arguments.get("reading") or reply.get("subject")), "done")
 
-        self._link.change(name, arguments, done)
+        self._result.change(name, arguments, done)
 
     def _reject(self, spot: QgsGeometry) -> None:
         self._change("correct", {**self._click(spot), "reading": None}, tr("The {0} is rejected."))
@@ -80,21 +80,21 @@ class Corrections:
             if label := self._ask(fixed or feature["labels"], feature["reading"], free=not fixed):
                 self._change("correct", {**click, "reading": label}, tr("It is now “{0}”."))
 
-        self._link.ask("feature", click, found)
+        self._result.ask("feature", click, found)
 
     def _add_symbol(self, box: QgsGeometry) -> None:
-        place = self._link.from_canvas(box).asWkt()
+        place = self._result.from_canvas(box).asWkt()
 
         def listed(reply: Reply) -> None:
             if label := self._ask(reply["labels"], self._last_label or next(iter(reply["labels"]), "")):
                 self._last_label = label
                 self._change("add_symbol", {"box": place, "reading": label}, tr("Added “{0}”."))
 
-        self._link.ask("labels", {}, listed)
+        self._result.ask("labels", {}, listed)
 
     def _close_gap(self, span: QgsGeometry) -> None:
         arguments = {
-            "span": self._link.from_canvas(span).asWkt(),
-            "reach": self._link.reach(span.asPolyline()[0]),
+            "span": self._result.from_canvas(span).asWkt(),
+            "reach": self._result.tolerance(span.asPolyline()[0]),
         }
         self._change("close_gap", arguments, tr("The gap is closed."))

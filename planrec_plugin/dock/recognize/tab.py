@@ -12,16 +12,18 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from .. import options, results, scan
-from ..draft import Draft
-from ..messages import Failure, tr
-from . import widgets
-from .bench import Bench
-from .inks_tab import InksTab
-from .libraries import Libraries
-from .option_form import OptionForm, Presets
-from .placing import AreaControl, ScaleControl
+from ... import options, results, scan
+from ...draft import Draft
+from ...messages import Failure, tr
+from .. import widgets
+from ..context import Context
+from ..inks.tab import InksTab
+from ..option_form import OptionForm
+from ..symbols.libraries import Libraries
+from .area import AreaControl
+from .presets import Presets
 from .preview import Preview
+from .scale import ScaleControl
 
 OUTPUT = "planrec/output"  # a custom property of the scan's layer: where its last result went
 
@@ -30,15 +32,15 @@ class RecognizeTab(QWidget):
     librariesWanted = pyqtSignal()
     reviewWanted = pyqtSignal()
 
-    def __init__(self, bench: Bench, libraries: Libraries, inks: InksTab) -> None:
+    def __init__(self, context: Context, libraries: Libraries, inks: InksTab) -> None:
         super().__init__()
-        self._bench, self._libraries, self._inks = bench, libraries, inks
-        self.preview = Preview(bench)
+        self._context, self._libraries, self._inks = context, libraries, inks
+        self.preview = Preview(context)
         self.main = OptionForm([options.profile()])
         self.advanced = OptionForm(options.advanced())
         self.stages: dict[str, QCheckBox] = {}
-        self.area = AreaControl(bench)
-        self.scale = ScaleControl(bench)
+        self.area = AreaControl(context)
+        self.scale = ScaleControl(context)
         self.chosen = widgets.label()
         self.output = QgsFileWidget()
         self.output.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
@@ -68,7 +70,7 @@ class RecognizeTab(QWidget):
         widgets.column(self, widgets.scrolling(form, self.fold, None), margin=0)
 
         self.preview.shownChanged.connect(self.hide_preview.setVisible)
-        bench.scanChanged.connect(self._on_scan)
+        context.scanChanged.connect(self._on_scan)
         libraries.changed.connect(self._name_libraries)
         self._on_scan()
         self._name_libraries()
@@ -105,18 +107,18 @@ class RecognizeTab(QWidget):
         if not chosen["only"]:
             raise Failure(tr("Tick at least one thing to find."))
         pixel_size = self.scale.pixel_size()
-        if pixel_size or not scan.is_plain(self._bench.scan()):
+        if pixel_size or not scan.is_plain(self._context.scan()):
             chosen.update(scale=None, dpi=None)  # a printed scale from a preset yields to what is known
         return {**chosen, "pixel_size": pixel_size, "ink": self._inks.choices()}
 
     def _on_scan(self) -> None:
-        layer = self._bench.scans.currentLayer()
+        layer = self._context.scans.currentLayer()
         for widget in (self.scale, self.main.layout.labelForField(self.scale)):
             widget.setVisible(layer is not None and scan.is_plain(layer))
         self.run.setEnabled(layer is not None)
         self.try_out.setEnabled(layer is not None)
         try:
-            path, page = scan.scan_file(self._bench.scan())
+            path, page = scan.scan_file(self._context.scan())
         except Failure:
             self.output.setFilePath("")
             return
@@ -131,15 +133,15 @@ class RecognizeTab(QWidget):
 
     def _clear(self) -> None:
         self.preview.clear()
-        self._bench.status.clear()
+        self._context.status.clear()
 
     def _preview(self) -> None:
-        with self._bench.reporting():
+        with self._context.reporting():
             self.preview.start(self._options())
 
     def _recognize(self) -> None:
-        with self._bench.reporting():
-            layer = self._bench.scan()
+        with self._context.reporting():
+            layer = self._context.scan()
             arguments = scan.describe(layer, {**self._options(), "area": self.area.wkt()})
             typed = self.output.filePath().strip()
             if not typed:
@@ -150,10 +152,10 @@ class RecognizeTab(QWidget):
             beside = draft.output.parent == source.parent  # then it follows a project that is moved
             layer.setCustomProperty(OUTPUT, draft.output.name if beside else str(draft.output))
             crs, began = layer.crs(), time.monotonic()
-            self._bench.session.ask(
+            self._context.session.ask(
                 tr("Recognizing"),
                 "recognize",
-                {**arguments, "output": str(draft.path), **draft.continuing(QgsProject.instance())},
+                {**arguments, "output": str(draft.path), **draft.rerun_arguments(QgsProject.instance())},
                 lambda answer: self._load(draft, crs, answer, began),
                 otherwise=draft.discard,
             )
@@ -162,12 +164,12 @@ class RecognizeTab(QWidget):
         self, draft: Draft, crs: QgsCoordinateReferenceSystem, answer: dict[str, Any], began: float
     ) -> None:
         self.preview.clear()
-        self._bench.canvas.stopRendering()
+        self._context.canvas.stopRendering()
         notes = draft.load(QgsProject.instance(), crs, answer)
         headline = tr("Done in {0:.0f} s: {1}").format(
-            time.monotonic() - began, results.tally(answer["counts"])
+            time.monotonic() - began, results.counts_text(answer["counts"])
         )
-        self._bench.status.report(headline, answer, notes)
+        self._context.status.report(headline, answer, notes)
         if answer["counts"].get("ambiguities"):
-            self._bench.status.offer(tr("Review the questions"), self.reviewWanted.emit)
-        self._bench.resultMade.emit(draft.output)
+            self._context.status.offer(tr("Review the questions"), self.reviewWanted.emit)
+        self._context.resultMade.emit(draft.output)

@@ -13,10 +13,8 @@ from planrec_engine.document import journal
 from planrec_engine.document.journal import Answer
 from planrec_engine.document.questions import Question
 from planrec_engine.document.store import Document, opened, overlap
-from planrec_engine.review import cards, teaching, tracing
-from planrec_engine.review import scan_crops as looks
-from planrec_engine.review import steps as review
-from planrec_engine.review.consequences import place_symbol as placing
+from planrec_engine.review import cards, scan_crops, steps, teaching, tracing
+from planrec_engine.review.consequences import place_symbol
 from planrec_engine.service.pictures import png
 
 CARD, THUMBNAIL = 280, 120  # px
@@ -35,7 +33,7 @@ def _card(document: Document, question: Question, side: int) -> dict[str, Any]:
 def _with_strip(document: Document, card: dict[str, Any]) -> dict[str, Any]:
     """A text's card also has its crop turned level, as a long string is too small to read in a square."""
     corners = next(filter(None, card["figures"]), None)
-    if card["kind"] != "text" or not corners or (pixels := looks.scan_of(document)) is None:
+    if card["kind"] != "text" or not corners or (pixels := scan_crops.scan_of(document)) is None:
         return card
     top, origin, right = shapely.get_coordinates(document.to_pixels(shapely.from_wkt(corners)))
     across, down = right - origin, origin - top
@@ -48,20 +46,20 @@ def _with_strip(document: Document, card: dict[str, Any]) -> dict[str, Any]:
     onto = (
         Affine(a, b, c, d, e, f) @ Affine.scale(1 / zoom) @ Affine.translation(-STRIP[0] / 2, -STRIP[1] / 2)
     )
-    picture = png(looks.sample(pixels, onto, STRIP), max(STRIP))
+    picture = png(scan_crops.sample(pixels, onto, STRIP), max(STRIP))
     return {**card, "strip": picture, "marked": ((box + STRIP_MARGIN * height) * zoom).tolist()}
 
 
 def _state(document: Document, kind: str | None, wanted: list[int]) -> dict[str, Any]:
     """The queue, with the card of the first of `wanted` that is still open, or else of the first in it."""
-    questions = review.queue(document)
+    questions = steps.queue(document)
     listed = {question.id: question for question in questions if kind in (None, question.kind)}
     shown = next((listed[fid] for fid in [*wanted, *listed] if fid in listed), None)
     return {
         "queue": [
             {"id": q.id, "kind": q.kind, "question": q.question, "options": q.options} for q in questions
         ],
-        "answered": review.count_answered(document),
+        "answered": steps.count_answered(document),
         "steps": journal.count_steps(document),
         "card": shown and _with_strip(document, _card(document, shown, CARD)),
     }
@@ -71,8 +69,8 @@ def _outcome(
     document: Document, given: list[Answer], kind: str | None, skipped: list[int], wanted: Sequence[int] = ()
 ) -> dict[str, Any]:
     """The state after a step. What the user has skipped comes last."""
-    fresh = [q.id or 0 for q in review.queue(document, kind) if q.id not in skipped]
-    like = review.like_ids(document, given[0].question) if len(given) == 1 else []
+    fresh = [q.id or 0 for q in steps.queue(document, kind) if q.id not in skipped]
+    like = steps.like_ids(document, given[0].question) if len(given) == 1 else []
     return {
         **_state(document, kind, [*wanted, *fresh[:1], *skipped]),
         "changed": sorted({change.layer for change in document.changes}),
@@ -91,37 +89,37 @@ def answer(
     report: Report, source: str, kind: str | None, skipped: list[int], ids: list[int], reading: str | None
 ) -> dict[str, Any]:
     with opened(Path(source)) as document:
-        return _outcome(document, review.answer(document, ids, reading), kind, skipped)
+        return _outcome(document, steps.answer(document, ids, reading), kind, skipped)
 
 
 def undo(report: Report, source: str, kind: str | None, skipped: list[int]) -> dict[str, Any]:
     with opened(Path(source)) as document:
-        given = review.undo(document)
+        given = steps.undo(document)
         place = given[0].question.geometry
-        reopened = [q.id or 0 for q in review.queue(document) if overlap(q.geometry, place) > 0.5]
+        reopened = [q.id or 0 for q in steps.queue(document) if overlap(q.geometry, place) > 0.5]
         return {**_outcome(document, given, kind, skipped, reopened), "like": []}
 
 
 def thumbnails(report: Report, source: str, ids: list[int]) -> dict[str, Any]:
     with opened(Path(source)) as document:
-        still = [question for question in review.queue(document) if question.id in ids]
+        still = [question for question in steps.queue(document) if question.id in ids]
         still.sort(key=lambda question: ids.index(question.id or 0))
         return {"cards": [_card(document, question, THUMBNAIL) for question in still[:MOST_THUMBNAILS]]}
 
 
 def labels(report: Report, source: str) -> dict[str, Any]:
     with opened(Path(source)) as document:
-        return {"labels": placing.known_labels(document)}
+        return {"labels": place_symbol.known_labels(document)}
 
 
 def _clicked(document: Document, point: str, reach: float, layers: list[str]) -> Question:
-    return review.feature_at(document, shapely.from_wkt(point), reach, layers)
+    return steps.feature_at(document, shapely.from_wkt(point), reach, layers)
 
 
 def feature(report: Report, source: str, point: str, reach: float, layers: list[str]) -> dict[str, Any]:
     with opened(Path(source)) as document:
         found = _clicked(document, point, reach, layers)
-        known = placing.known_labels(document) if found.kind == "symbol" else []
+        known = place_symbol.known_labels(document) if found.kind == "symbol" else []
         return {"kind": found.kind, "reading": found.options[0], "labels": known}
 
 
@@ -137,21 +135,21 @@ def correct(
 ) -> dict[str, Any]:
     with opened(Path(source)) as document:
         found = _clicked(document, point, reach, layers)
-        return _outcome(document, review.correct(document, found, reading), kind, skipped)
+        return _outcome(document, steps.correct(document, found, reading), kind, skipped)
 
 
 def add_symbol(
     report: Report, source: str, kind: str | None, skipped: list[int], box: str, reading: str
 ) -> dict[str, Any]:
     with opened(Path(source)) as document:
-        return _outcome(document, review.add_symbol(document, shapely.from_wkt(box), reading), kind, skipped)
+        return _outcome(document, steps.add_symbol(document, shapely.from_wkt(box), reading), kind, skipped)
 
 
 def close_gap(
     report: Report, source: str, kind: str | None, skipped: list[int], span: str, reach: float
 ) -> dict[str, Any]:
     with opened(Path(source)) as document:
-        return _outcome(document, review.close_gap(document, shapely.from_wkt(span), reach), kind, skipped)
+        return _outcome(document, steps.close_gap(document, shapely.from_wkt(span), reach), kind, skipped)
 
 
 def keep(report: Report, source: str, folder: str) -> dict[str, Any]:

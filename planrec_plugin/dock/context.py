@@ -30,7 +30,7 @@ except AttributeError:  # before QGIS 3.34
 SEARCHED_PIXELS = 40_000_000  # more would make a search that the user waits for slow
 
 
-class Bench(QObject):
+class Context(QObject):
     scanChanged = pyqtSignal()
     resultMade = pyqtSignal(object)  # its Path
     closing = pyqtSignal()
@@ -85,8 +85,8 @@ class Bench(QObject):
             QgsGeometry.fromQPolygonF(self.canvas.mapSettings().visiblePolygon()).convexHull()
         )
 
-    def sheet(self) -> dict[str, Any]:
-        """The scan as a request's arguments: all of it, or of a huge one what lies round the view."""
+    def search_arguments(self) -> dict[str, Any]:
+        """The scan as a request's arguments. A huge scan is cut down to the part round the view."""
         layer = self.scan()
         if layer.width() * layer.height() <= SEARCHED_PIXELS:
             return scan.describe(layer, {})

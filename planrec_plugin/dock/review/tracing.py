@@ -9,10 +9,10 @@ from qgis.core import QgsGeometry, QgsPointXY, QgsVectorLayer, QgsVectorLayerUti
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 
-from ..canvas.tools import ShapeTool, SpotTool
-from ..messages import Failure, tr
-from .figures import LINE, POLYGON, marker
-from .link import Link, Reply, carried
+from ...canvas.tools import ShapeTool, SpotTool
+from ...messages import Failure, tr
+from .open_result import OpenResult, Reply, transformed
+from .pictures import LINE, POLYGON, marker
 
 FINISH, BACK = "finish", "back"
 
@@ -35,13 +35,13 @@ class FollowTool(ShapeTool):
 
 
 class Tracing:
-    def __init__(self, link: Link) -> None:
-        self._link, self._bench = link, link.bench
+    def __init__(self, result: OpenResult) -> None:
+        self._result, self._context = result, result.context
         self._legs: list[list[QgsPointXY]] = []  # in the result's coordinates; the first is the start alone
         self._waiting: deque[Any] = deque()  # what the user did while the engine sought the last leg
         self._seeking = False
-        self.band = marker(link)
-        self._bench.picker.ended.connect(self._forget)
+        self.band = marker(result)
+        self._context.picker.ended.connect(self._forget)
 
     def follow(self) -> None:
         def make(canvas: QgsMapCanvas) -> FollowTool:
@@ -49,26 +49,28 @@ class Tracing:
             tool.used.connect(self._use)
             return tool
 
-        with self._bench.reporting():
+        with self._context.reporting():
             name = self._target().name()
-            self._bench.picker.pick(make, lambda _: None)
+            self._context.picker.pick(make, lambda _: None)
             hint = tr("Click points on the lines, and right-click to add the path to {0}.")
-            self._bench.status.say(hint.format(name))
+            self._context.status.say(hint.format(name))
 
     def take_area(self) -> None:
         def deliver(spot: QgsGeometry) -> None:
-            with self._bench.reporting():
-                point = self._link.from_canvas(spot.centroid()).asWkt()
-                self._link.ask("area", {"point": point}, lambda r: self._add(QgsGeometry.fromWkt(r["area"])))
+            with self._context.reporting():
+                point = self._result.from_canvas(spot.centroid()).asWkt()
+                self._result.ask(
+                    "area", {"point": point}, lambda r: self._add(QgsGeometry.fromWkt(r["area"]))
+                )
 
-        with self._bench.reporting():
+        with self._context.reporting():
             name = self._target().name()
-            self._bench.picker.pick(SpotTool, deliver, repeat=True)
-            self._bench.status.say(tr("Click inside a region to add it to {0}.").format(name))
+            self._context.picker.pick(SpotTool, deliver, repeat=True)
+            self._context.status.say(tr("Click inside a region to add it to {0}.").format(name))
 
     def _target(self) -> QgsVectorLayer:
-        layer = self._bench.iface.activeLayer()
-        own = isinstance(layer, QgsVectorLayer) and layer not in self._link.layers().values()
+        layer = self._context.iface.activeLayer()
+        own = isinstance(layer, QgsVectorLayer) and layer not in self._result.layers().values()
         if not own or layer.geometryType() not in (LINE, POLYGON):
             raise Failure(tr("Select a line or polygon layer of your own in the Layers panel first."))
         return layer
@@ -88,7 +90,7 @@ class Tracing:
     def _go_on(self) -> None:
         while self._waiting and not self._seeking:
             action = self._waiting.popleft()
-            with self._bench.reporting():
+            with self._context.reporting():
                 if isinstance(action, QgsPointXY):
                     self._seek(action)
                 elif action == BACK:
@@ -97,11 +99,11 @@ class Tracing:
                     points, self._legs = self._points(), []
                     self._add(QgsGeometry.fromPolylineXY(points))
                 else:
-                    self._bench.picker.stop()
+                    self._context.picker.stop()
         self.band.reset(LINE)
         if points := self._points():  # a lone start shows as a dot
             self.band.setToGeometry(
-                self._link.to_canvas(QgsGeometry.fromPolylineXY([*points, points[-1]])), None
+                self._result.to_canvas(QgsGeometry.fromPolylineXY([*points, points[-1]])), None
             )
 
     def _seek(self, click: QgsPointXY) -> None:
@@ -117,11 +119,11 @@ class Tracing:
 
         arguments = {
             "start": QgsGeometry.fromPointXY(legs[-1][-1]).asWkt() if legs else None,
-            "end": self._link.from_canvas(QgsGeometry.fromPointXY(click)).asWkt(),
-            "reach": self._link.reach(click),
+            "end": self._result.from_canvas(QgsGeometry.fromPointXY(click)).asWkt(),
+            "reach": self._result.tolerance(click),
         }
         self._seeking = True
-        self._link.ask("follow", arguments, found, go_on)
+        self._result.ask("follow", arguments, found, go_on)
 
     def _add(self, shape: QgsGeometry) -> None:
         layer = self._target()
@@ -131,7 +133,7 @@ class Tracing:
                 raise Failure(tr("{0} holds polygons, and this path encloses nothing.").format(layer.name()))
         if not (layer.isEditable() or layer.startEditing()):
             raise Failure(tr("{0} is read-only. Select another layer.").format(layer.name()))
-        shapes = carried(shape, self._link.crs(), layer.crs()).coerceToType(layer.wkbType())
+        shapes = transformed(shape, self._result.crs(), layer.crs()).coerceToType(layer.wkbType())
         layer.beginEditCommand(tr("Trace with planrec"))
         context = layer.createExpressionContext()
         if not all(
@@ -141,4 +143,4 @@ class Tracing:
             raise Failure(tr("{0} does not take new features. Select another layer.").format(layer.name()))
         layer.endEditCommand()
         layer.triggerRepaint()
-        self._bench.status.say(tr("Added to {0}. Edit > Undo takes it back.").format(layer.name()), "done")
+        self._context.status.say(tr("Added to {0}. Edit > Undo takes it back.").format(layer.name()), "done")

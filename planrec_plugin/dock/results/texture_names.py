@@ -8,10 +8,10 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
-from .. import results
-from ..messages import Failure, tr
-from . import widgets
-from .bench import Bench
+from ... import results
+from ...messages import Failure, tr
+from .. import widgets
+from ..context import Context
 
 FIELD = "class"
 OLD_NAME = Qt.ItemDataRole.UserRole
@@ -37,9 +37,9 @@ def rename(layer: QgsVectorLayer, old: str, new: str) -> None:
 
 
 class TextureNames(QWidget):
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self._bench = bench
+        self._context = context
         self._path: Path | None = None
         self.table = QTreeWidget()
         self.table.setHeaderLabels([tr("Class"), tr("Kind"), tr("Areas")])
@@ -91,12 +91,12 @@ class TextureNames(QWidget):
     def _flash(self, item: QTreeWidgetItem) -> None:
         layer = self._layer()
         if layer is not None:
-            self._bench.canvas.flashFeatureIds(layer, _members(layer, item.data(0, OLD_NAME)))
+            self._context.canvas.flashFeatureIds(layer, _members(layer, item.data(0, OLD_NAME)))
 
     def _rename(self, item: QTreeWidgetItem) -> None:
         layer, old, new = self._layer(), item.data(0, OLD_NAME), item.text(0).strip()
         self._later.start(0)
         if layer is not None and new and new != old:
-            with self._bench.reporting():
+            with self._context.reporting():
                 rename(layer, old, new)
-                self._bench.status.say(tr("The areas of {0} are now {1}.").format(old, new), "done")
+                self._context.status.say(tr("The areas of {0} are now {1}.").format(old, new), "done")

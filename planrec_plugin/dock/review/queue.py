@@ -8,8 +8,8 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QPalette
 from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy
 
-from ..messages import tr
-from .figures import title
+from ...messages import tr
+from .pictures import title
 
 ID = Qt.ItemDataRole.UserRole
 LEAST_ROWS = 3

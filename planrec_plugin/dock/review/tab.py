@@ -11,14 +11,15 @@ from qgis.gui import QgsMapTool
 from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QLineEdit, QProgressBar, QWidget
 
-from .. import results
-from ..dock import widgets
-from ..dock.bench import Bench
-from ..messages import tr
-from .figures import Card, Highlight, title
-from .link import Link, Reply
+from ... import results
+from ...messages import tr
+from .. import widgets
+from ..context import Context
+from .like_cases import LikeCases
+from .open_result import OpenResult, Reply
+from .pictures import Card, Highlight, title
 from .queue import Queue, kinds
-from .readings import MOST_READINGS, LikeSheet, Readings
+from .readings import MOST_READINGS, Readings
 from .toolbox import Toolbox
 
 ZOOM = 3  # the canvas shows this many times a question's crop
@@ -28,12 +29,12 @@ TYPED = ("symbol", "text")  # the kinds that take a label or text of the user's
 class ReviewTab(QWidget):
     learned = pyqtSignal(str)  # the folder that the lessons were kept in
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self._bench, self.link = bench, Link(bench)
+        self._context, self.result = context, OpenResult(context)
         self.card: Card | None = None
         self._like: tuple[list[int], str, str | None] = ([], "", None)  # the ids, their kind, and the answer
-        self.highlight = Highlight(self.link)
+        self.highlight = Highlight(self.result)
         self._build()
         self._keys: dict[Any, Callable[[], None]] = {
             **{Qt.Key.Key_1 + k: lambda k=k: self._choose(k) for k in range(MOST_READINGS)},
@@ -51,10 +52,10 @@ class ReviewTab(QWidget):
         self.readings.chosen.connect(self._choose)
         self.readings.pointed.connect(lambda place: self.highlight.show(self.card, place))
         self.typed.returnPressed.connect(self._answer_typed)
-        self.link.changed.connect(self._show)
-        bench.resultMade.connect(self._on_result)
-        bench.closing.connect(self._let_go)
-        bench.canvas.installEventFilter(self)
+        self.result.changed.connect(self._show)
+        context.resultMade.connect(self._on_result)
+        context.closing.connect(self._let_go)
+        context.canvas.installEventFilter(self)
         QgsProject.instance().layersAdded.connect(self._list)
         QgsProject.instance().layersRemoved.connect(self._list)
         self._clear()
@@ -71,7 +72,7 @@ class ReviewTab(QWidget):
             tr("Shows the cases like the one just answered, to check them first"),
             primary=True,
         )
-        self.queue, self.tools = Queue(), Toolbox(self.link)
+        self.queue, self.tools = Queue(), Toolbox(self.result)
         self.keep = widgets.button(
             tr("Keep what was learned…"),
             self._ask_folder,
@@ -121,7 +122,7 @@ class ReviewTab(QWidget):
         """The keys still answer after the map was panned, unless one of QGIS's digitising tools has it."""
         if event.type() not in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress):
             return False
-        tool = self._bench.canvas.mapTool()
+        tool = self._context.canvas.mapTool()
         digitising = tool is not None and tool.flags() & QgsMapTool.Flag.EditTool
         if digitising or not (self._shown() and self.isEnabled() and self._action(event)):
             return False
@@ -132,18 +133,18 @@ class ReviewTab(QWidget):
         return not self.visibleRegion().isEmpty()
 
     def _let_go(self) -> None:
-        self._bench.canvas.removeEventFilter(self)
+        self._context.canvas.removeEventFilter(self)
         QgsProject.instance().layersAdded.disconnect(self._list)
         QgsProject.instance().layersRemoved.disconnect(self._list)
-        self.link.path = None
+        self.result.path = None
 
     def _list(self) -> None:
         self.files.clear()
         for path in results.loaded(QgsProject.instance()):
             self.files.addItem(path.name, str(path))
-        self.files.setCurrentIndex(max(self.files.findData(str(self.link.path)), 0))
+        self.files.setCurrentIndex(max(self.files.findData(str(self.result.path)), 0))
         self.files.setVisible(self.files.count() > 1)
-        if self.files.currentData() != (self.link.path and str(self.link.path)):
+        if self.files.currentData() != (self.result.path and str(self.result.path)):
             self._open()
 
     def _on_result(self, path: Path) -> None:
@@ -152,7 +153,7 @@ class ReviewTab(QWidget):
 
     def _open(self) -> None:
         path = self.files.currentData()
-        self.link.path, self.link.skipped, self.link.kind = path and Path(path), [], None
+        self.result.path, self.result.skipped, self.result.kind = path and Path(path), [], None
         self.filter.setCurrentIndex(0)
         self._clear()
         self._refresh()
@@ -161,19 +162,21 @@ class ReviewTab(QWidget):
         self._like = ([], "", None)
         self._show({"queue": [], "answered": 0, "steps": 0, "card": None})
         waiting = tr("Reading the questions…")
-        self.question.setText(waiting if self.link.path else tr("Recognize a scan first, or open a result."))
+        self.question.setText(
+            waiting if self.result.path else tr("Recognize a scan first, or open a result.")
+        )
 
     def _refresh(self, wanted: list[int] | None = None) -> None:
         def show(reply: Reply) -> None:
             self._show(reply)
             self._zoom()
 
-        if self.link.path and self.isVisible():
+        if self.result.path and self.isVisible():
             wanted = wanted or ([self.card["id"]] if self.card else [])
-            self.link.ask("questions", {"kind": self.link.kind, "wanted": wanted}, show)
+            self.result.ask("questions", {"kind": self.result.kind, "wanted": wanted}, show)
 
     def _filter(self) -> None:
-        self.link.kind = self.filter.currentData()
+        self.result.kind = self.filter.currentData()
         self._refresh()
 
     def _show(self, reply: Reply) -> None:
@@ -205,7 +208,7 @@ class ReviewTab(QWidget):
             (self.typed, card and card["kind"] in TYPED),
             (self.like, ids),
             (self.queue, card),
-            (self.tools, self.link.path),
+            (self.tools, self.result.path),
             (self.keep, reply["steps"]),
         ]:
             widget.setVisible(bool(shown))
@@ -217,8 +220,8 @@ class ReviewTab(QWidget):
         counts = Counter(question["kind"] for question in questions)
         for place, (kind, text) in enumerate(kinds().items()):
             self.filter.setItemText(place, f"{text} ({counts[kind] if kind else len(questions)})")
-        listed = [question for question in questions if self.link.kind in (None, question["kind"])]
-        self.queue.fill(listed, self.link.skipped, self.card and self.card["id"])
+        listed = [question for question in questions if self.result.kind in (None, question["kind"])]
+        self.queue.fill(listed, self.result.skipped, self.card and self.card["id"])
 
     def _zoom(self) -> None:
         if not self.isVisible():
@@ -226,19 +229,19 @@ class ReviewTab(QWidget):
         if not self.queue.hasFocus():
             self.setFocus()
         if self.card:
-            view = self.link.to_canvas(QgsGeometry.fromWkt(self.card["view"])).boundingBox()
-            self._bench.canvas.setExtent(view.scaled(ZOOM))
-            self._bench.canvas.refresh()
+            view = self.result.to_canvas(QgsGeometry.fromWkt(self.card["view"])).boundingBox()
+            self._context.canvas.setExtent(view.scaled(ZOOM))
+            self._context.canvas.refresh()
 
     def _step(self, name: str, arguments: dict[str, Any]) -> None:
         def done(reply: Reply) -> None:
-            self._bench.status.clear()
-            if not self._bench.picker.active:  # who undoes a click of a map tool stays where they work
+            self._context.status.clear()
+            if not self._context.picker.active:  # undoing a map tool's click must not move the map
                 self._zoom()
 
-        if not self.link.pending:  # or it would be meant for another question than the one it gets
-            with self._bench.reporting():
-                self.link.change(name, arguments, done)
+        if not self.result.pending:  # a key pressed early would answer the next, unseen question
+            with self._context.reporting():
+                self.result.change(name, arguments, done)
 
     def _answer(self, reading: str | None) -> None:
         if self.card:
@@ -263,26 +266,26 @@ class ReviewTab(QWidget):
             self._step("undo", {})
 
     def _skip(self) -> None:
-        if self.card and not self.link.pending:
+        if self.card and not self.result.pending:
             skipped = self.card["id"]
-            self.link.skipped = [fid for fid in self.link.skipped if fid != skipped] + [skipped]
+            self.result.skipped = [fid for fid in self.result.skipped if fid != skipped] + [skipped]
             self._refresh([self.queue.following()])
 
     def _show_like(self) -> None:
         ids, kind, reading = self._like
 
         def show(reply: Reply) -> None:
-            sheet = LikeSheet(self, reply["cards"], title(kind, reading))
+            sheet = LikeCases(self, reply["cards"], title(kind, reading))
             sheet.accepted.connect(lambda: self._step("answer", {"ids": sheet.ids(), "reading": reading}))
             sheet.finished.connect(sheet.deleteLater)
             sheet.open()
 
-        if ids and not self.link.pending:
-            self.link.ask("thumbnails", {"ids": ids}, show)
+        if ids and not self.result.pending:
+            self.result.ask("thumbnails", {"ids": ids}, show)
 
     def _ask_folder(self) -> None:
         folder = QFileDialog.getExistingDirectory(
-            self, tr("Keep what was learned in"), str(self.link.path.parent)
+            self, tr("Keep what was learned in"), str(self.result.path.parent)
         )
         if folder:
             self.keep_in(folder)
@@ -290,7 +293,7 @@ class ReviewTab(QWidget):
     def keep_in(self, folder: str) -> None:
         def done(reply: Reply) -> None:
             headline = tr("New lessons in {0}: {1}. The next runs use that folder, under Advanced > Learned.")
-            self._bench.status.report(headline.format(Path(folder).name, reply["lessons"]), reply)
+            self._context.status.report(headline.format(Path(folder).name, reply["lessons"]), reply)
             self.learned.emit(folder)
 
-        self.link.ask("keep", {"folder": folder}, done)
+        self.result.ask("keep", {"folder": folder}, done)

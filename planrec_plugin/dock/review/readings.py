@@ -1,25 +1,20 @@
-"""The scan's crop beside a picture of each reading, and the sheet of like cases."""
+"""The scan's crop beside a picture of each reading."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from qgis.PyQt.QtCore import QRect, QSize, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QIcon, QPainter, QPalette, QPen, QPixmap
+from qgis.PyQt.QtCore import QRect, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QColor, QPainter, QPalette, QPen, QPixmap
 from qgis.PyQt.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
-    QListView,
-    QListWidget,
-    QListWidgetItem,
     QSizePolicy,
     QWidget,
 )
 
-from ..canvas.tools import ACCENT
-from ..dock import widgets
-from ..messages import tr
-from .figures import Card, picture, strip, title
+from ...canvas.tools import ACCENT
+from ...messages import tr
+from .. import widgets
+from .pictures import Card, picture, strip, title
 
 SHARP = 280  # px at which a tile is drawn, for dense screens
 MOST_COLUMNS = 3  # of tiles; narrower ones are hard to read in a narrow dock
@@ -29,7 +24,6 @@ STRIP = 84  # px, the height of a text's crop
 LETTERING = 1.5  # times the dock's font, for the readings of a text
 SMALLEST_FONT = 7  # points
 GAP = 6  # px between tiles
-THUMBNAIL = 110  # px
 MOST_READINGS = 9  # as many as there are digit keys
 
 
@@ -162,47 +156,3 @@ def _shrink_to_fit(painter: QPainter, text: str, width: int) -> None:
     if share < 0.95:
         font.setPointSizeF(max(font.pointSizeF() * share, SMALLEST_FONT))
         painter.setFont(font)
-
-
-class LikeSheet(QDialog):
-    """Thumbnails of the like cases. A click leaves one out."""
-
-    def __init__(self, parent: QWidget, cards: list[Card], answer: str) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(tr("Apply to like cases"))
-        self.list = QListWidget()
-        self.list.setViewMode(QListView.ViewMode.IconMode)
-        self.list.setMovement(QListView.Movement.Static)
-        self.list.setResizeMode(QListView.ResizeMode.Adjust)
-        self.list.setSelectionMode(QListView.SelectionMode.MultiSelection)
-        self.list.setIconSize(QSize(THUMBNAIL, THUMBNAIL))
-        self.list.setSpacing(GAP)
-        self._answer = answer
-        for card in cards:
-            icon, pixmap = QIcon(), picture(card, None, THUMBNAIL)
-            for mode in (QIcon.Mode.Normal, QIcon.Mode.Selected):  # selecting must not tint the scan
-                icon.addPixmap(pixmap, mode)
-            item = QListWidgetItem(icon, "", self.list)
-            item.setData(Qt.ItemDataRole.UserRole, card["id"])
-            item.setSizeHint(QSize(THUMBNAIL + GAP, THUMBNAIL + self.fontMetrics().height() + 2 * GAP))
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        self.apply = buttons.button(QDialogButtonBox.StandardButton.Ok)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        hint = tr("Each of these will be answered “{0}”. Click those that are something else.").format(answer)
-        widgets.column(self, widgets.label(hint), self.list, buttons)
-        self.list.itemSelectionChanged.connect(self._count)
-        self.list.selectAll()
-        rows, columns = min(-(-len(cards) // 6), 4), min(max(len(cards), 3), 6)
-        self.resize(columns * (THUMBNAIL + 3 * GAP) + 50, rows * (THUMBNAIL + 45) + 110)
-
-    def ids(self) -> list[int]:
-        return [item.data(Qt.ItemDataRole.UserRole) for item in self.list.selectedItems()]
-
-    def _count(self) -> None:
-        for item in map(self.list.item, range(self.list.count())):
-            item.setText(self._answer if item.isSelected() else tr("left out"))
-        self.apply.setText(tr("Apply to {0}").format(len(self.ids())))
-        self.apply.setEnabled(bool(self.ids()))

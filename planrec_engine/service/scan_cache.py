@@ -25,8 +25,8 @@ def options_on_scan(path: Path, values: dict[str, Any], report: Report) -> Optio
     options = make_options(values)
     if not options.scale:
         return options
-    placing = Options(page=options.page, scale=options.scale, dpi=options.dpi)
-    pixel_size, warnings = _pixel_size(path, placing, _changed(path))
+    placement = Options(page=options.page, scale=options.scale, dpi=options.dpi)
+    pixel_size, warnings = _pixel_size(path, placement, _modified_times(path))
     report.warnings += warnings
     return replace(options, scale=None, pixel_size=pixel_size)
 
@@ -45,12 +45,12 @@ def read_part(path: Path, options: Options, report: Report) -> Scan:
     """Like `read_scan`, and quick when asked again for another area. The result is not to be changed."""
     if options.area and path.suffix.lower() in WINDOWED:
         return read_scan(path, options, report)
-    placing = Options(page=options.page, crs=options.crs, dpi=options.dpi, pixel_size=options.pixel_size)
-    scan = _whole(path, placing, _changed(path))
+    placement = Options(page=options.page, crs=options.crs, dpi=options.dpi, pixel_size=options.pixel_size)
+    scan = _whole(path, placement, _modified_times(path))
     return cut_area(scan, options.area) if options.area else scan
 
 
-def _changed(path: Path) -> tuple[float, ...]:
+def _modified_times(path: Path) -> tuple[float, ...]:
     """When the file and those named after it, such as a world file, were last written."""
     if not path.is_file():
         return ()
@@ -69,26 +69,26 @@ def _whole(path: Path, options: Options, changed: tuple[float, ...]) -> Scan:
     return read_scan(path, options, Report())
 
 
-def inked(path: Path, values: dict[str, Any]) -> tuple[Scan, Ink]:
+def scan_with_ink(path: Path, values: dict[str, Any]) -> tuple[Scan, Ink]:
     """A scan with its ink separated, for searches that the user repeats."""
-    return _inked(path, make_options(values), _changed(path))
+    return _scan_with_ink(path, make_options(values), _modified_times(path))
 
 
 @lru_cache(maxsize=1)
-def _inked(path: Path, options: Options, changed: tuple[float, ...]) -> tuple[Scan, Ink]:
+def _scan_with_ink(path: Path, options: Options, changed: tuple[float, ...]) -> tuple[Scan, Ink]:
     scan = read_part(path, options, Report())
     return scan, separate_ink(scan)
 
 
 def profile_of(path: Path, values: dict[str, Any]) -> str:
-    return _profile(path, make_options(values), _changed(path))
+    return _profile(path, make_options(values), _modified_times(path))
 
 
 @lru_cache(maxsize=8)
 def _profile(path: Path, options: Options, changed: tuple[float, ...]) -> str:
     from planrec_engine.recognize.floorplan.profile import choose_profile
 
-    return choose_profile(*_inked(path, options, changed))
+    return choose_profile(*_scan_with_ink(path, options, changed))
 
 
 def pixels_in(scan: Scan, wkt: str) -> NDArray[np.uint8]:

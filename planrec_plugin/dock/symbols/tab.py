@@ -8,9 +8,9 @@ from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QFileDialog, QListView, QListWidget, QListWidgetItem, QWidget
 
-from ..messages import tr
-from . import widgets
-from .bench import Bench
+from ...messages import tr
+from .. import widgets
+from ..context import Context
 from .libraries import Libraries
 from .teach import THUMBNAIL, Teach, thumbnail
 
@@ -19,10 +19,10 @@ ROWS = 4  # of the list of libraries, before it scrolls
 
 
 class SymbolsTab(QWidget):
-    def __init__(self, bench: Bench, libraries: Libraries) -> None:
+    def __init__(self, context: Context, libraries: Libraries) -> None:
         super().__init__()
-        self._bench, self._libraries = bench, libraries
-        self.teach = Teach(bench, libraries)
+        self._context, self._libraries = context, libraries
+        self.teach = Teach(context, libraries)
         self.list = QListWidget()
         self.list.setFixedHeight(ROWS * (self.fontMetrics().height() + 4))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -104,7 +104,7 @@ class SymbolsTab(QWidget):
         self.gallery.clear()
         self.caption.setText(tr("Loading…") if library else tr("Add a folder, or teach a symbol above."))
         if library:
-            self._bench.session.ask(
+            self._context.session.ask(
                 tr("Reading a library"),
                 "library",
                 {"library": library},

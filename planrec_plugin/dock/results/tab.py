@@ -8,12 +8,12 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
-from .. import options, results
-from ..draft import Draft
-from ..messages import Failure, tr
-from . import widgets
-from .bench import Bench
-from .option_form import OptionForm
+from ... import options, results
+from ...draft import Draft
+from ...messages import Failure, tr
+from .. import widgets
+from ..context import Context
+from ..option_form import OptionForm
 from .texture_names import TextureNames
 
 
@@ -28,14 +28,14 @@ def formats() -> dict[str, tuple[str, str]]:
 
 
 class ResultsTab(QWidget):
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self._bench = bench
+        self._context = context
         self.files = widgets.combo()
         self.empty = widgets.label(
             tr("No result is loaded yet. Recognize a scan, or open a result."), faint=True
         )
-        self.textures = TextureNames(bench)
+        self.textures = TextureNames(context)
         self.dxf = OptionForm(options.dxf())
         self.export = widgets.button("", self._ask_where, primary=True)
         self.format = widgets.combo({ending: name for ending, (name, _) in formats().items()})
@@ -59,10 +59,10 @@ class ResultsTab(QWidget):
 
         self.files.activated.connect(self._show)
         self.format.activated.connect(self._on_format)
-        bench.resultMade.connect(self.select)
+        context.resultMade.connect(self.select)
         QgsProject.instance().layersAdded.connect(self._list)
         QgsProject.instance().layersRemoved.connect(self._list)
-        bench.closing.connect(self._let_go)
+        context.closing.connect(self._let_go)
         self._on_format()
         self._list()
 
@@ -76,14 +76,14 @@ class ResultsTab(QWidget):
 
     def open(self, path: Path) -> None:
         project = QgsProject.instance()
-        with self._bench.reporting():
+        with self._context.reporting():
             if path not in results.loaded(project):
                 results.add_group(project, path.stem, results.open_layers(path, None, list(results.titles())))
             self.select(path)
 
     def export_to(self, target: Path) -> None:
         source = Path(self.files.currentData())
-        with self._bench.reporting():
+        with self._context.reporting():
             ending = self.format.currentData()
             if target.suffix.lower() != f".{ending}":
                 message = tr("{0} does not end in .{1}. Change its name, or the format.")
@@ -91,9 +91,9 @@ class ResultsTab(QWidget):
             results.save_edits(QgsProject.instance(), source)
             draft = Draft(target, source)
             chosen = {key: value for key, value in self.dxf.values().items() if self._applies(key)}
-            rasters = map(self._bench.scans.layer, range(self._bench.scans.count()))
+            rasters = map(self._context.scans.layer, range(self._context.scans.count()))
             scans = [layer.source() for layer in rasters if layer.providerType() == "gdal"]
-            self._bench.session.ask(
+            self._context.session.ask(
                 tr("Exporting"),
                 "export",
                 {"source": str(source), "output": str(draft.path), "options": chosen, "scans": scans},
@@ -115,7 +115,7 @@ class ResultsTab(QWidget):
 
     def _saved(self, draft: Draft, answer: dict[str, Any]) -> None:
         notes = draft.move()
-        self._bench.status.report(tr("Saved {0}").format(draft.output), answer, notes)
+        self._context.status.report(tr("Saved {0}").format(draft.output), answer, notes)
 
     def _let_go(self) -> None:
         QgsProject.instance().layersAdded.disconnect(self._list)

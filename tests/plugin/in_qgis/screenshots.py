@@ -6,7 +6,7 @@ from .analyst import FOLDER, canvas, dock, pause, press, recognize, set_width, w
 
 
 def _save(name):
-    wait(lambda: dock().bench.session.idle)
+    wait(lambda: dock().context.session.idle)
     iface.messageBar().clearWidgets()
     pause(1)
     wait(lambda: not canvas.isDrawing())
@@ -19,12 +19,12 @@ def take():
     press(dock().sample)
     press(dock().fade)
     dock().recognize.output.setFilePath("cadastre_planrec.gpkg")
-    wait(lambda: dock().bench.session.idle)
+    wait(lambda: dock().context.session.idle)
     recognize()  # which may have to compile
     recognize()
     canvas.zoomToFullExtent()
     _save("dock.png")
     dock().recognize.advanced.set_values({"questions": 8})
     recognize()
-    press(dock().bench.status.next)
+    press(dock().context.status.next)
     _save("review.png")

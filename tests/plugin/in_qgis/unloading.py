@@ -15,8 +15,8 @@ def unloading_in_mid_run_leaves_nothing_behind():
     finish()
     press(dock().recognize.scale.measure)
     press(dock().recognize.run)
-    wait(lambda: dock().bench.status.bar.value() > 0)
-    pid = dock().bench.session.engine.pid
+    wait(lambda: dock().context.status.bar.value() > 0)
+    pid = dock().context.session.engine.pid
 
     assert qgis.utils.unloadPlugin("planrec")
     assert not is_running(pid)

@@ -20,13 +20,13 @@ from qgis.PyQt.QtGui import (
     QTransform,
 )
 
-from ..messages import tr
-from .link import Link
+from ...messages import tr
+from .open_result import OpenResult
 
 READING, DOUBT = "#0a6fd6", "#ff006e"
 CURRENT = "#ffd400"  # sets the question in hand apart from the other open ones
 CLEARANCE = 0.04  # of the crop's side
-VEIL = QColor(255, 255, 255, 205)  # fades the scan behind a reading
+FADE = QColor(255, 255, 255, 205)  # fades the scan behind a reading
 LINE, POLYGON = QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.GeometryType.PolygonGeometry
 
 Card = dict[str, Any]
@@ -69,7 +69,7 @@ def parts(card: Card, place: int) -> list[QgsGeometry]:
 
 
 def _outline(card: Card) -> QgsGeometry:
-    """It stands off from the place, or it would hide a thin one."""
+    """The question's outline, buffered so that it does not hide a thin feature."""
     view = QgsGeometry.fromWkt(card["view"]).area() ** 0.5
     return QgsGeometry.fromWkt(card["outline"]).buffer(CLEARANCE * view, 3)
 
@@ -108,7 +108,7 @@ def picture(card: Card, place: int | None, side: int) -> QPixmap:
     elif place is None:
         painter.drawText(whole, Qt.AlignmentFlag.AlignCenter, tr("The scan\nhas moved"))
     if place is not None:
-        painter.fillRect(whole, VEIL)
+        painter.fillRect(whole, FADE)
         painter.setPen(QPen(QColor(READING), max(side / 55, 1.5)))
         for part in parts(card, place):
             if part.type() == POLYGON:
@@ -125,9 +125,9 @@ def picture(card: Card, place: int | None, side: int) -> QPixmap:
     return pixmap
 
 
-def marker(link: Link) -> QgsRubberBand:
+def marker(result: OpenResult) -> QgsRubberBand:
     """A line that shows on any scan and any result."""
-    band = link.bench.band(CURRENT)
+    band = result.context.band(CURRENT)
     band.setWidth(4)
     band.setSecondaryStrokeColor(QColor("black"))
     return band
@@ -136,17 +136,17 @@ def marker(link: Link) -> QgsRubberBand:
 class Highlight:
     """The question's outline on the canvas, and one of its readings."""
 
-    def __init__(self, link: Link) -> None:
-        self._link = link
-        self.outline = marker(link)
-        self.lines, self.areas = link.bench.band(READING), link.bench.band(READING)
+    def __init__(self, result: OpenResult) -> None:
+        self._result = result
+        self.outline = marker(result)
+        self.lines, self.areas = result.context.band(READING), result.context.band(READING)
         self.areas.setFillColor(QColor(READING))
         self.areas.setWidth(1)
         self.lines.setWidth(4)
 
     def show(self, card: Card | None, place: int | None = None) -> None:
         shapes = parts(card, place) if card and place is not None else []
-        self.outline.setFillColor(QColor(0, 0, 0, 0) if place is None else VEIL)
+        self.outline.setFillColor(QColor(0, 0, 0, 0) if place is None else FADE)
         self._draw(self.outline, POLYGON, [_outline(card)] if card else [])
         self._draw(self.lines, LINE, shapes)
         self._draw(self.areas, POLYGON, shapes)
@@ -154,4 +154,4 @@ class Highlight:
     def _draw(self, band: QgsRubberBand, kind: Any, shapes: list[QgsGeometry]) -> None:
         band.reset(kind)
         if own := [shape for shape in shapes if shape.type() == kind]:
-            band.setToGeometry(self._link.to_canvas(QgsGeometry.collectGeometry(own)), None)
+            band.setToGeometry(self._result.to_canvas(QgsGeometry.collectGeometry(own)), None)

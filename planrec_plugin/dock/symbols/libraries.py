@@ -8,9 +8,9 @@ from pathlib import Path
 from qgis.core import QgsSettings
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from .. import bundle
-from ..engine import home
-from ..messages import tr
+from ... import bundle
+from ...engine import home
+from ...messages import tr
 
 SETTING = "planrec/libraries"
 

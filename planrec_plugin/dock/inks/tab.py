@@ -10,10 +10,10 @@ from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
 from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from ..canvas.tools import SpotTool
-from ..messages import tr
-from . import widgets
-from .bench import Bench
+from ...canvas.tools import SpotTool
+from ...messages import tr
+from .. import widgets
+from ..context import Context
 
 INKS = "planrec/inks"  # a custom property of the scan's layer: JSON, an entry for each swatch
 SWATCH = QSize(36, 22)
@@ -22,9 +22,9 @@ SWATCH = QSize(36, 22)
 class InksTab(QWidget):
     """An entry has the ink's `code`, `name` and `used`, and `found`, which is the engine's name for it."""
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self._bench = bench
+        self._context = context
         self.list = QListWidget()
         self.list.setIconSize(SWATCH)
         self.list.setSpacing(2)
@@ -40,7 +40,7 @@ class InksTab(QWidget):
         widgets.column(self, widgets.label(hint, faint=True), self.list, buttons)
         self.list.itemChanged.connect(self._on_edit)
         self.list.itemSelectionChanged.connect(self._on_selection)
-        bench.scanChanged.connect(self._on_scan)
+        context.scanChanged.connect(self._on_scan)
         self._on_scan()
 
     def choices(self) -> list[str]:
@@ -55,11 +55,11 @@ class InksTab(QWidget):
         self._on_scan()
 
     def _inks(self) -> list[dict[str, Any]]:
-        layer = self._bench.scans.currentLayer()
+        layer = self._context.scans.currentLayer()
         return json.loads(layer.customProperty(INKS) or "[]") if layer is not None else []
 
     def _store(self, inks: list[dict[str, Any]]) -> None:
-        self._bench.scan().setCustomProperty(INKS, json.dumps(inks))
+        self._context.scan().setCustomProperty(INKS, json.dumps(inks))
         self._fill()
 
     def _fill(self) -> None:
@@ -82,8 +82,8 @@ class InksTab(QWidget):
 
     def _on_scan(self) -> None:
         self._fill()
-        wanted = self.isVisible() and self._bench.scans.currentLayer() is not None
-        if wanted and not self._inks() and not self._bench.session.busy:
+        wanted = self.isVisible() and self._context.scans.currentLayer() is not None
+        if wanted and not self._inks() and not self._context.session.busy:
             self._find()
 
     def _on_selection(self) -> None:
@@ -104,37 +104,37 @@ class InksTab(QWidget):
 
     def _ask(self, title: str, request: str, more: dict[str, Any], then: Any) -> None:
         """`then` is not called if the scan has changed meanwhile."""
-        layer = self._bench.scan()
-        self._bench.session.ask(
+        layer = self._context.scan()
+        self._context.session.ask(
             title,
             request,
-            {**self._bench.sheet(), **more},
-            lambda answer: then(answer) if self._bench.scans.currentLayer() is layer else None,
+            {**self._context.search_arguments(), **more},
+            lambda answer: then(answer) if self._context.scans.currentLayer() is layer else None,
         )
 
     def _find(self) -> None:
         def show(answer: dict[str, Any]) -> None:
             self._store([{**ink, "found": ink["name"], "used": True} for ink in answer["inks"]])
 
-        with self._bench.reporting():
+        with self._context.reporting():
             self._ask(tr("Finding the inks"), "inks", {}, show)
 
     def _pick(self) -> None:
-        self._bench.pick(SpotTool, tr("Click on a line of the ink."), self._sample)
+        self._context.pick(SpotTool, tr("Click on a line of the ink."), self._sample)
 
     def _sample(self, spot: QgsGeometry) -> None:
-        self._ask(tr("Reading the colour"), "ink_at", {"box": self._bench.on_scan(spot).asWkt()}, self._add)
+        self._ask(tr("Reading the colour"), "ink_at", {"box": self._context.on_scan(spot).asWkt()}, self._add)
 
     def _add(self, picked: dict[str, Any]) -> None:
         inks = self._inks()
         codes = [ink["code"] for ink in inks]
         if picked["code"] in codes:
             row = codes.index(picked["code"])
-            self._bench.status.say(tr("That is {0}.").format(inks[row]["name"]), "done")
+            self._context.status.say(tr("That is {0}.").format(inks[row]["name"]), "done")
         else:
             row = len(inks)
             self._store(
                 [*inks, {"code": picked["code"], "name": picked["name"], "found": None, "used": True}]
             )
-            self._bench.status.say(tr("Added {0}.").format(picked["name"]), "done")
+            self._context.status.say(tr("Added {0}.").format(picked["name"]), "done")
         self.list.setCurrentRow(row)
