@@ -12,6 +12,7 @@ from planrec_engine.document.schema import schema
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SOURCES = ("planrec_engine", "planrec_plugin", "benchmarks", "tests", "tools", "training")
 
 
 def prose(page):
@@ -36,6 +37,13 @@ def test_links_resolve(page):
         if not target.exists() or (anchor and anchor not in anchors(target)):
             broken.append(link)
     assert broken == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_modules_that_are_named_exist(page):
+    modules = [path.as_posix() for top in SOURCES for path in ROOT.glob(f"{top}/**/*.py")]
+    named = re.findall(r"`([\w/]+\.py)`", prose(page))
+    assert [name for name in named if not any(module.endswith(f"/{name}") for module in modules)] == []
 
 
 @pytest.mark.parametrize("command", ["recognize", "export", "batch"])
