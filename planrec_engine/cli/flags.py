@@ -104,6 +104,10 @@ def recognition_flags(
     ocr: Annotated[bool, flag(TEXT, SWITCH, "Read the text, or only find it.", "--ocr/--no-ocr")] = True,
     text_height: Annotated[float | None, flag(TEXT, "PX", "Measured from the sheet by default.")] = None,
     ocr_model: Annotated[str | None, flag(TEXT, "F.onnx", "Another recognition model.")] = None,
+    word_list: Annotated[
+        str | None, flag(TEXT, "FILE", "Names or parcel numbers that settle close readings: CSV or a layer.")
+    ] = None,
+    word_list_field: Annotated[str | None, flag(TEXT, "NAME", "Its column, or LAYER.FIELD.")] = None,
     save_rasters: Annotated[str | None, flag(TEXT, "DIR", "Save the text and graphics rasters.")] = None,
 ) -> Options:
     return make_options(locals())

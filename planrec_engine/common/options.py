@@ -28,6 +28,8 @@ class Options:
     text_height: float | None = None  # px; measured from the sheet when not given
     ocr: bool = True
     ocr_model: str | None = None  # another ONNX recognition model
+    word_list: str | None = None  # a CSV, text or vector file of names or numbers that settle close readings
+    word_list_field: str | None = None  # its column, or LAYER.FIELD
     save_rasters: str | None = None  # a folder for the separated text and graphics rasters
 
     symbols: tuple[str, ...] = ()  # library folders, or the names of built-in libraries

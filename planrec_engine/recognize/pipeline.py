@@ -25,6 +25,7 @@ from planrec_engine.recognize.regions.boundaries import HEAVY, extent
 from planrec_engine.recognize.regions.find import find_regions
 from planrec_engine.recognize.regions.labels import label_regions
 from planrec_engine.recognize.regions.problems import find_problems, gap_questions, summarise
+from planrec_engine.recognize.text.word_list import report_missing
 from planrec_engine.scan.scan import Scan
 
 
@@ -175,6 +176,7 @@ def complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: Re
             keep_inside(found, frame, pen)
         else:
             report.warn("No frame was found, so the whole sheet was kept. Choose an area instead.")
+    report_missing(found.text, options, report)
     choose_questions(found, options.questions)
     if found.problems:
         report.note(summarise(found.problems))

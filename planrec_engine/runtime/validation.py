@@ -14,7 +14,7 @@ from planrec_engine.recognize.symbols import METHODS
 from planrec_engine.scan.scale import scale_denominator
 
 POSITIVE = ("page", "dpi", "pixel_size", "text_height")
-FILES = ("gcps", "ocr_model")
+FILES = ("gcps", "ocr_model", "word_list")
 
 
 def make_options(values: Mapping[str, Any]) -> Options:

@@ -2,11 +2,12 @@
 
 import unicodedata
 from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planrec_engine.common.features import Ambiguity, Angle, Feature, Length
+from planrec_engine.common.features import Ambiguity, Angle, Feature, Length, Measure
 
 MARGIN = 0.15  # text heights between the letters and the outline of their box
 TAILS, STEMS = set("gjpqyçýÿ()[]"), set("bdfhiklt")
@@ -32,7 +33,9 @@ class Text(Feature):
     text: str | None  # None where it could not be read
     angle: Angle
     height: Length  # of a capital
-    score: float
+    score: float  # the chance that it is text and read right; if unread, that it is text
+    # The few best readings with their probabilities, the kept one first.
+    alternatives: Annotated[tuple[tuple[str, float], ...], Measure.UNSTORED] = ()
 
 
 @dataclass(kw_only=True)

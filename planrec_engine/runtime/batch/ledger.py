@@ -59,8 +59,11 @@ def settings_print(settings: Settings) -> str:
     """Changes with anything that would change every result. It holds no path, so the folders may move."""
     options = settings.options
     named = [*options.symbols, *options.learned, options.gcps, options.ocr_model]
+    named += [options.word_list] if options.word_list else []
     contents = [_contents(Path(name)) if name and os.path.exists(name) else name for name in named]
-    plain = replace(options, symbols=(), learned=(), gcps=None, ocr_model=None, save_rasters=None)
+    plain = replace(
+        options, symbols=(), learned=(), gcps=None, ocr_model=None, word_list=None, save_rasters=None
+    )
     chosen = {name: value for name, value in asdict(plain).items() if value != getattr(type(plain), name)}
     return _hashed(
         [chosen, contents, settings.dxf and asdict(settings.dxf), settings.svg, settings.gcps_beside]

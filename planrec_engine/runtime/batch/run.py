@@ -84,6 +84,7 @@ def _portable(options: Options) -> Options:
         learned=tuple(map(os.path.abspath, options.learned)),
         gcps=options.gcps and os.path.abspath(options.gcps),
         ocr_model=options.ocr_model and os.path.abspath(options.ocr_model),
+        word_list=options.word_list and os.path.abspath(options.word_list),
         save_rasters=options.save_rasters and os.path.abspath(options.save_rasters),
     )
 
