@@ -49,6 +49,7 @@ def test_modules_that_are_named_exist(page):
 @pytest.mark.parametrize("command", ["recognize", "export", "batch"])
 def test_every_flag_is_described(command):
     flags = {name for flag in typer.main.get_command(app).commands[command].params for name in flag.opts}
+    assert "--overwrite" in flags
     assert {name for name in flags if name.startswith("--")} - named_in("commands.md", "batch.md") == set()
 
 

@@ -61,6 +61,7 @@ def test_an_installed_planrec_does_the_main_job(tmp_path, place, monkeypatch, so
 
     installed = packages / "planrec_engine/resources"
     shipped = [path for path in (ROOT / "resources").rglob("*.*") if "__pycache__" not in path.parts]
+    assert shipped
     assert [path for path in shipped if not (installed / path.relative_to(ROOT / "resources")).exists()] == []
     job = ("recognize", installed / "samples/cadastre.tif", "--only", "lines,regions", "--profile", "map")
     run(

@@ -94,6 +94,7 @@ def test_any_drawing_gives_valid_geometry(seed):
 
 @pytest.mark.parametrize("seed", seeds(8)[1::2])
 def test_two_runs_are_identical(seed):
+    assert len(all_layers(seed)["lines"])
     for name, again in all_layers.__wrapped__(seed).items():
         first = all_layers(seed)[name]
         assert shapely.to_wkb(first.geometry).tolist() == shapely.to_wkb(again.geometry).tolist(), name

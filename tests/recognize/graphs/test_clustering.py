@@ -36,4 +36,5 @@ def test_a_cell_holds_the_places_nearest_to_its_point():
 
 def test_points_in_a_row_have_cells():
     cells, _ = voronoi_cells(np.c_[np.arange(5.0), np.zeros(5)], 1)
-    assert shapely.is_valid(cells).all()
+    assert shapely.is_valid(cells).all() and len(cells) == 5
+    assert shapely.contains_xy(cells, np.arange(5.0), 0).all()

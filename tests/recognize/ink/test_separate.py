@@ -52,7 +52,8 @@ def test_specks_go_while_dotted_lines_and_full_stops_stay():
 def test_nodata_is_no_ink():
     pixels, valid = drawing().pixels(), np.ones((400, 600), bool)
     pixels[:, :30], valid[:, :30] = 0, False
-    assert not separate_ink(Scan(pixels=pixels, valid=valid)).mask[:, :45].any()
+    mask = separate_ink(Scan(pixels=pixels, valid=valid)).mask
+    assert not mask[:, :45].any() and mask[60:340, 50].all()
 
 
 def test_a_lake_wider_than_any_shadow_is_one_ink_throughout():

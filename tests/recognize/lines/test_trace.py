@@ -157,7 +157,10 @@ def test_any_mask_gives_valid_geometry(shape, share):
     mask = np.random.default_rng(0).random(shape) < share
     darkness = mask * np.uint8(255)
     linework = trace(Scan(pixels=255 - darkness), Ink(darkness=darkness, mask=mask, stroke_width=2))
-    assert all(feature.geometry.is_valid for feature in linework.strokes + linework.fills)
+    shapes = [feature.geometry for feature in linework.strokes + linework.fills]
+    is_edgeless_strip = mask.all() and min(shape) == 1  # it shows neither a line nor an area
+    assert is_edgeless_strip or bool(shapes) == mask.any()
+    assert all(each.is_valid and each.length > 0 for each in shapes)
 
 
 def test_an_arrowhead_is_a_fill_and_its_line_stays_whole():

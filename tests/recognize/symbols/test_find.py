@@ -218,7 +218,8 @@ def test_a_counter_example_of_a_mark_does_not_learn_from_the_true_ones():
 def test_every_row_in_a_bubble_is_text_once_one_is():
     sheet = written(Sheet(84, 84).line(Point(42, 42).buffer(36), 2), ("TIC", 26, 38, 0.6), ("7", 36, 62, 0.6))
     example = make_example("bubble", sheet.pixels())
-    assert not example.body[20:66, 24:60].any()
+    assert example.mask[20:66, 24:60].any() and not example.body[20:66, 24:60].any()
+    assert example.body[42, 4:9].any()  # the bubble
 
 
 def test_sizes_on_both_sides_of_the_first_ranges_end_are_found():

@@ -175,7 +175,7 @@ def test_other_repetition_is_no_texture(name):
     ]
     found, strokes = recognise(sheet(*lines, boundaries=()).scan(worn=True), "plan")
     assert not found.textures
-    assert not any(stroke.part_of for stroke in strokes)
+    assert strokes and not any(stroke.part_of for stroke in strokes)
 
 
 def test_a_grid_of_lettered_cells_is_a_table():
@@ -202,13 +202,24 @@ def test_a_run_repeats_exactly():
     assert first and first == second
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (3, 200), (70, 70), (300, 300)])
-@pytest.mark.parametrize("picture", ["noise", "checks", "black"])
-def test_any_picture_gives_valid_areas(picture, shape):
-    pixels = {
+def odd_picture(name, shape):
+    return {
         "noise": np.random.default_rng(0).integers(0, 256, shape),
         "checks": (np.indices(shape) // 3).sum(0) % 2 * 255,
         "black": np.zeros(shape),
-    }[picture]
-    found, _ = recognise(Scan(pixels=pixels.astype(np.uint8)))
-    assert all(t.geometry.is_valid and t.spacing > 0 for t in found.textures)
+    }[name].astype(np.uint8)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (3, 200), (70, 70), (300, 300)])
+@pytest.mark.parametrize("picture", ["noise", "checks", "black"])
+def test_a_picture_that_is_no_drawing_has_no_texture(picture, shape):
+    assert recognise(Scan(pixels=odd_picture(picture, shape)))[0].textures == []
+
+
+@pytest.mark.parametrize("picture", ["noise", "checks", "black"])
+def test_a_hatch_beside_such_a_picture_gives_a_valid_area(picture):
+    pixels = sheet(pattern("hatch", PARCEL, 33), size=(520, 310)).pixels()
+    pixels[100:170, 420:490] = odd_picture(picture, (70, 70))[..., None]
+    found = recognise(Scan(pixels=pixels))[0].textures
+    assert all(t.geometry.is_valid and t.spacing > 0 for t in found)
+    assert max(iou(t.geometry, PARCEL) for t in found) > 0.95
