@@ -45,14 +45,14 @@ def classify(
     as_json: AsJson = False,
 ) -> None:
     """Name cut-out symbols, printed or hand-drawn."""
-    from planrec_engine.recognize.symbols.classify import Classifier
+    from planrec_engine.recognize.symbols.classify import SymbolClassifier
     from planrec_engine.recognize.symbols.library.example import make_example
     from planrec_engine.recognize.symbols.library.folders import load_examples, read_picture
 
     if method not in METHODS:
         raise PlanrecError(f"There is no method {method}. Use one of {', '.join(METHODS)}.")
     examples, problems = load_examples(symbols)
-    classifier, answers = Classifier(examples, method), []
+    classifier, answers = SymbolClassifier(examples, method), []
     for image in images:
         pixels = read_picture(image)
         try:

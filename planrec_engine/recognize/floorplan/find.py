@@ -30,9 +30,13 @@ def find_floorplan(
     options: Options,
     classifier: Classifier | None = None,
 ) -> FloorPlan:
-    """The plan. The strokes of its walls and openings in `linework` become part of them.
+    """A plan's walls, openings, rooms and close calls, in pixels. It is empty if no walls are found.
 
-    `classifier` names the openings, in place of the one that is shipped for the profile.
+    `ink` is without the text. It is read as a hand's strokes under the profile `sketch`, and as a printed
+    plan otherwise. `texts` name the rooms and help to part open plans. `classifier` names the openings, in
+    place of the one that is shipped for the profile.
+
+    The strokes in `linework` that lie in a wall or an opening get that as their `part_of`.
     """
     profile = "sketch" if options.profile == "sketch" else "plan"
     classifier = classifier or shipped(profile)

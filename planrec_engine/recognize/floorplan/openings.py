@@ -50,6 +50,7 @@ def make_opening(
     traits: NDArray[np.float64],
     leaves: Sequence[Leaf],
 ) -> Opening:
+    """The opening along `axis`, in px. `degrees` and `traits` are the classifier's output and input."""
     hinges = {"left" if leaf.turn > 0 else "right" for leaf in leaves}
     return Opening(
         geometry=axis.buffer(thickness / 2, cap_style="flat", join_style="mitre"),

@@ -9,10 +9,15 @@ SEED = 0  # the survivors are drawn at random, but a run must repeat exactly
 def pyramid_clusters(
     areas: NDArray, pairs: NDArray, shape_distances: NDArray, *, shape_tolerance: float, area_tolerance: float
 ) -> NDArray[np.int64]:
-    """A cluster number, counted from 0, for each region of a graph whose edges are the rows of `pairs`.
+    """A cluster number, counted from 0, for each of n regions.
 
-    Two neighbouring clusters may join while the mean shape distance along their border and the log ratio of
-    their mean areas, each as a share of its tolerance, add up to less than 1.
+    `areas` is (n,). `pairs` is (m, 2), the neighbours, and `shape_distances` is (m,), how unlike each pair
+    is.
+
+    On each level the clusters draw random weights. One that outweighs all its like neighbours survives, and
+    each of the others joins its closest surviving neighbour. Two are alike while the mean shape distance
+    along their border and the log ratio of their mean areas, each as a share of its tolerance, add up to less
+    than 1. The draw is seeded, so the result repeats.
     """
     random = np.random.default_rng(SEED)
     sizes: NDArray

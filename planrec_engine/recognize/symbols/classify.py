@@ -12,8 +12,8 @@ from planrec_engine.recognize.symbols.appearance.hand_drawn import Likeness
 from planrec_engine.recognize.symbols.find import propose
 from planrec_engine.recognize.symbols.library.example import on_white, paper_of
 from planrec_engine.recognize.symbols.model import Example
-from planrec_engine.recognize.symbols.scoring.match_result import HOPELESS, Reading
 from planrec_engine.recognize.symbols.scoring.overlap_suppression import merit
+from planrec_engine.recognize.symbols.scoring.symbol_reading import HOPELESS, SymbolReading
 from planrec_engine.recognize.symbols.templates.sheet import Sheet
 from planrec_engine.recognize.symbols.templates.template import decompose, similarity, template_of
 from planrec_engine.recognize.symbols.templates.whole_image import overlay
@@ -24,7 +24,7 @@ WHOLE = 0.8  # of the cut-out's edges must be explained by a printed symbol
 SPANNING = 0.65  # of the cut-out's radius
 PRINTED = 0.6  # the cost under which a cut-out is a print of an example, and no freehand version
 VERIFIED = 6  # of the examples that lie best on a cut-out
-FIT_VOTE = 0.5  # the weight of a middling fit, for each unit of cost, beside the freehand judges
+FIT_VOTE = 0.5  # the weight of a middling fit, for each unit of cost, in `Likeness`'s vote
 LARGEST_MARK = 48  # px; a larger cut-out is not searched for marks
 
 
@@ -36,11 +36,18 @@ def _sheet(cut_out: Example) -> Sheet:
     return Sheet(Scan(pixels=page), Ink(darkness=darkness, mask=mask, stroke_width=cut_out.stroke_width))
 
 
-def _answer(reading: Reading) -> tuple[str | None, float]:
+def _answer(reading: SymbolReading) -> tuple[str | None, float]:
     return None if reading.example.counter else reading.example.label, reading.score
 
 
-class Classifier:
+class SymbolClassifier:
+    """Names pictures of one symbol each, from a library's examples.
+
+    Each example is first laid over the cut-out and verified. If none is a print of it, the cut-out is taken
+    to be hand-drawn, and `Likeness` votes. Any `method` but `auto` and `appearance` uses that matcher
+    instead.
+    """
+
     def __init__(self, examples: list[Example], method: str = "auto") -> None:
         if all(example.counter for example in examples):
             raise PlanrecError("The library has no example of any label. Add one with planrec library add.")
@@ -58,7 +65,7 @@ class Classifier:
         proposals = propose(self.method, sheet, linework, self.examples)
         if whole := [r for r in sheet.verify(proposals) if r.cost < 1 and r.explained > WHOLE * length]:
             return _answer(max(whole, key=merit))
-        # A matcher's own score says nothing of the rest of the cut-out, so a part must not stand for it.
+        # A matcher scores only the ink under its proposal, so drop those that span too little of the cut-out.
         least = SPANNING * template_of(cut_out).radius
         proposals = [p for p in proposals if decompose(p.matrix)[1] * template_of(p.example).radius > least]
         best = max(proposals, key=lambda proposal: proposal.score, default=None)
@@ -84,7 +91,7 @@ class Classifier:
         readings = sheet.verify(laid)
         if whole := [r for r in readings if r.cost < PRINTED and r.explained > WHOLE * length]:
             return _answer(max(whole, key=merit))
-        # A worn print fits too badly to be named so, but its fit still tells its turn and hints at its label.
+        # A worn print fails the test above, but its fit still gives its angle and some support for its label.
         fits = (decompose(proposal.matrix) for proposal in laid)
         hints = [similarity(math.radians(angle), 1, mirrored).T for angle, _, mirrored in fits]
         support = {

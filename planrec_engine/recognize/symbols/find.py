@@ -11,7 +11,6 @@ from planrec_engine.recognize.symbols.library.vector_examples import as_mark
 from planrec_engine.recognize.symbols.model import Example, Proposal, Spotting
 from planrec_engine.recognize.symbols.scoring.claims import claim, outside_textures
 from planrec_engine.recognize.symbols.scoring.instances import Blocks
-from planrec_engine.recognize.symbols.scoring.match_result import Reading
 from planrec_engine.recognize.symbols.scoring.overlap_suppression import (
     SURE,
     Site,
@@ -22,6 +21,7 @@ from planrec_engine.recognize.symbols.scoring.overlap_suppression import (
     without_look_alikes,
 )
 from planrec_engine.recognize.symbols.scoring.questions import close_calls, question
+from planrec_engine.recognize.symbols.scoring.symbol_reading import SymbolReading
 from planrec_engine.recognize.symbols.templates.poses import SCALES
 from planrec_engine.recognize.symbols.templates.sheet import Sheet
 from planrec_engine.recognize.symbols.templates.template import template_of
@@ -39,7 +39,7 @@ def propose(method: str, sheet: Sheet, linework: Linework, examples: list[Exampl
     return matcher.propose(sheet.ink, linework, examples) if examples else []
 
 
-def _read(method: str, sheet: Sheet, linework: Linework, examples: list[Example]) -> list[Reading]:
+def _read(method: str, sheet: Sheet, linework: Linework, examples: list[Example]) -> list[SymbolReading]:
     readings = sheet.verify(propose(method, sheet, linework, examples))
     pictures = [e for e in examples if not (e.artwork or e.poses.scale or template_of(e).is_mark)]
     sure = [r.similarity[1] for r in readings if r.cost < SURE and r.example in pictures]
@@ -49,7 +49,7 @@ def _read(method: str, sheet: Sheet, linework: Linework, examples: list[Example]
     return readings
 
 
-def _sites(readings: list[Reading]) -> list[Site]:
+def _sites(readings: list[SymbolReading]) -> list[Site]:
     weigh_marks(readings)
     weigh_sizes(readings)
     weigh_drawings(readings)
@@ -66,12 +66,6 @@ def _spotting(sites: list[Site], blocks: Blocks) -> Spotting:
     return spotting
 
 
-def judge(scan: Scan, ink: Ink, proposals: list[Proposal]) -> Spotting:
-    """The symbols that remain of any matcher's proposals."""
-    blocks = Blocks([proposal.example for proposal in proposals], tracing=False)
-    return _spotting(_sites(Sheet(scan, ink).verify(proposals)), blocks)
-
-
 def search(scan: Scan, ink: Ink, examples: list[Example]) -> Spotting:
     """The examples' instances by their appearance alone, which needs no tracing."""
     sheet = Sheet(scan, ink)
@@ -80,7 +74,15 @@ def search(scan: Scan, ink: Ink, examples: list[Example]) -> Spotting:
 
 
 def find_symbols(scan: Scan, ink: Ink, linework: Linework, options: Options, report: Report) -> Spotting:
-    """Every instance of the libraries' symbols. Their strokes in `linework` become part of them."""
+    """Every instance of the symbols in the libraries that `options.symbols` names, at any pose.
+
+    The matcher `options.method` proposes poses. The verifier fits each and gives it a cost, and of readings
+    that overlap the one that explains most ink is kept.
+
+    Returns the symbols and the close calls, in pixels. The strokes in `linework` that lie on a symbol get
+    `part_of = "symbol"`. A broken example is a warning in `report`, and a library with no usable example a
+    `PlanrecError`.
+    """
     examples, problems = load_examples(options.symbols)
     for problem in problems:
         report.warn(problem)

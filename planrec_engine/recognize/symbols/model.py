@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from planrec_engine.common.features import Ambiguity, Angle, Feature, Length
-from planrec_engine.recognize.symbols import METHODS as METHODS
 
 Model = TypeVar("Model")
 

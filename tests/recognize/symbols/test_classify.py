@@ -1,14 +1,14 @@
 import numpy as np
 import shapely
 
-from planrec_engine.recognize.symbols.classify import Classifier
+from planrec_engine.recognize.symbols.classify import SymbolClassifier
 from planrec_engine.recognize.symbols.library.example import make_example
 from tests.recognize.symbols.valves import SHAPES, examples, put, star
 from tests.sheets import Sheet
 
 
 def test_printed_symbols_are_named_in_any_pose_through_speckle():
-    classifier, random = Classifier(examples(*SHAPES)), np.random.default_rng(0)
+    classifier, random = SymbolClassifier(examples(*SHAPES)), np.random.default_rng(0)
     for label in list(SHAPES) * 2:
         pose = random.uniform(0, 360), random.uniform(1.2, 2.2), random.random() < 0.5
         pixels = put(Sheet(180, 180), label, 90, 90, *pose, width=4).pixels()
@@ -30,7 +30,7 @@ def freehand(label, random, turn=0):
 
 def test_hand_drawn_symbols_are_named_from_three_examples():
     random = np.random.default_rng(1)
-    classifier = Classifier([freehand(label, random) for label in SHAPES for _ in range(3)])
+    classifier = SymbolClassifier([freehand(label, random) for label in SHAPES for _ in range(3)])
     drawings = [freehand(label, random, turn) for label in SHAPES for turn in (0, 0, 1)]
     assert [classifier.classify(drawing)[0] for drawing in drawings] == [
         drawing.label for drawing in drawings
@@ -38,7 +38,7 @@ def test_hand_drawn_symbols_are_named_from_three_examples():
 
 
 def test_small_marks_are_named():
-    classifier = Classifier(
+    classifier = SymbolClassifier(
         [make_example(str(n), star(Sheet(18, 18), 9, 9, rays=n).pixels()) for n in (4, 6)]
     )
     for rays in (4, 6):

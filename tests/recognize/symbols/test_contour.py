@@ -8,7 +8,7 @@ from planrec_engine.recognize.symbols.contour.automaton import (
     EXACT,
     FUZZY,
     LEAST_COST,
-    Reading,
+    Trellis,
     evaluate,
     q_best,
 )
@@ -20,20 +20,20 @@ SEMIRINGS = [EXACT, LEAST_COST, FUZZY, q_best(4)]
 WAYS = [{"scan": scan, "shortcut": shortcut} for scan in (False, True) for shortcut in (False, True)]
 
 
-def random_reading(random, after, k, forbidden=0.25):
+def random_trellis(random, after, k, forbidden=0.25):
     """Costs are small integers, so that ties are common."""
     order, costs = (
         np.where(random.random(shape) < forbidden, np.inf, random.integers(0, 6, shape))
         for shape in ((k + 1, k + 1), (len(after), k))
     )
-    return Reading(after, np.array([random.permutation(k + 1)[:k] for _ in after]), costs, order)
+    return Trellis(after, np.array([random.permutation(k + 1)[:k] for _ in after]), costs, order)
 
 
-def every_run(reading, semiring):
-    n, k = reading.states.shape
+def every_run(trellis, semiring):
+    n, k = trellis.states.shape
     picks = np.array(list(product(range(k), repeat=n)))
-    states, costs = reading.states[np.arange(n), picks], reading.costs[np.arange(n), picks]
-    terms = np.hstack([costs, reading.order[states, states[:, reading.after]]])
+    states, costs = trellis.states[np.arange(n), picks], trellis.costs[np.arange(n), picks]
+    terms = np.hstack([costs, trellis.order[states, states[:, trellis.after]]])
     if semiring.crisp:
         return [0 if np.isfinite(terms).all(axis=1).any() else np.inf]
     runs = terms.max(axis=1) if semiring.worst else terms.sum(axis=1)
@@ -47,11 +47,11 @@ def test_both_orders_agree_with_brute_force(semiring):
     for seed in range(150):
         random = np.random.default_rng(seed)
         k = random.integers(1, 4)
-        reading = random_reading(random, random.permutation(random.integers(1, 13 if k < 3 else 9)), k, 0.15)
-        expected = every_run(reading, semiring)
+        trellis = random_trellis(random, random.permutation(random.integers(1, 13 if k < 3 else 9)), k, 0.15)
+        expected = every_run(trellis, semiring)
         outcomes.add(bool(np.isfinite(expected[0])))
         for way in WAYS:
-            value = evaluate(reading, semiring, **way)
+            value = evaluate(trellis, semiring, **way)
             assert value.costs.tolist() == list(expected), (seed, way)
             shortcuts += value.factorised
     assert outcomes == {False, True}
@@ -62,8 +62,8 @@ def test_both_orders_agree_with_brute_force(semiring):
 def test_both_orders_agree_on_pictures(semiring):
     for seed in range(15):
         random = np.random.default_rng(seed)
-        reading = random_reading(random, contour_of(random.random((12, 12)) < 0.6).after, 5, 0.05)
-        values = [evaluate(reading, semiring, **way).costs.tolist() for way in WAYS]
+        trellis = random_trellis(random, contour_of(random.random((12, 12)) < 0.6).after, 5, 0.05)
+        values = [evaluate(trellis, semiring, **way).costs.tolist() for way in WAYS]
         assert np.isfinite(values[0]).all()
         assert values == values[:1] * 4
 
@@ -81,10 +81,10 @@ def test_there_is_one_cycle_for_each_component_and_hole(seed):
 @pytest.mark.parametrize("scan", [False, True])
 def test_most_of_a_symbol_takes_the_shortcut(scan):
     mask = example("bed").mask
-    reading, _ = build_states(skeleton_of(mask, 3), 5).read(contour_of(mask), 3, 2.5)
-    value = evaluate(reading, LEAST_COST, scan=scan)
-    assert value.factorised > 0.7 * len(reading.after)
-    assert value.costs == pytest.approx(evaluate(reading, LEAST_COST, scan=scan, shortcut=False).costs)
+    trellis, _ = build_states(skeleton_of(mask, 3), 5).read(contour_of(mask), 3, 2.5)
+    value = evaluate(trellis, LEAST_COST, scan=scan)
+    assert value.factorised > 0.7 * len(trellis.after)
+    assert value.costs == pytest.approx(evaluate(trellis, LEAST_COST, scan=scan, shortcut=False).costs)
 
 
 def test_stuck_and_broken_strokes_are_allowed_only_on_request():

@@ -14,9 +14,9 @@ from planrec_engine.recognize.symbols.find import find_symbols, search
 from planrec_engine.recognize.symbols.library.example import make_example
 from planrec_engine.recognize.symbols.library.folders import add_example, load_library
 from planrec_engine.recognize.symbols.model import Poses
-from planrec_engine.recognize.symbols.scoring.match_result import Reading
 from planrec_engine.recognize.symbols.scoring.overlap_suppression import weigh_marks
 from planrec_engine.recognize.symbols.scoring.questions import symbol_of
+from planrec_engine.recognize.symbols.scoring.symbol_reading import SymbolReading
 from planrec_engine.scan.scan import Scan
 from tests.recognize.symbols.valves import (
     BLUE,
@@ -231,7 +231,7 @@ def test_sizes_on_both_sides_of_the_first_ranges_end_are_found():
 def test_a_cluttered_second_example_counts_for_less():
     clean, cluttered = (make_example("mound", star(Sheet(18, 18), 9, 9).pixels()) for _ in range(2))
     readings = [
-        Reading(example=example, pose=np.eye(2, 3), cost=cost, explained=50, method="appearance")
+        SymbolReading(example=example, pose=np.eye(2, 3), cost=cost, explained=50, method="appearance")
         for example, cost in [(clean, 0.2)] * 10 + [(clean, 0.9), (cluttered, 0.9), (cluttered, 0.1)]
     ]
     weigh_marks(readings)

@@ -67,9 +67,15 @@ def analyse(
     reach: float,
     confidence: float = 0.05,
 ) -> Analysis:
-    """Apply `rules` until none applies.
+    """Apply `rules` to the `primitives` until none applies (Ghorbel et al., section 4).
 
-    `reach` is the radius of the local context, and no rule should look farther. The rules get `unit`.
+    Productions that want the same element compete. Each one's consequences are developed breadth first within
+    the local context, and the best branch is applied. A contradicting branch that scores within `confidence`
+    of it is recorded as a dilemma.
+
+    `reach` is the radius of the local context, and no rule should look farther. The rules get `unit` as their
+    measure of length. Returns the complete elements with their scores, and the dilemmas. docs/floorplans.md
+    has an example.
     """
     return _Analyser(primitives, rules, unit, reach, confidence).run()
 

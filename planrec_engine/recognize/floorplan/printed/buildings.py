@@ -10,7 +10,7 @@ from planrec_engine.recognize.floorplan.printed.outlines import runs, thickness
 from planrec_engine.recognize.floorplan.wall_ends import Outline, left_of
 
 # Lengths are in door widths.
-LONG = 2.5  # a piece this long needs no neighbour to vouch for it
+LONG = 2.5  # a piece this long is a wall even if it stands alone
 REACH = 4.0  # a pillar or a pier stands within this distance of other walls
 TOUCH = 0.25
 PARTITION = 0.16  # the thickest that a sheet's thin walls are taken to be

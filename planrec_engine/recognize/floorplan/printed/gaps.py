@@ -32,6 +32,8 @@ Marked = tuple[Gap, Swing | None, Glazing, shapely.LineString]
 
 @dataclass(eq=False)
 class Candidate:
+    """A gap, what is drawn in it, and the classifier's degree for each kind of opening."""
+
     gap: Gap
     swing: Swing | None
     glazing: Glazing
@@ -181,7 +183,7 @@ def _compatible(candidates: list[Candidate]) -> list[Candidate]:
             0.3 * swing.evidence * swing.certainty if swing else 0
         )
         support += 0.1 * (len(candidate.axis.coords) - 2)  # a corner window explains more than its arm
-        support -= 0.15 * (choices[gap] > 1)  # it can leave the arc to a gap that has no other
+        support -= 0.15 * (choices[gap] > 1)  # it has another swing, so a rival gets this one first
         return candidate.is_opening + support - candidate.degrees.get(NOTHING, 0)
 
     candidates = sorted(candidates, key=rank, reverse=True)

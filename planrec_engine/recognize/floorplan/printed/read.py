@@ -67,6 +67,12 @@ def _survey_at(styles: Styles, unit: float) -> Survey | None:
 
 
 def read_printed(ink: Ink, classifier: Classifier) -> FloorPlan:
+    """The walls and openings of a plan drawn to scale, in pixels. Rooms are left to the caller.
+
+    `survey` finds the wall pixels and measures the door width. `classifier` then names what is drawn in each
+    gap between walls. Heavy ink that belongs to no building with openings is dropped. Near misses are kept as
+    rejected openings, each with a question.
+    """
     found = survey(ink)
     if found is None:
         return FloorPlan()

@@ -16,9 +16,9 @@ from planrec_engine.recognize.ink.separate import Ink
 THINNEST = 0.045  # a partition
 MASSIVE = 0.17  # an outer wall is at least this thick
 WIDEST_HOLLOW = 0.42  # between a wall's two lines; cupboards and worktops are deeper
-NOTCH = 0.09  # a frame bites this far into a jamb
+NOTCH = 0.09  # the depth of the recess that a frame makes in a jamb
 STIPPLE = 100  # darkness of a partition too thin to show its hatching
-HAIRLINE = 2.0  # px; a finer pen shows how fine it is only by being pale
+HAIRLINE = 2.0  # px; a thinner line scans no narrower, only paler
 BLACK = 200  # darkness
 TINTS = (110, 70, 35)  # levels of darkness at which a grey wall is looked for
 HATCH_CELLS = 60  # on a sheet whose walls are hatched there are more

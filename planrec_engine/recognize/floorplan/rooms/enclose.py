@@ -30,7 +30,11 @@ DOORS_ACROSS = 14  # a plan's usual extent, for one without doors
 def build_rooms(walls: Sequence[Wall], openings: Sequence[Opening], texts: Sequence[Text] = ()) -> list[Room]:
     """The spaces that walls enclose across their openings. Sets each opening's `from_room` and `to_room`.
 
-    Geometries are in pixels. Rejected features are left out.
+    The free space is also cut at doorways without a door, at breaks in the outer wall, and where `texts` show
+    that an open plan holds several rooms. Ducts, cupboards and light wells are dropped.
+
+    Geometries are in pixels, and rejected features are left out. The rooms come in reading order, each named
+    from the text inside it. Without walls there are none.
     """
     for opening in openings:
         opening.from_room = opening.to_room = None

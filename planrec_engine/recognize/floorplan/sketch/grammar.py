@@ -51,7 +51,7 @@ def wall(segment: Element, context: Context) -> Iterator[Production]:
 
 @rule("polygon")
 def curved_wall(polygon: Element, context: Context) -> Iterator[Production]:
-    """So is a polygon far longer than a door's arc."""
+    """A polygon far longer than a door's arc is a wall."""
     long = rising(polygon.geometry.length / context.unit, 2.5, 5.0)
     if long > 0:
         meets = relations.meets(polygon, context, "wall", *OPENING_KINDS)
@@ -85,7 +85,7 @@ def single_leaf(found: Element, context: Context) -> Iterator[Production]:
 
 @rule("swing")
 def double_leaf(first: Element, context: Context) -> Iterator[Production]:
-    """So are two swings that close on each other."""
+    """Two swings that close on each other are an opening."""
     one = first.data
     for arc in context.near(shapely.Point(one.end), 0.3 * context.unit, "polygon"):
         for second in swing.apply(arc, context):
@@ -103,7 +103,7 @@ def double_leaf(first: Element, context: Context) -> Iterator[Production]:
 
 @rule("wall")
 def gap(before: Element, context: Context) -> Iterator[Production]:
-    """So is a sequence of primitives between a wall's end and the next stroke in line with it."""
+    """The primitives between a wall's end and the next stroke in line with it are an opening."""
     for start, end, in_line in relations.gaps_ahead(before, context):
         for between in relations.sequences(start, end, context):
             found = Sequence(start, end, tuple(element.geometry for element in between))
@@ -112,7 +112,7 @@ def gap(before: Element, context: Context) -> Iterator[Production]:
 
 @rule("wall")
 def marks(marked: Element, context: Context) -> Iterator[Production]:
-    """So are two ticks across an unbroken wall, or a frame beside it."""
+    """Two ticks across an unbroken wall, or a frame beside it, are an opening."""
     for start, end, between in (
         *relations.ticked_spans(marked, context),
         *relations.framed_spans(marked, context),

@@ -24,6 +24,12 @@ CONFIDENCE = 0.03  # the lead in score under which a rival reading is recorded
 
 
 def read_sketch(ink: Ink, classifier: Classifier, *, square: bool) -> FloorPlan:
+    """The walls and openings of a hand-drawn plan, in pixels. Rooms are left to the caller.
+
+    After Ghorbel et al., IMISketch (2014): a Kalman filter follows the strokes, the analyser parses them by
+    the rules in `grammar`, and `classifier` names the openings. Corners are then closed and, with `square`,
+    made right. The plan is empty if ink covers DENSE of the sheet, or if no wall is found.
+    """
     pen = max(ink.stroke_width, 2.0)
     lines = primitives(ink.mask, pen) if ink.mask.mean() < DENSE else []
     lines = sorted(lines, key=lambda line: -line.length)[:MOST_PRIMITIVES]
@@ -123,7 +129,7 @@ def _leaves(found: Sequence, kind: str) -> list[Leaf]:
         return [Leaf(found.start, points[first], middle), Leaf(found.end, points[last], middle)]
     tip = depths.argmax()
     hinge, latch = (found.start, found.end) if along[tip] < 0.5 else (found.end, found.start)
-    return [Leaf(hinge, points[tip], latch)] if abs(along[tip] - 0.5) > 0.2 else []  # or else it folds
+    return [Leaf(hinge, points[tip], latch)] if abs(along[tip] - 0.5) > 0.2 else []  # a tip midway is a fold
 
 
 def _question(dilemma: Dilemma, pen: float, asked: list[Ambiguity]) -> list[Ambiguity]:

@@ -109,7 +109,7 @@ def jamb(point: Point, width: float, context: Context) -> float:
 def gaps_ahead(wall: Element, context: Context) -> Iterator[tuple[Point, Point, float]]:
     """From each end of `wall` to where a stroke takes up its line or bars it, and how well in line it is."""
     unit = context.unit
-    sure = 0.4 + 0.6 * rising(wall.geometry.length / unit, 0.3, 1.2)  # a stub hardly shows the way
+    sure = 0.4 + 0.6 * rising(wall.geometry.length / unit, 0.3, 1.2)  # short walls point inexactly
     for (start, _), back in zip(ends(wall), (2 * unit, -2 * unit), strict=True):
         if not context.near(shapely.Point(start), FRAME * unit, *PRIMITIVES):
             continue

@@ -1,7 +1,8 @@
 """Telling hand-drawn symbols apart from a few examples of each.
 
-Two judges vote. One is a kernel regression on maps of stroke directions, fitted on the spot to warped copies
-of the examples. The other looks, for each stretch of the drawing, for the most similar stretch in each label.
+Two classifiers vote. One is a kernel regression on maps of stroke directions, fitted on the spot to warped
+copies of the examples. The other looks, for each stretch of the drawing, for the most similar stretch in each
+label.
 """
 
 from dataclasses import dataclass, replace

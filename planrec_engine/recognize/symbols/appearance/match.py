@@ -140,7 +140,12 @@ def _fitted(edges: Edges, example: Example, poses: Floats) -> list[Proposal]:
 
 
 def propose(edges: Edges, examples: list[Example], further: bool) -> list[Proposal]:
-    """Where the edges of the examples lie on the sheet."""
+    """Where the edges of the examples lie on the sheet, at any place, angle, scale and mirror.
+
+    For each size, the sheet's `edges` are pooled into a grid of orientations, and every pose is tested there
+    by PROBES of the example's own edge points. The best hits are fitted roughly, and the best of each example
+    at each place is proposed. With `further`, only the sizes outside the usual range are searched.
+    """
     if not examples:
         return []
     owners, poses, scores = _hits(edges, examples, further)

@@ -1,4 +1,4 @@
-"""The appearance matcher for marks that are too small to have edges worth the name."""
+"""The appearance matcher for marks that are too small to have clear edges."""
 
 import cv2
 import numpy as np

@@ -6,6 +6,8 @@ element
     A pixel's side between ink and paper; a crack. A contour is cycles of them.
 state
     A short stretch of one side of the example's skeleton. It allows the elements in a band beside it.
+trellis
+    For each element of a contour, the few states that allow it, with their costs.
 run
     A state for each element of a contour.
 semiring

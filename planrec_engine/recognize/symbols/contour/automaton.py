@@ -35,7 +35,7 @@ def q_best(q: int) -> Semiring:
     return Semiring(keep=q)
 
 
-class Reading(NamedTuple):
+class Trellis(NamedTuple):
     """A contour as an automaton sees it: the few states that each element's signal allows."""
 
     after: NDArray[np.int64]  # the next element of each one's cycle
@@ -49,12 +49,17 @@ class Value(NamedTuple):
     factorised: int  # elements that took the k^2 shortcut
 
 
-def evaluate(reading: Reading, semiring: Semiring, *, scan: bool = False, shortcut: bool = True) -> Value:
-    """The contour's value, by tracing each cycle, or with `scan` in one pass in the elements' order."""
-    costs, order = reading.costs, reading.order
+def evaluate(trellis: Trellis, semiring: Semiring, *, scan: bool = False, shortcut: bool = True) -> Value:
+    """The contour's value: the semiring's sum, over all runs, of the product of each run's costs.
+
+    Each cycle is traced in turn or, with `scan`, partial contours are joined in one pass in the elements'
+    order. Both give the same value. With k states for an element a step costs k³, and with `shortcut` k² once
+    a partial contour's matrix has factorised.
+    """
+    costs, order = trellis.costs, trellis.order
     if semiring.crisp:
         costs, order = (np.where(np.isfinite(table), 0.0, np.inf) for table in (costs, order))
     kernel = scanned if scan else traced
     return Value(
-        *kernel(reading.after, reading.states, costs, order, semiring.keep, semiring.worst, shortcut)
+        *kernel(trellis.after, trellis.states, costs, order, semiring.keep, semiring.worst, shortcut)
     )

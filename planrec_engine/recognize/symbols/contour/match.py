@@ -51,7 +51,11 @@ class _Model:
 
 
 def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Proposal]:
-    """Where the examples' automata allow the contours, in any pose. Needs no linework."""
+    """Where the examples' automata allow the contours, in any pose. `linework` is not used.
+
+    The ink under each seed is redrawn in the example's frame. Its score comes from the cheapest run of the
+    automaton over that contour, and from the share of the states that find ink.
+    """
     sheet = _Sheet(ink)
     if not len(sheet.blobs):
         return []

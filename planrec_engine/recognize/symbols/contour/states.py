@@ -12,7 +12,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from planrec_engine.recognize.lines.centrelines.skeleton import Skeleton
-from planrec_engine.recognize.symbols.contour.automaton import LEAST_COST, Reading, evaluate
+from planrec_engine.recognize.symbols.contour.automaton import LEAST_COST, Trellis, evaluate
 from planrec_engine.recognize.symbols.contour.cracks import Contour, contour_of
 
 STEP = 4.0  # px of skeleton to a state
@@ -35,27 +35,27 @@ class States:
     step: float
     order: NDArray[np.float64]
 
-    def read(self, contour: Contour, width: float, tolerance: float) -> tuple[Reading, NDArray[np.float64]]:
+    def read(self, contour: Contour, width: float, tolerance: float) -> tuple[Trellis, NDArray[np.float64]]:
         """The contour of a drawing in lines `width` px wide, and the least cost that each state finds."""
         edge = self.points + self.normals * width / 2
         states, costs, least = _allowed(
             contour.points, contour.normals, edge, self.normals, self.step, tolerance
         )
-        return Reading(contour.after, states, costs, self.order), least
+        return Trellis(contour.after, states, costs, self.order), least
 
     def score(self, contour: Contour, width: float, tolerance: float, *, scan: bool) -> float:
         """From 0 to 1. The automaton allows a fragment too, so states that find no ink count against it."""
         if not len(contour.after):
             return 0.0
-        reading, least = self.read(contour, width, tolerance)
-        cost = evaluate(reading, LEAST_COST, scan=scan).costs[0]
+        trellis, least = self.read(contour, width, tolerance)
+        cost = evaluate(trellis, LEAST_COST, scan=scan).costs[0]
         return float(max(1 - cost / len(contour.after), 0) * (1 - np.minimum(least, 1).mean())) ** 0.5
 
     def correction(self, contour: Contour, width: float, tolerance: float) -> tuple[complex, complex]:
         """The small similarity, z to turn * z + shift, that best moves the states onto the contour."""
-        reading, _ = self.read(contour, width, tolerance)
-        near = reading.costs[:, 0] < 1
-        state, middle = reading.states[near, 0], self.points.mean()
+        trellis, _ = self.read(contour, width, tolerance)
+        near = trellis.costs[:, 0] < 1
+        state, middle = trellis.states[near, 0], self.points.mean()
         point, normal = self.points[state], self.normals[state]
         lever = normal * (point - middle).conj()
         design = np.column_stack([lever.real, lever.imag, normal.real, normal.imag])

@@ -198,7 +198,11 @@ def load_library(name: str | Path) -> Library:
 
 
 def load_examples(names: Iterable[str | Path]) -> tuple[list[Example], list[str]]:
-    """The examples of several libraries, and their problems. A folder with nothing to use is an error."""
+    """The examples of several libraries, and a message for each file that cannot be used.
+
+    A name is a folder or a built-in library. Counter-examples are among the examples. A library with nothing
+    to use raises `PlanrecError`, unless it has a `library.json` and no broken file.
+    """
     libraries = [load_library(name) for name in dict.fromkeys(names)]
     for library in libraries:
         if not library.examples and (library.problems or not (library.folder / MANIFEST).exists()):

@@ -32,7 +32,9 @@ GOOD_MATCH, PATIENCE = 0.3, 30  # after so many seeds in a row that cost more, t
 def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Proposal]:
     """Where the examples' regions lie among the linework's, at any rotation, scale and mirror.
 
-    An example that encloses no region is never found.
+    The faces of both are nodes of region adjacency graphs. From each seed, A* finds the cheapest way to give
+    each region of the example one of the sheet, by the edit distance of their boundary strings (Lladós,
+    Sánchez and Martí, section 3). An example that encloses no region is never found.
     """
     models = [(example, model) for example in examples if (model := _model(example))]
     if not models or not len(polygons := faces_of(linework, ink)):

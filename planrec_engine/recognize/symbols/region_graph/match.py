@@ -42,7 +42,12 @@ SPREAD, PIXEL_SPREAD = 0.12, 1.0  # of a blob's size, plus px: RMS misfit at whi
 
 
 def propose(ink: Ink, linework: Linework, examples: list[Example]) -> list[Proposal]:
-    """Where the examples' graphs lie, at any rotation, scale and mirror. Needs no linework."""
+    """Where the examples' graphs lie, at any rotation, scale and mirror. `linework` is not used.
+
+    An example's blobs are laid on like blobs of the sheet. The score is the similarity of its graph to that
+    of the blobs under it, by their largest common subgraph (Delalandre, Trupin and Ogier, 2004). The sheet is
+    searched twice: as scanned, and with small breaks closed.
+    """
     blobs = find_blobs(ink.mask, ink.stroke_width)
     if not len(blobs) or not examples:
         return []

@@ -5,14 +5,14 @@ import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.recognize.lines.model import Linework, Stroke
-from planrec_engine.recognize.symbols.scoring.match_result import Reading
+from planrec_engine.recognize.symbols.scoring.symbol_reading import SymbolReading
 from planrec_engine.recognize.symbols.templates.template import template_of
 
 OWNED = 0.8  # of a stroke's length must lie on symbols
 SAMPLES = 24  # points along a stroke
 
 
-def _owned(strokes: list[Stroke], readings: list[Reading], pen: float) -> NDArray[np.int64]:
+def _owned(strokes: list[Stroke], readings: list[SymbolReading], pen: float) -> NDArray[np.int64]:
     """The strokes that lie mostly on symbols' own ink."""
     from scipy.spatial import KDTree
 
@@ -32,7 +32,7 @@ def _owned(strokes: list[Stroke], readings: list[Reading], pen: float) -> NDArra
     return touched[on_ink.mean(1) >= OWNED]
 
 
-def claim(linework: Linework, readings: list[Reading], pen: float) -> None:
+def claim(linework: Linework, readings: list[SymbolReading], pen: float) -> None:
     """Free strokes that follow a symbol's own lines become part of it. Lines that cross it stay free."""
     free = [stroke for stroke in linework.strokes if stroke.part_of is None]
     if free and readings:
@@ -40,7 +40,7 @@ def claim(linework: Linework, readings: list[Reading], pen: float) -> None:
             free[index].part_of = "symbol"
 
 
-def outside_textures(linework: Linework, readings: list[Reading], pen: float) -> list[Reading]:
+def outside_textures(linework: Linework, readings: list[SymbolReading], pen: float) -> list[SymbolReading]:
     """The readings that are not a chance piece of a texture."""
     textured = np.array(
         [stroke.geometry for stroke in linework.strokes if stroke.part_of == "texture"], object
@@ -51,7 +51,7 @@ def outside_textures(linework: Linework, readings: list[Reading], pen: float) ->
     for reading in readings:
         passing = textured[tree.query(reading.hull)]
         if len(passing) and reading.plain < 0.5:
-            # An intricate texel is still a symbol. A hatch runs on beyond what it seems to draw.
+            # An intricate shape may be a texel and a symbol, so only strokes that run on past it count.
             passing = passing[~shapely.within(passing, reading.hull.buffer(2 * pen + 0.2 * reading.radius))]
         if len(passing):
             edgels = template_of(reading.example).edgels[:48, :2] @ reading.pose[:, :2].T + reading.pose[:, 2]

@@ -7,7 +7,7 @@ from shapely.affinity import affine_transform
 
 from planrec_engine.recognize.ink.separate import Ink
 from planrec_engine.recognize.symbols.model import Example, Symbol
-from planrec_engine.recognize.symbols.scoring.match_result import Reading
+from planrec_engine.recognize.symbols.scoring.symbol_reading import SymbolReading
 from planrec_engine.recognize.symbols.templates.edges import find_edges
 from planrec_engine.recognize.symbols.templates.template import (
     MARGIN,
@@ -94,10 +94,10 @@ class Blocks:
         """The label at the origin, as its first example shows it."""
         pose = np.eye(2, 3)
         return self.symbol(
-            Reading(example=self._first[label], pose=pose, cost=0, explained=0, method="review")
+            SymbolReading(example=self._first[label], pose=pose, cost=0, explained=0, method="review")
         )
 
-    def symbol(self, reading: Reading) -> Symbol:
+    def symbol(self, reading: SymbolReading) -> Symbol:
         label = reading.example.label
         linear = reading.pose[:, :2] @ self._frame(reading.example)
         angle, scale, mirrored = decompose(linear)

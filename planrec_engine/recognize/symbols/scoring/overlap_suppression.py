@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from planrec_engine.recognize.symbols.scoring.match_result import Reading
+from planrec_engine.recognize.symbols.scoring.symbol_reading import SymbolReading
 from planrec_engine.recognize.symbols.templates.poses import LARGE
 from planrec_engine.recognize.symbols.templates.template import template_of
 
@@ -22,8 +22,8 @@ OVERLAP = 0.45  # of the smaller hull; readings that share more are rivals
 class Site:
     """A place, with the reading that won it and those that lost to it, best first."""
 
-    best: Reading
-    rivals: list[Reading] = field(default_factory=list)
+    best: SymbolReading
+    rivals: list[SymbolReading] = field(default_factory=list)
 
     @property
     def holds(self) -> bool:
@@ -31,18 +31,18 @@ class Site:
         return self.best.cost < 1
 
 
-def merit(reading: Reading) -> float:
+def merit(reading: SymbolReading) -> float:
     """The ink that a reading explains, less its faults, so that a whole symbol beats its parts."""
     return reading.explained * (1 - 0.25 * reading.cost)
 
 
-def _fits_better(counter: Reading, reading: Reading) -> bool:
+def _fits_better(counter: SymbolReading, reading: SymbolReading) -> bool:
     if template_of(counter.example).is_mark:  # whose clutter would count as explained ink
         return counter.cost < reading.cost
     return merit(counter) >= merit(reading)
 
 
-def without_look_alikes(readings: list[Reading]) -> list[Reading]:
+def without_look_alikes(readings: list[SymbolReading]) -> list[SymbolReading]:
     """The readings of real examples, but for those where a counter-example of their label fits better."""
     real = [reading for reading in readings if not reading.example.counter]
     counters = [reading for reading in readings if reading.example.counter and reading.cost < 1]
@@ -59,8 +59,12 @@ def without_look_alikes(readings: list[Reading]) -> list[Reading]:
     return [reading for reading in real if reading not in beaten]
 
 
-def settle(readings: list[Reading]) -> list[Site]:
-    """One site for each place. Readings that hold come before near misses."""
+def settle(readings: list[SymbolReading]) -> list[Site]:
+    """One site for each place, by greedy non-maximum suppression.
+
+    Readings that hold come first, by `merit`, and then near misses, by cost. Each in turn takes as its rivals
+    the remaining readings whose hulls share more than OVERLAP of the smaller of the two.
+    """
     ranked = sorted(readings, key=lambda r: (r.cost >= 1, r.cost if r.cost >= 1 else -merit(r)))
     hulls = np.array([reading.hull for reading in ranked], object)
     tree, areas = shapely.STRtree(hulls), shapely.area(hulls)
@@ -79,8 +83,8 @@ def settle(readings: list[Reading]) -> list[Site]:
     return sites
 
 
-def weigh_drawings(readings: list[Reading]) -> None:
-    """A vector drawing may not be on the sheet at all, so it must prove itself once at each size."""
+def weigh_drawings(readings: list[SymbolReading]) -> None:
+    """Raise the cost of a vector example's readings at each size where it has no sure instance."""
     drawn = [reading for reading in readings if reading.example.artwork is not None]
     proven: dict[str, list[float]] = {}
     for reading in drawn:
@@ -91,7 +95,7 @@ def weigh_drawings(readings: list[Reading]) -> None:
             reading.cost += UNPROVEN * (1 if reading.radius < LARGE else 0.5)
 
 
-def weigh_marks(readings: list[Reading]) -> None:
+def weigh_marks(readings: list[SymbolReading]) -> None:
     """Of a label's examples, one that few of the sheet's marks resemble is cluttered, or a rare form.
 
     Its loose matches are look-alikes more often than not, so only its close ones hold.
@@ -106,9 +110,9 @@ def weigh_marks(readings: list[Reading]) -> None:
             reading.cost *= ATYPICAL
 
 
-def weigh_sizes(readings: list[Reading]) -> None:
+def weigh_sizes(readings: list[SymbolReading]) -> None:
     """Raise the cost of readings whose scale is unlike that of the sheet's sure symbols."""
-    # Marks have weighed their own size, and a vector drawing has none.
+    # `verify_marks` has already charged marks for their size, and a vector example has no size.
     readings = [r for r in readings if not template_of(r.example).is_mark and r.example.artwork is None]
     sure = [site.best for site in settle([r for r in readings if r.cost < SURE])]
     if len(sure) < 3:

@@ -10,8 +10,8 @@ import shapely
 
 from planrec_engine.common.features import Ambiguity
 from planrec_engine.recognize.symbols.model import Symbol
-from planrec_engine.recognize.symbols.scoring.match_result import Reading
 from planrec_engine.recognize.symbols.scoring.overlap_suppression import Site, merit
+from planrec_engine.recognize.symbols.scoring.symbol_reading import SymbolReading
 from planrec_engine.recognize.symbols.templates.template import similarity
 
 SHAKY, NEAR_MISS = 0.17, 0.34  # how far from 1 the cost of a kept reading, and of a dropped one, is in doubt
@@ -21,10 +21,10 @@ CROWD = 10  # close near misses of one label
 FEWEST, SHARE = 3, 0.17  # the questions allowed on any sheet, and for each symbol found
 
 
-def _doubt(site: Site, crowding: float) -> tuple[float, list[Reading | None]]:
+def _doubt(site: Site, crowding: float) -> tuple[float, list[SymbolReading | None]]:
     """The margin, 1 or more for none, and the readings to choose from with the kept one first."""
     best = site.best
-    # Chance seldom comes close to a symbol with much ink, so its doubt reaches further.
+    # A near miss with much ink is seldom chance, so a wider range of its costs is asked about.
     reach = float(np.interp(best.explained, *AMPLE))
     near_miss, shaky = NEAR_MISS * reach / crowding, SHAKY * reach * crowding
     if best.cost >= 1:
@@ -41,10 +41,10 @@ def _doubt(site: Site, crowding: float) -> tuple[float, list[Reading | None]]:
     return margin, [best, other, None] if other else [best, None]
 
 
-def close_calls(sites: list[Site]) -> list[tuple[float, list[Reading | None]]]:
+def close_calls(sites: list[Site]) -> list[tuple[float, list[SymbolReading | None]]]:
     """The few sites that most deserve a question, closest first."""
     most = max(FEWEST, round(SHARE * sum(site.holds for site in sites)))
-    # Where a label's near misses crowd, chance makes most of them, and also the weakest that were kept.
+    # Many near misses of one label mean chance matches: ask less about them, more about its weak symbols.
     kept = Counter(site.best.example.label for site in sites if site.holds)
     missed = Counter(site.best.example.label for site in sites if 1 <= site.best.cost < 1 + SHAKY)
     crowding = {label: 1 + min(count / (CROWD + SHARE * kept[label]), 0.8) for label, count in missed.items()}
@@ -78,6 +78,7 @@ def wording(labels: list[str]) -> str:
 
 
 def question(margin: float, place: shapely.Geometry, choices: list[Symbol | None]) -> Ambiguity:
+    """The question about a `place`. `choices` has the kept reading first, and None for "no symbol"."""
     symbols = [symbol for symbol in choices if symbol]
     stored = ("label", "scale", "score", "method", "block")
     return Ambiguity(

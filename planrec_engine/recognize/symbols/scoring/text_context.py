@@ -1,10 +1,10 @@
-"""Telling a plain symbol from a letter of the same shape, by the company that it keeps."""
+"""Telling a plain symbol from a letter of the same shape, by the glyphs beside it."""
 
 import cv2
 import numpy as np
 
 from planrec_engine.recognize.ink.separate import Ink
-from planrec_engine.recognize.symbols.scoring.match_result import Reading
+from planrec_engine.recognize.symbols.scoring.symbol_reading import SymbolReading
 
 PLAIN = 0.25  # a more intricate symbol is no letter
 SMALLEST_LETTER, LARGEST_LETTER = 2.6, 14  # stroke widths of radius
@@ -13,7 +13,7 @@ WINDOW = 4.5  # radii on each side
 IN_A_WORD, WITH_A_TAIL, OFF_ITS_LINE = 0.85, 0.4, 0.4  # costs, for the plainest symbol
 
 
-def letter_cost(ink: Ink, reading: Reading) -> float:
+def letter_cost(ink: Ink, reading: SymbolReading) -> float:
     """What it costs that the ink is a glyph beside others, has a tail, or lacks the example's leads."""
     radius = max(reading.radius, SMALLEST_LETTER * ink.stroke_width)
     if reading.cost > 1.5 or reading.plain < PLAIN or radius > LARGEST_LETTER * ink.stroke_width:

@@ -8,7 +8,7 @@ import numpy as np
 from planrec_engine.recognize.symbols.appearance.sweep import strongest
 from planrec_engine.recognize.symbols.model import Example, Poses, Proposal
 from planrec_engine.recognize.symbols.scoring.evidence import absence, borrowed, surroundings
-from planrec_engine.recognize.symbols.scoring.match_result import HOPELESS, Reading
+from planrec_engine.recognize.symbols.scoring.symbol_reading import HOPELESS, SymbolReading
 from planrec_engine.recognize.symbols.templates.edges import Edges
 from planrec_engine.recognize.symbols.templates.fit import bend, place
 from planrec_engine.recognize.symbols.templates.poses import LARGE, allowed
@@ -27,7 +27,7 @@ from planrec_engine.recognize.symbols.templates.template import (
 
 BORROW_EDGELS = 24
 LARGE_HOPELESS = 1.7  # a large symbol has more ways to be trapped, and a second try may free it
-LEAST_SUPPORT = (0.62, 0.73)  # for a fit to be judged: of an intricate shape, and of a plain one
+LEAST_SUPPORT = (0.62, 0.73)  # for a fit to be scored: of an intricate shape, and of a plain one
 TRAPPED = 0.1  # a fit that misses this much gets a second try
 NUDGES = ((0, 0), (0.07, 0), (-0.07, 0), (0, 0.07), (0, -0.07))  # radii
 RESTARTS = np.array(
@@ -59,8 +59,8 @@ def _layout(edges: Edges, template: Template, to_zones: Floats) -> float:
     )
 
 
-def _judge(edges: Edges, example: Example, pose: Floats, grow: float, method: str) -> Reading | None:
-    """The cheap faults come first, and the judging stops when they add up to too much."""
+def _score(edges: Edges, example: Example, pose: Floats, grow: float, method: str) -> SymbolReading | None:
+    """The cheap faults come first, and the scoring stops when they add up to too much."""
     template, sheet = template_of(example), (edges.darkness, edges.facing, edges.shift)
     angle, scale, mirrored = decompose(pose)
     radius, length = scale * template.radius, scale * template.length
@@ -72,7 +72,7 @@ def _judge(edges: Edges, example: Example, pose: Floats, grow: float, method: st
     to_zones = back * (ZONE_RADIUS / template.radius) + [0, 0, len(template.zones) / 2]
 
     placed, slack = place(template.edgels, pose, grow), 0.75 + 0.012 * radius
-    # Chance makes a plain shape out of passing lines and neighbours far more often than an intricate one.
+    # Passing lines form a plain shape by chance far more often than an intricate one, so it pays more.
     plain = 1 - template.intricacy
     lent = borrowed(sheet, placed[:BORROW_EDGELS], template.zones, to_zones, radius)
     cost = max(0, lent - 0.25) * (0.5 + 2 * plain) + (stretch / STRETCH) ** 2
@@ -98,7 +98,7 @@ def _judge(edges: Edges, example: Example, pose: Floats, grow: float, method: st
     if cost > hopeless:
         return None
     figures = {"cost": float(cost), "explained": float(explained), "plain": plain, "missing": missing}
-    return Reading(example=example, pose=pose, method=method, **figures)
+    return SymbolReading(example=example, pose=pose, method=method, **figures)
 
 
 def _fitted(edges: Edges, example: Example, poses: Floats) -> tuple[Floats, Floats, Floats]:
@@ -120,18 +120,25 @@ def _fitted(edges: Edges, example: Example, poses: Floats) -> tuple[Floats, Floa
     return poses, grows, support * (1 + upright * (0.01 if template.lettering is None else 0.1))
 
 
-def _second_try(edges: Edges, reading: Reading) -> Reading | None:
+def _second_try(edges: Edges, reading: SymbolReading) -> SymbolReading | None:
     """Close parallel lines can trap a fit, so a middling one starts again from round about."""
     angle, scale, mirrored = reading.similarity
     linear = similarity(math.radians(angle), scale, mirrored) @ RESTARTS
     linear[:, :, 2] = reading.pose[:, 2] + linear[:, :, 2] * template_of(reading.example).radius
     poses, grows, ranks = _fitted(edges, reading.example, linear)
     best = ranks.argmax()
-    return _judge(edges, reading.example, poses[best], grows[best], reading.method) if ranks[best] else None
+    return _score(edges, reading.example, poses[best], grows[best], reading.method) if ranks[best] else None
 
 
-def verify(edges: Edges, example: Example, proposals: list[Proposal]) -> list[Reading]:
-    """The proposals of one example that hold up, each with its fitted pose and its cost."""
+def verify(edges: Edges, example: Example, proposals: list[Proposal]) -> list[SymbolReading]:
+    """The proposals of one example that hold up, each with its fitted pose and its cost.
+
+    Each pose, and those that the example's symmetry makes alike, is fitted to the sheet's `edges` by least
+    squares. The cost adds up the edges that are missing, hidden or borrowed from passing lines, the ink that
+    is unexplained, and the stretch. A reading holds under a cost of 1; near misses are returned too.
+
+    `proposals` must not be empty. Several readings may lie at one place.
+    """
     template = template_of(example)
     poses = np.array([proposal.matrix for proposal in proposals], float)
     poses[:, :, 2] += poses[:, :, :2] @ template.centre
@@ -144,9 +151,9 @@ def verify(edges: Edges, example: Example, proposals: list[Proposal]) -> list[Re
     readings, held = [], set()
     for i, is_first in zip(best[others], first[others], strict=True):
         origin = i // len(template.twins)
-        # A runner-up at the same place is worth judging only where something has held.
+        # A runner-up at the same place is worth scoring only where something has held.
         if (is_first or origin in held) and (
-            reading := _judge(edges, example, poses[i], grows[i], proposals[origin].method)
+            reading := _score(edges, example, poses[i], grows[i], proposals[origin].method)
         ):
             readings.append(reading)
             held |= {origin} if reading.cost < 1.1 else set()

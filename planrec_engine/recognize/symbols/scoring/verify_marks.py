@@ -1,4 +1,4 @@
-"""The verifier's way with small marks: their tones are compared, on the same scale of cost as edges."""
+"""Verifying small marks by their tones, on the same scale of cost as edges."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from planrec_engine.recognize.symbols.appearance.sweep import strongest
 from planrec_engine.recognize.symbols.appearance.tones import HUE_SLACK, WRONG_HUE, Mark, align, patches
 from planrec_engine.recognize.symbols.model import Proposal
-from planrec_engine.recognize.symbols.scoring.match_result import HOPELESS, Reading
+from planrec_engine.recognize.symbols.scoring.symbol_reading import HOPELESS, SymbolReading
 from planrec_engine.recognize.symbols.templates.poses import allowed
 from planrec_engine.recognize.symbols.templates.template import (
     Floats,
@@ -28,7 +28,7 @@ TEACHERS = 60
 HABIT = 8  # sure instances that show a mark's usual size, turn and weight
 SIZE_SLACK, SHRUNK = 0.04, 1.6  # in the logarithm of the size: free, and the cost of each unit below that
 ODD_TURN = 0.12  # the cost of a turned mark among upright ones
-LEEWAY = 0.17  # of the cost; what a star gets back for passing those further tests
+LEEWAY = 0.17  # the discount on a spoked mark's cost, which offsets the tests of size and turn
 TURNED = 0.04  # of the correlation; what a turned or mirrored pose must gain over the upright one
 DETAIL = 1.4  # px; the finer pattern is compared apart, as it tells look-alikes from each other
 ONWARD = 3.0  # px; ink at the mark's fringe that is also this much further out is a passing line
@@ -130,7 +130,7 @@ def _by_habit(
     inner = trust * ~mark.fringe
     blotted = np.sqrt(((seen - mark.tones).clip(0) ** 2 * inner).sum(1) / inner.sum(1))
     sizes, turned = np.log(scales_of(poses)), _turned(poses)
-    # Ink spreads and seldom shrinks, and chance fits a smaller mark more easily.
+    # Too small is worse than too large: ink spreads in print, and small shapes match by chance.
     shrunk = (np.median(sizes[sure]) - sizes - SIZE_SLACK).clip(0, 0.2)
     odd = (blotted - np.median(blotted[sure])).clip(0) + SHRUNK * shrunk
     odd += ODD_TURN * turned * (turned[sure].mean() < 0.5)
@@ -139,7 +139,7 @@ def _by_habit(
 
 def verify_marks(
     density: NDArray[np.uint8], mark: Mark, proposals: list[Proposal], zoom: float
-) -> list[Reading]:
+) -> list[SymbolReading]:
     """The proposals that hold up. One example is noisy, so the sure instances are averaged with it.
 
     `density` is of the sheet shrunk by `zoom`.
@@ -157,7 +157,7 @@ def verify_marks(
         poses, methods = poses[kept], methods[kept]
         costs, seen, trust, hues = _costs(density, mark, poses)
         sizes = np.log(scales_of(poses))
-        # A look-alike would learn from the true marks that it resembles, and then drive them out.
+        # A counter-example is not averaged: it would come to match the true marks, and reject them.
         sure = np.argsort(costs)[: min(TEACHERS, int(np.sum(costs < SURE))) * (not mark.example.counter)]
         if not teaching:
             break
@@ -177,7 +177,7 @@ def verify_marks(
     costs /= _threshold(costs)
     poses, plain = poses * zoom, 1 - _spokes(mark)
     return [
-        Reading(
+        SymbolReading(
             example=mark.example,
             pose=pose,
             cost=cost,

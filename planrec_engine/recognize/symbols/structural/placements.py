@@ -119,7 +119,7 @@ def seed(
 
 
 def _braced(seeds: Placements, model: Shapes, anchor: int, sheet: Shapes) -> Placements:
-    """A small anchor aims badly, so take angle and scale from a second, distant hole if there is one."""
+    """A small anchor gives an inexact angle and scale, so take them from a distant hole if there is one."""
     span = abs(model.centre - model.centre[anchor]) * (model.size > 0.5 * model.size[anchor]) * model.hole
     other = int(span.argmax())
     if span[other] < BRACE * model.size[anchor] or not len(seeds):

@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 from planrec_engine.common.cores import side_by_side
 from planrec_engine.recognize.ink.illumination import even_light
 from planrec_engine.recognize.ink.separate import Ink
-from planrec_engine.recognize.symbols.appearance import match as appearance
-from planrec_engine.recognize.symbols.appearance import small_marks as marks
+from planrec_engine.recognize.symbols.appearance import match, small_marks
 from planrec_engine.recognize.symbols.appearance.tones import density_of, hue_cost, mark_of
 from planrec_engine.recognize.symbols.model import Example, Proposal
-from planrec_engine.recognize.symbols.scoring.match_result import Reading
+from planrec_engine.recognize.symbols.scoring.symbol_reading import SymbolReading
 from planrec_engine.recognize.symbols.scoring.text_context import letter_cost
 from planrec_engine.recognize.symbols.scoring.verify import verify
 from planrec_engine.recognize.symbols.scoring.verify_marks import verify_marks
@@ -66,7 +65,7 @@ class Sheet:
         """The appearance matcher. With `further`, pictures are sought at the sizes that are otherwise not."""
         small = [mark_of(example, self.in_colour) for example in examples if template_of(example).is_mark]
         large = [example for example in examples if not template_of(example).is_mark]
-        proposals = appearance.propose(self.edges, large, further) if large else []
+        proposals = match.propose(self.edges, large, further) if large else []
         searches = []
         for octave in range(OCTAVES):
             zoom = OCTAVE**octave
@@ -76,10 +75,10 @@ class Sheet:
                 if (m.example.poses.scale or SCALES)[1] >= zoom * MARK_SCALES[0] or not octave
             ]
             if wanted:
-                searches.append(partial(marks.propose, self._density(octave), wanted, zoom))
+                searches.append(partial(small_marks.propose, self._density(octave), wanted, zoom))
         return proposals + _gathered(searches)
 
-    def verify(self, proposals: list[Proposal]) -> list[Reading]:
+    def verify(self, proposals: list[Proposal]) -> list[SymbolReading]:
         """The verifier: the proposals of any matcher that hold up, fitted and with comparable costs."""
         groups: dict[tuple[Example, int], list[Proposal]] = {}
         scales = scales_of(np.array([proposal.matrix for proposal in proposals]).reshape(-1, 2, 3))
@@ -100,7 +99,7 @@ class Sheet:
             reading.cost += letter_cost(self.ink, reading)
         return readings
 
-    def _by_edges(self, edges: Edges, example: Example, proposals: list[Proposal]) -> list[Reading]:
+    def _by_edges(self, edges: Edges, example: Example, proposals: list[Proposal]) -> list[SymbolReading]:
         found = verify(edges, example, proposals)
         if found and example.pixels.ndim == 3 and self.in_colour:
             poses = np.array([reading.pose for reading in found])

@@ -153,6 +153,7 @@ def _clearance(mask: NDArray[np.bool_], edgels: Floats, centre: Floats) -> Float
 
 @once_an_example
 def template_of(example: Example) -> Template:
+    """The example's edge points, hull and symmetries, in its own pixels from the centre of its body."""
     body = example.body
     x, y, width, height = cv2.boundingRect(body.view(np.uint8))
     centre = np.array([x + width / 2, y + height / 2])

@@ -12,7 +12,7 @@ HOPELESS = 1.35  # the cost beyond which a reading is dropped
 
 
 @dataclass(kw_only=True, eq=False)
-class Reading:
+class SymbolReading:
     """One way to read a place on the sheet."""
 
     example: Example
