@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from itertools import pairwise
 from typing import TypeVar
 
@@ -27,13 +28,15 @@ def count() -> int:
 def side_by_side(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """`work` on each item, a few at a time, for work that is mostly outside the GIL."""
     with ThreadPoolExecutor(count()) as pool:
-        return list(pool.map(work, items))
+        # Each takes the caller's context along, where failures are collected.
+        futures = [pool.submit(copy_context().run, work, item) for item in items]
+        return [future.result() for future in futures]
 
 
 def meanwhile(work: Callable[[], Result]) -> Future[Result]:
     """Start `work`, which is mostly outside the GIL, on a thread of its own."""
     pool = ThreadPoolExecutor(1)
-    future = pool.submit(work)
+    future = pool.submit(copy_context().run, work)
     pool.shutdown(wait=False)
     return future
 

@@ -52,6 +52,6 @@ class Ambiguity(Feature):
 
 @dataclass(kw_only=True, eq=False)
 class Problem(Feature):
-    """A fault in a map's topology."""
+    """A fault in a map's topology, or a place where a step of the run failed."""
 
-    kind: str  # dangle, sliver, no label or two labels
+    kind: str  # dangle, sliver, no label, two labels, or "failed: " and the step

@@ -20,7 +20,6 @@ def prepare_process() -> None:
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # or its idle threads spin on the other cores
     sys.setswitchinterval(SWITCH_AFTER)
     keep_freed_memory()
-    _load_pyogrio_alone()
 
 
 @contextmanager
@@ -37,14 +36,3 @@ def loading_meanwhile(module: str) -> Iterator[None]:
         yield
     finally:
         thread.join()
-
-
-def _load_pyogrio_alone() -> None:
-    """pyogrio imports pandas if it can. That is a third of a second, and these commands make no frames."""
-    hidden = [name for name in ("pandas", "geopandas", "pyarrow", "pyproj") if name not in sys.modules]
-    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
-    try:
-        importlib.import_module("pyogrio")
-    finally:
-        for name in hidden:
-            del sys.modules[name]

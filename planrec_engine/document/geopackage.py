@@ -23,7 +23,6 @@ from planrec_engine.common.bundled import resource
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.features import Measure
 from planrec_engine.common.options import Options
-from planrec_engine.document.checksum import UNSEALED, seal
 from planrec_engine.document.fingerprints import record_written
 from planrec_engine.document.schema import DTYPES, GEOMETRY_TYPES, Column, Layer, schema, stored_columns
 from planrec_engine.document.source import Source
@@ -59,7 +58,6 @@ class Package:
 def write_geopackage(package: Package, target: Path) -> None:
     with replacing(target) as draft:
         fill_geopackage(package, draft, target)
-        seal(draft)
         drop_journals(target)
 
 
@@ -182,7 +180,6 @@ def _write_metadata(database: sqlite3.Connection, package: Package) -> None:
         "profile": package.profile,
         "options": asdict(package.options),
         "source": asdict(package.source),
-        "seal": UNSEALED.decode(),
     }
     database.execute(
         "CREATE TABLE IF NOT EXISTS planrec_metadata"

@@ -1,5 +1,8 @@
-"""Connected components kept as runs of pixels, which on a drawing is many times faster than a label image."""
+"""The connected components of a mask."""
 
+from dataclasses import dataclass
+
+import cv2
 import numba
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +43,11 @@ def _paint(image: NDArray, starts: NDArray, stops: NDArray) -> None:
 
 
 class Components:
+    """Components as runs of pixels, which on a drawing is many times faster than a label image.
+
+    They are numbered from 0 in reading order. With `diagonal`, pixels that share a corner are connected.
+    """
+
     def __init__(self, mask: NDArray[np.bool_], *, diagonal: bool = True) -> None:
         self._shape = rows, columns = mask.shape
         # One more column, so that no run goes on into the next row.
@@ -106,3 +114,73 @@ def seeded(mask: NDArray[np.bool_], seeds: NDArray[np.bool_]) -> NDArray[np.bool
     """The components of `mask` that hold a seed."""
     components = Components(mask)
     return components.mask(components.holding(seeds))
+
+
+@numba.njit(cache=True, nogil=True)
+def tally(labels: NDArray[np.int32], count: int) -> NDArray[np.int32]:
+    """Left, top, width, height and area by label. Skipping the paper makes this quicker than OpenCV's."""
+    stats = np.zeros((count, 5), np.int32)
+    for y in range(labels.shape[0]):
+        for x in range(labels.shape[1]):
+            label = labels[y, x]
+            if label:
+                if not stats[label, 4]:
+                    stats[label, 0], stats[label, 1] = x, y
+                stats[label, 0], stats[label, 2] = min(stats[label, 0], x), max(stats[label, 2], x + 1)
+                stats[label, 3] = y + 1
+                stats[label, 4] += 1
+    for label in range(count):
+        stats[label, 2] -= stats[label, 0]
+        stats[label, 3] -= stats[label, 1]
+    return stats
+
+
+@numba.njit(cache=True, nogil=True)
+def shares(
+    labels: NDArray[np.int32], stats: NDArray[np.int32], region: NDArray[np.bool_]
+) -> NDArray[np.float64]:
+    """By label, the share of its pixels that lie in `region`. The paper's is 0."""
+    counts = np.zeros(len(stats))
+    for y in range(labels.shape[0]):
+        for x in range(labels.shape[1]):
+            if labels[y, x]:
+                counts[labels[y, x]] += region[y, x]
+    return counts / np.maximum(stats[:, 4], 1)
+
+
+@numba.njit(cache=True, nogil=True)
+def _paint_labels(
+    labels: NDArray[np.int32], chosen: NDArray[np.int64], stats: NDArray[np.int32], canvas: NDArray[np.bool_]
+) -> None:
+    for label in chosen:
+        left, top, width, height, _ = stats[label]
+        for y in range(top, top + height):
+            for x in range(left, left + width):
+                canvas[y, x] |= labels[y, x] == label
+
+
+@dataclass(frozen=True, eq=False)
+class LabelImage:
+    """Components as an image of labels, for work on the pixels of single ones. The paper is label 0."""
+
+    labels: NDArray[np.int32]
+    stats: NDArray[np.int32]  # left, top, width, height and area, by label
+
+    @classmethod
+    def of(cls, ink: NDArray[np.bool_]) -> "LabelImage":
+        count, labels = cv2.connectedComponents(np.ascontiguousarray(ink).view(np.uint8))
+        return cls(labels, tally(labels, count))
+
+    def cut_out(self, label: int | np.integer) -> NDArray[np.bool_]:
+        left, top, width, height, _ = self.stats[label]
+        return self.labels[top : top + height, left : left + width] == label
+
+    def sized(self, least: float, most: float) -> NDArray[np.int64]:
+        """The labels whose box has its longer edge in this range."""
+        edge = self.stats[1:, 2:4].max(1)
+        return np.flatnonzero((edge >= least) & (edge <= most)) + 1
+
+    def paint(self, chosen: NDArray[np.int64]) -> NDArray[np.bool_]:
+        canvas = np.zeros(self.labels.shape, bool)
+        _paint_labels(self.labels, chosen, self.stats, canvas)
+        return canvas

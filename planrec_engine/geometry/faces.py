@@ -34,6 +34,11 @@ def merged(edges: NDArray[np.float64]) -> NDArray:
     return shapely.linestrings(xy[ends], indices=np.insert(chains, starts, chains[starts]))
 
 
+def enclosed(edges: shapely.Geometry | NDArray) -> NDArray:
+    """The polygons that `edges` enclose, which meet at their ends only."""
+    return shapely.get_parts(shapely.polygonize(edges if np.ndim(edges) else [edges]))
+
+
 def faces(lines: Sequence[shapely.Geometry] | NDArray) -> NDArray:
     """The polygons that `lines` enclose. Neighbours share their boundary vertex for vertex."""
-    return shapely.get_parts(shapely.polygonize(node(lines)))
+    return enclosed(node(lines))

@@ -1,27 +1,54 @@
 """From masks to polygons, and back."""
 
+from collections.abc import Callable
+
 import cv2
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+
+OUTLINE_ERROR = 0.9  # px; just over the steps of the pixel grid
 
 
 def disc(diameter: float) -> NDArray:
     return cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (int(diameter) | 1,) * 2)
 
 
-def polygons(mask: NDArray, least: float, tolerance: float) -> list[shapely.Polygon]:
-    """The parts of a mask of at least `least` px², without holes under a third of that."""
-    contours, tree = cv2.findContours(mask, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+def polygons(
+    mask: NDArray, corners: Callable[[NDArray, bool], NDArray | None], *, every_pixel: bool = False
+) -> NDArray:
+    """A polygon, which may be invalid, for each 8-connected part of `mask`.
+
+    `corners(contour, is_hole)` turns an OpenCV contour into a ring's vertices, or drops it with None. The
+    contour runs through the outermost pixels: all of them with `every_pixel`, else those where it turns.
+    """
+    method = cv2.CHAIN_APPROX_NONE if every_pixel else cv2.CHAIN_APPROX_SIMPLE
+    contours, tree = cv2.findContours(mask.view(np.uint8), cv2.RETR_CCOMP, method)
     rings: dict[int, list[NDArray]] = {}
     for index, contour in enumerate(contours):
         parent = tree[0, index, 3]
-        if cv2.contourArea(contour) >= (least if parent < 0 else least / 3):
-            corners = cv2.approxPolyDP(contour, tolerance, closed=True)[:, 0] + 0.5
-            if len(corners) > 2 and (parent < 0 or parent in rings):
-                rings.setdefault(index if parent < 0 else parent, []).append(corners)
-    shapes = [shapely.Polygon(r[0], r[1:]).buffer(0.5, join_style="mitre") for r in rings.values()]
-    return [part for part in shapely.get_parts(shapes) if part.area >= least] if shapes else []
+        ring = corners(contour, parent >= 0) if parent < 0 or parent in rings else None
+        if ring is not None and len(ring) > 2:
+            rings.setdefault(index if parent < 0 else parent, []).append(ring)
+    return np.array([shapely.Polygon(shell, holes) for shell, *holes in rings.values()], object)
+
+
+def outlines(mask: NDArray, error: float = OUTLINE_ERROR, least: float = 0.0) -> NDArray:
+    """The valid polygons that the pixels of `mask` cover, within `error` px and without the pixel steps.
+
+    Parts under `least` px² are left out, and so are holes under a third of that.
+    """
+
+    def corners(contour: NDArray, is_hole: bool) -> NDArray | None:
+        is_speck = cv2.contourArea(contour) < (least / 3 if is_hole else least)
+        return None if is_speck else cv2.approxPolyDP(contour, error, True)[:, 0] + 0.5
+
+    # The contours run through the centres of the outermost pixels.
+    grown = shapely.buffer(
+        shapely.make_valid(polygons(mask, corners)), 0.5, join_style="mitre", mitre_limit=2
+    )
+    parts = shapely.get_parts(grown)
+    return parts[shapely.area(parts) >= least]
 
 
 def painted(polygon: shapely.Polygon, shape: tuple[int, ...], corner: tuple[int, int] = (0, 0)) -> NDArray:

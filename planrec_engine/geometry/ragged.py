@@ -3,6 +3,8 @@
 import numba
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 
 def offsets(counts: NDArray) -> NDArray[np.int64]:
@@ -51,24 +53,13 @@ def match_cheapest(a: NDArray, b: NDArray, cost: NDArray, count: int) -> NDArray
     return partner
 
 
-@numba.njit(cache=True, nogil=True)
-def _roots(a: NDArray, b: NDArray, root: NDArray) -> None:
-    for i in range(len(a)):
-        u, v = a[i], b[i]
-        while root[u] != u:
-            root[u] = u = root[root[u]]
-        while root[v] != v:
-            root[v] = v = root[root[v]]
-        root[max(u, v)] = min(u, v)
-    for i in range(len(root)):
-        root[i] = root[root[i]]
-
-
 def unite(a: NDArray, b: NDArray, count: int) -> NDArray[np.int64]:
     """For each of `count` items, the lowest item that the pairs (a, b) connect it with."""
-    root = np.arange(count)
-    _roots(a.astype(np.int64), b.astype(np.int64), root)
-    return root
+    graph = coo_array((np.ones(len(a), bool), (a, b)), (count, count))
+    groups, group = connected_components(graph, directed=False)
+    lowest = np.full(groups, count)
+    np.minimum.at(lowest, group, np.arange(count))
+    return lowest[group]
 
 
 def quantile_by(owner: NDArray, values: NDArray, count: int, share: float) -> NDArray[np.float64]:

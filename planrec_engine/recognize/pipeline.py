@@ -1,11 +1,15 @@
 """The order of the steps, from a scan's pixels to its findings."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
+from planrec_engine.common.containment import FAILED, contained, reporting_failures
 from planrec_engine.common.cores import meanwhile
+from planrec_engine.common.features import Problem
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
 from planrec_engine.recognize.findings import Findings
@@ -19,7 +23,7 @@ from planrec_engine.recognize.lines.continuation import across_labels, through_m
 from planrec_engine.recognize.lines.fills.blots import find_blots
 from planrec_engine.recognize.lines.fills.tints import find_tints
 from planrec_engine.recognize.lines.graticule import find_frame, mark_grid, ruled_lines
-from planrec_engine.recognize.lines.model import Linework
+from planrec_engine.recognize.lines.model import Linework, Stroke
 from planrec_engine.recognize.lines.trace import trace
 from planrec_engine.recognize.regions.boundaries import HEAVY, extent
 from planrec_engine.recognize.regions.find import find_regions
@@ -30,7 +34,11 @@ from planrec_engine.scan.scan import Scan
 
 
 def run(scan: Scan, options: Options, report: Report, measured: Measured | None = None) -> Findings:
-    """Recognise the stages that `options.only` names. A stage's module loads only when it runs."""
+    """All that the stages in `options.only` find on `scan`, in its pixels.
+
+    A stage's module loads only when it runs. A step that fails is noted in `problems` and in `report`, and
+    the others go on. `measured` is the scan's ink as `measure` gave it, if the caller has that already.
+    """
     report.stage("Separating ink from paper", 0.05)
     if not (ink := find_ink(scan, options, report, measured)):
         return nothing(options)
@@ -76,51 +84,80 @@ def with_profile(options: Options, scan: Scan, ink: Ink, report: Report) -> Opti
 
 def recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> tuple[Findings, Ink]:
     """The steps that read the pixels. Also returns the ink without the text."""
-    found, graphics = Findings(profile=options.profile), ink
+    found = Findings(profile=options.profile)
+    with reporting_failures(found.problems, scan.shape, report):
+        graphics = _read_pixels(found, scan, ink, options, report)
+    return found, graphics
+
+
+@contextmanager
+def claiming(step: str, strokes: list[Stroke]) -> Iterator[None]:
+    """Contain a step that claims strokes. If it fails half way, they are given back."""
+    claims = [stroke.part_of for stroke in strokes]
+    with contained(step, "its ink was kept as plain lines"):
+        try:
+            yield
+        except Exception:
+            for stroke, claim in zip(strokes, claims, strict=True):
+                stroke.part_of = claim
+            raise
+
+
+def _read_pixels(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> Ink:
+    graphics, letters = ink, None
     tints = meanwhile(lambda: find_tints(scan, ink) if "lines" in options.only else [])
     if "text" in options.only:
         from planrec_engine.recognize.text.find import find_text
 
         report.stage("Reading text", 0.15)
-        lettering = find_text(scan, ink, options, report)
-        found.text = lettering.texts
-        found.ambiguities += lettering.ambiguities
-        text_ink, graphics = ink.split(lettering.mask)
-        letters = meanwhile(lambda: trace(scan, text_ink, lettering=True).strokes)
+        with claiming("text", []):
+            lettering = find_text(scan, ink, options, report)
+            text_ink, graphics = ink.split(lettering.mask)
+            found.text = lettering.texts
+            found.ambiguities += lettering.ambiguities
+            letters = meanwhile(lambda: trace(scan, text_ink, lettering=True).strokes)
 
     report.stage("Tracing lines", 0.45)
     linework = trace(scan, graphics, sheet=ink)
     if options.profile == "map":
-        mark_grid(linework.strokes, ruled_lines(linework.strokes, ink.stroke_width), ink)
+        with claiming("grid", linework.strokes):
+            mark_grid(linework.strokes, ruled_lines(linework.strokes, ink.stroke_width), ink)
 
     if "textures" in options.only:
         from planrec_engine.recognize.textures.find import find_textures
 
         report.stage("Finding textures", 0.6)
-        texturing = find_textures(scan, graphics, linework, options, text=[t.geometry for t in found.text])
-        found.textures, found.voronoi = texturing.textures, texturing.cells
-        found.ambiguities += texturing.ambiguities
+        with claiming("textures", linework.strokes):
+            texturing = find_textures(
+                scan, graphics, linework, options, text=[t.geometry for t in found.text]
+            )
+            found.textures, found.voronoi = texturing.textures, texturing.cells
+            found.ambiguities += texturing.ambiguities
 
     if "symbols" in options.only and options.symbols:
         from planrec_engine.recognize.symbols.find import find_symbols
 
         report.stage("Finding symbols", 0.7)
-        spotting = find_symbols(scan, ink, linework, options, report)
-        found.symbols = spotting.symbols
-        found.ambiguities += spotting.ambiguities
+        with claiming("symbols", linework.strokes):
+            spotting = find_symbols(scan, ink, linework, options, report)
+            found.symbols = spotting.symbols
+            found.ambiguities += spotting.ambiguities
 
     if wants_floorplan(options):
         report.stage("Finding walls and rooms", 0.8)
         add_floorplan(found, scan, graphics, linework, options)
 
     if options.profile == "drawing" and "lines" in options.only:
-        linework.fills += find_blots(graphics, linework)
-    if "text" in options.only:
-        found.lines = [replace(stroke, part_of="text") for stroke in letters.result()]
-    found.lines = linework.strokes + found.lines
-    found.fills = tints.result() + linework.fills
-    settle(found, ink.stroke_width)
-    return found, graphics
+        with contained("blots", "small solid shapes were kept as plain lines"):
+            linework.fills += find_blots(graphics, linework)
+    found.lines, found.fills = list(linework.strokes), linework.fills
+    if letters:
+        found.lines += [replace(stroke, part_of="text") for stroke in letters.result()]
+    with contained("tints", "flat colours were left out"):
+        found.fills = tints.result() + found.fills
+    with contained("judge", "some ink may have two readings"):
+        settle(found, ink.stroke_width)
+    return graphics
 
 
 def wants_floorplan(options: Options) -> bool:
@@ -131,54 +168,63 @@ def add_floorplan(found: Findings, scan: Scan, graphics: Ink, linework: Linework
     from planrec_engine.recognize.floorplan.find import find_floorplan
 
     classifier = taught_classifier(options.profile, options.learned)
-    plan = find_floorplan(scan, graphics, linework, found.text, options, classifier)
-    found.walls, found.openings, found.rooms = plan.walls, plan.openings, plan.rooms
-    found.ambiguities += plan.ambiguities
+    with claiming("floorplan", linework.strokes):
+        plan = find_floorplan(scan, graphics, linework, found.text, options, classifier)
+        found.walls, found.openings, found.rooms = plan.walls, plan.openings, plan.rooms
+        found.ambiguities += plan.ambiguities
 
 
 def complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> None:
     """The steps that work on what was found, across the whole sheet."""
-    pen, is_map = ink.stroke_width, options.profile == "map"
-    texts = [text for text in found.text if text.status != "rejected"]
-    if is_map:
-        found.lines = across_labels(found.lines, np.array([text.geometry for text in texts]), pen)
-        centres = shapely.get_coordinates([symbol.geometry for symbol in found.symbols])
-        through_marks(
-            found.lines, centres, np.array([max(s.width, s.height) / 2 for s in found.symbols]), pen
-        )
-    if options.square:
-        from planrec_engine.recognize.lines.squaring import square_up
+    pen, failures = ink.stroke_width, list[Problem]()
+    with reporting_failures(failures, scan.shape, report):
+        if options.profile == "map":
+            with contained("continuation", "lines stop at their labels and marks"):
+                _continue_lines(found, pen)
+        if options.square:
+            from planrec_engine.recognize.lines.squaring import square_strokes
 
-        square_up(found.lines, pen)
-
-    if "regions" in options.only:
-        report.stage("Closing regions", 0.88)
-        names = list(dict.fromkeys(colour.name for colour in ink.colours if colour.used))
-        if unknown := set(options.boundary_ink) - {*names, HEAVY}:
-            report.warn(f"--boundary-ink {min(unknown)} had no effect: the inks here are {', '.join(names)}.")
-        linework = Linework(strokes=found.lines, fills=found.fills)
-        textured = [
-            texture.geometry
-            for texture in found.textures
-            if texture.kind != "scatter" and texture.status != "rejected"
-        ]
-        partition = find_regions(
-            linework, ink, textured, extent=extent(scan), inks=options.boundary_ink, is_map=is_map
-        )
-        found.regions = partition.regions
-        label_regions(found.regions, found.text)
-        if is_map:
-            found.problems = find_problems(partition, texts, pen)
-            found.ambiguities += gap_questions(partition, pen)
-
-    if options.inside_frame:
-        if frame := find_frame(found.lines, ruled_lines(found.lines, pen), extent(scan)):
-            keep_inside(found, frame, pen)
-        else:
-            report.warn("No frame was found, so the whole sheet was kept. Choose an area instead.")
-    report_missing(found.text, options, report)
-    choose_questions(found, options.questions)
-    if found.problems:
-        report.note(summarise(found.problems))
+            with contained("squaring", "the lines were kept as drawn"):
+                square_strokes(found.lines, pen)
+        if "regions" in options.only:
+            report.stage("Closing regions", 0.88)
+            with contained("regions", "regions or their labels are missing"):
+                _add_regions(found, scan, ink, options, report)
+        if options.inside_frame:
+            with contained("frame", "the collar was kept"):
+                if frame := find_frame(found.lines, ruled_lines(found.lines, pen), extent(scan)):
+                    keep_inside(found, frame, pen)
+                else:
+                    report.warn("No frame was found, so the whole sheet was kept. Choose an area instead.")
+        report_missing(found.text, options, report)
+        with contained("questions", "they are in no order"):
+            choose_questions(found, options.questions)
+    if faults := [problem for problem in found.problems if not problem.kind.startswith(FAILED)]:
+        report.note(summarise(faults))
+    found.problems += failures
     if "lines" not in options.only:
         found.lines, found.fills = [], []
+
+
+def _continue_lines(found: Findings, pen: float) -> None:
+    boxes = np.array([text.geometry for text in found.text if text.status != "rejected"])
+    found.lines = across_labels(found.lines, boxes, pen)
+    centres = shapely.get_coordinates([symbol.geometry for symbol in found.symbols])
+    through_marks(found.lines, centres, np.array([max(s.width, s.height) / 2 for s in found.symbols]), pen)
+
+
+def _add_regions(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> None:
+    pen, is_map = ink.stroke_width, options.profile == "map"
+    names = list(dict.fromkeys(colour.name for colour in ink.colours if colour.used))
+    if unknown := set(options.boundary_ink) - {*names, HEAVY}:
+        report.warn(f"--boundary-ink {min(unknown)} had no effect: the inks here are {', '.join(names)}.")
+    linework = Linework(strokes=found.lines, fills=found.fills)
+    textured = [t.geometry for t in found.textures if t.kind != "scatter" and t.status != "rejected"]
+    partition = find_regions(
+        linework, ink, textured, extent=extent(scan), inks=options.boundary_ink, is_map=is_map
+    )
+    found.regions = partition.regions
+    label_regions(found.regions, found.text)
+    if is_map:
+        found.problems += find_problems(partition, [t for t in found.text if t.status != "rejected"], pen)
+        found.ambiguities += gap_questions(partition, pen)

@@ -1,7 +1,5 @@
 """The shortest way along a set of lines, in pixels."""
 
-import heapq
-import math
 from collections import defaultdict
 
 import numpy as np
@@ -9,17 +7,10 @@ import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.geometry.faces import node
+from planrec_engine.geometry.gaps import cheapest_path
 
 OVERSHOOT = 0.01  # px by which a link runs past the line that it joins, so that the two are noded
 HOP = 3.0  # what a pixel of paper costs, in pixels of line
-
-
-def lengthened(line: shapely.LineString, by: float) -> shapely.LineString:
-    """`line`, run on straight at both ends."""
-    points = shapely.get_coordinates(shapely.remove_repeated_points(line))
-    ends, steps = points[[0, -1]], points[[0, -1]] - points[[1, -2]]
-    first, last = ends + by * steps / np.maximum(np.hypot(*steps.T), 1e-300)[:, None]
-    return shapely.LineString([first, *points[1:-1], last])
 
 
 def _links(points: NDArray, owners: NDArray, tree: shapely.STRtree, reach: float) -> NDArray:
@@ -69,34 +60,14 @@ def shortest_way(
     corners = np.stack([shapely.get_coordinates(shapely.get_point(edges, k)) for k in (0, -1)], 1)
     nodes, pairs = np.unique(corners.reshape(-1, 2) @ (1, 1j), return_inverse=True)
     first, last = (int(abs(nodes - complex(stop.x, stop.y)).argmin()) for stop in stops)
-    way = _dijkstra(pairs.reshape(-1, 2).tolist(), costs.tolist(), first, last)
+    leaving, pairs = defaultdict(list), pairs.reshape(-1, 2)
+    for edge, ((a, b), cost) in enumerate(zip(pairs.tolist(), costs.tolist(), strict=True)):
+        leaving[a].append((edge, b, cost))
+        leaving[b].append((edge, a, cost))
+    way = cheapest_path(first, leaving.__getitem__, lambda vertex: vertex == last)
     if way is None:
         return None
-    return [edges[k] if forwards else edges[k].reverse() for k, forwards in way if costs[k]]
-
-
-def _dijkstra(
-    pairs: list[list[int]], costs: list[float], first: int, last: int
-) -> list[tuple[int, bool]] | None:
-    """Each edge of the way, and whether it is walked forwards. It stops at `last`, unlike scipy's."""
-    leaving = defaultdict(list)
-    for edge, (a, b) in enumerate(pairs):
-        leaving[a].append((b, edge))
-        leaving[b].append((a, edge))
-    best, came, heap = {first: 0.0}, {}, [(0.0, first)]
-    while heap and heap[0][1] != last:
-        spent, here = heapq.heappop(heap)
-        for there, edge in leaving[here]:
-            if spent + costs[edge] < best.get(there, math.inf):
-                best[there], came[there] = spent + costs[edge], (here, edge)
-                heapq.heappush(heap, (best[there], there))
-    if not heap:
-        return None
-    way = []
-    while last != first:
-        last, edge = came[last]
-        way.append((edge, pairs[edge][0] == last))
-    return way[::-1]
+    return [edges[k] if pairs[k, 0] == left else edges[k].reverse() for k, left in way if costs[k]]
 
 
 def joined(edges: list[shapely.LineString]) -> shapely.LineString:

@@ -13,7 +13,6 @@ from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.loading import loading_meanwhile
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
-from planrec_engine.document.checksum import is_sealed
 from planrec_engine.export.dxf.options import DxfOptions
 from planrec_engine.runtime.validation import choose, make_options
 
@@ -89,18 +88,13 @@ def write_result(
     """Returns the package as it was written, and whether it holds all the work that was in `earlier`."""
     from planrec_engine.document.geopackage import read_geopackage, write_geopackage
 
-    if not (earlier and _may_hold_work(earlier)):
-        continues = bool(earlier and os.path.isfile(earlier))
+    if not (earlier and os.path.isfile(earlier)):
         write_geopackage(package, output)
-        return package, continues
+        return package, False
     from planrec_engine.review.rerun import write_again
 
     continues = write_again(package, output, earlier, report)
     return replace(package, layers=read_geopackage(output).layers), continues
-
-
-def _may_hold_work(earlier: Path) -> bool:
-    return os.path.isfile(earlier) and not is_sealed(earlier)
 
 
 def recognize_scan(
@@ -128,7 +122,7 @@ def recognize_scan(
 
         run = partial(run_in_tiles)
     with telling_of_compilation(report):
-        if earlier and _may_hold_work(earlier):
+        if earlier and os.path.isfile(earlier):
             from planrec_engine.review.rerun import with_lessons
 
             with tempfile.TemporaryDirectory(prefix="planrec-") as folder:

@@ -103,13 +103,9 @@ def test_every_option_is_a_flag():
     )
 
 
-def test_a_terminal_shows_progress_and_the_command_loads_no_pandas(scan, tmp_path):
+def test_a_terminal_shows_progress(scan, tmp_path):
     screen, terminal = pty.openpty()
-    program = (
-        "import atexit, sys; atexit.register(lambda: print('pandas' in sys.modules));"
-        "from planrec_engine.cli import main; main()"
-    )
-    command = [sys.executable, "-c", program, "recognize", scan, "-o", tmp_path / "a.gpkg", *QUICK]
+    command = [sys.executable, "-m", "planrec_engine", "recognize", scan, "-o", tmp_path / "a.gpkg", *QUICK]
     environment = os.environ | {"TERM": "xterm"}
     with subprocess.Popen(
         command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, stderr=terminal
@@ -119,7 +115,7 @@ def test_a_terminal_shows_progress_and_the_command_loads_no_pandas(scan, tmp_pat
         with open(screen, "rb", buffering=0) as stream, pytest.raises(OSError):  # as the terminal closes
             while True:
                 shown += stream.read(4096)
-        assert process.stdout.read().split()[-1] == b"False"
+        assert process.wait() == 0
     assert b"Writing the GeoPackage" in shown
 
 

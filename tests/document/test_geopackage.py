@@ -12,7 +12,6 @@ from shapely import LineString, Point, Polygon, affinity, box
 
 from planrec_engine import PlanrecError
 from planrec_engine.document import geopackage
-from planrec_engine.document.checksum import is_sealed
 from planrec_engine.document.geopackage import read_geopackage, write_geopackage
 from planrec_engine.document.schema import layers_on_map
 from planrec_engine.recognize.findings import Findings
@@ -121,19 +120,6 @@ def test_a_foreign_or_newer_file_is_refused(path, sql, message):
     query(path, sql)
     with pytest.raises(PlanrecError, match=message):
         read_geopackage(path)
-
-
-@pytest.mark.parametrize("journal", ["DELETE", "WAL"])
-def test_any_change_breaks_the_seal(path, journal):
-    write_geopackage(package(), path)
-    assert is_sealed(path)
-    with closing(sqlite3.connect(path, isolation_level=None)) as database:
-        assert database.execute("PRAGMA integrity_check").fetchone() == ("ok",)
-        assert is_sealed(path)
-        database.execute(f"PRAGMA journal_mode = {journal}")
-        database.execute("UPDATE layer_styles SET owner = 'me'")
-        assert not is_sealed(path)
-    assert not is_sealed(path)
 
 
 def test_a_polygon_that_rounding_would_cross_is_written_valid():

@@ -18,7 +18,7 @@ ORDER = [
     ["recognize.lines", "recognize.text"],
     ["recognize.regions"],
     ["recognize.textures", "recognize.symbols"],
-    ["runtime.validation"],
+    ["runtime.validation", "runtime.worker_pool"],
     ["recognize.floorplan"],
     ["recognize.findings"],
     ["recognize.judge", "recognize.lessons", "recognize.inside_frame"],

@@ -15,19 +15,19 @@ LARGEST_LETTER = 25.0  # stroke widths
 PALE_LINE = 10.0  # stroke widths; a mark this long is a line however pale it is
 
 
-def speck_area(areas: NDArray, largest: float) -> float:
+def speck_area(areas: NDArray, largest: float, least_step: int = 2) -> float:
     """The area just below the greatest ratio between successive areas, or 0 if none is small.
 
     The paper takes the greatest ratio of all. On a whole sheet that lies between the letters and the
-    network of lines, so only areas up to `largest` may be chosen.
+    network of lines, so only areas up to `largest` may be chosen. Between the smallest whole numbers the
+    ratio is large with no gap in the sizes at all: up to a step of `least_step` px², all of them are specks.
     """
     sizes = np.unique(areas)
     ratios = (sizes[1:] / sizes[:-1])[sizes[:-1] <= largest]
     if not len(ratios):
         return 0.0
     best = int(ratios.argmax())
-    # Between the smallest whole numbers the ratio is large with no gap in the sizes at all.
-    return float(sizes[best] if sizes[best + 1] - sizes[best] > 2 else sizes[len(ratios) - 1])
+    return float(sizes[best] if sizes[best + 1] - sizes[best] > least_step else sizes[len(ratios) - 1])
 
 
 def _in_company(centres: NDArray, areas: NDArray, width: float) -> NDArray[np.bool_]:

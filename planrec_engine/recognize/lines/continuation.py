@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.geometry.loose_ends import line_ends, loose_ends
-from planrec_engine.geometry.ragged import match_cheapest, pairs_within
-from planrec_engine.geometry.vectors import angle_between, cross, dot, norm
+from planrec_engine.geometry.gaps import Gaps, leading_to, line_ends, loose_ends
+from planrec_engine.geometry.ragged import pairs_within
+from planrec_engine.geometry.vectors import cross, dot, norm
 from planrec_engine.recognize.lines.model import Stroke
 
 LINE = 8.0  # stroke widths; a shorter stroke is not carried on
@@ -21,10 +21,9 @@ AT_MARK = 2.0  # stroke widths from a mark's rim to the end of a line that leads
 AIM = 0.45  # of a mark's radius; a line that leads to it would pass this near its centre
 
 
-def _joined(a: Stroke, b: Stroke, a_end: int, b_end: int) -> Stroke:
-    """One stroke from `a` through its end `a_end` (0 or 1) into `b` through its end `b_end`."""
-    first, second = shapely.get_coordinates(a.geometry), shapely.get_coordinates(b.geometry)
-    xy = np.r_[first if a_end else first[::-1], second[::-1] if b_end else second]
+def _joined(a: Stroke, b: Stroke, a_tip: tuple[float, ...], b_tip: tuple[float, ...]) -> Stroke:
+    """One stroke from `a` through its end at `a_tip` into `b` through its end at `b_tip`."""
+    xy = np.r_[leading_to(a.geometry, a_tip), leading_to(b.geometry, b_tip)[::-1]]
     chord = shapely.LineString(xy[[0, -1]])
     straight = shapely.distance(chord, shapely.points(xy)).max() < STRAIGHT
     geometry, kind = (chord, "segment") if straight else (shapely.LineString(xy), "polyline")
@@ -44,14 +43,14 @@ def across_labels(strokes: list[Stroke], boxes: NDArray, pen: float) -> list[Str
     end, box = shapely.STRtree(boxes).query(shapely.points(ends.xy), "dwithin", CLEARANCE * pen)
     i, j = pairs_within(box, 8)
     a, b = end[i], end[j]
-    gap = ends.xy[b] - ends.xy[a]
-    bend = np.maximum(angle_between(ends.heading[a], gap), angle_between(ends.heading[b], -gap))
+    gaps = Gaps(ends.xy, ends.heading, a, b)
+    bend = gaps.bend.max(0)
     style = np.array([f"{strokes[line].ink} {strokes[line].linetype}" for line in ends.line], str)
     width = np.array([strokes[line].width for line in ends.line])
     good = (bend < BEND) & (style[a] == style[b]) & (np.abs(np.log2(width[a] / width[b])) < 0.7)
-    good &= norm(gap) < LONGEST_LABEL * pen
-    good &= shapely.contains_xy(boxes[box[i]], *(ends.xy[a] + gap / 2).T)
-    partner = match_cheapest(a[good], b[good], bend[good], len(ends))
+    good &= gaps.size < LONGEST_LABEL * pen
+    good &= shapely.contains_xy(boxes[box[i]], *(ends.xy[a] + gaps.way / 2).T)
+    partner = gaps.match(good, bend)
 
     # A line with several labels is joined one gap at a time, so an end is found again by its place.
     joined = dict(enumerate(strokes))
@@ -59,14 +58,11 @@ def across_labels(strokes: list[Stroke], boxes: NDArray, pen: float) -> list[Str
     for first in np.flatnonzero(partner > np.arange(len(ends))):
         places = [tuple(ends.xy[k].tolist()) for k in (first, partner[first])]
         one, other = (stroke_at[place] for place in places)
-        sides = [
-            int(joined[k].geometry.coords[-1] == place) for k, place in zip((one, other), places, strict=True)
-        ]
         if one == other:
             ring = shapely.LineString([*joined[one].geometry.coords, joined[one].geometry.coords[0]])
             joined[one] = replace(joined[one], geometry=ring, kind="polyline", centre=None, radius=np.nan)
         else:
-            joined[one] = _joined(joined[one], joined.pop(other), *sides)
+            joined[one] = _joined(joined[one], joined.pop(other), *places)
             stroke_at[joined[one].geometry.coords[-1]] = one
     return list(joined.values())
 

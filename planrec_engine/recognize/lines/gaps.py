@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
+from planrec_engine.geometry.gaps import Gaps, points_across
 from planrec_engine.geometry.paths import pixel_values
 from planrec_engine.geometry.ragged import match_cheapest
-from planrec_engine.geometry.vectors import angle_between, cross, dot, norm, unit
+from planrec_engine.geometry.vectors import angle_between, dot, norm, unit
 from planrec_engine.recognize.lines.fitting.pieces import Pieces
 
 LONGEST_GAP = 16.0  # stroke widths between the marks of a broken line
@@ -63,29 +64,22 @@ def facing_ends(pieces: Pieces, dots: NDArray[np.bool_], pen: float) -> NDArray[
     )
     row, column = np.nonzero(np.isfinite(distance))
     a, b = starts[row], targets[found[row, column]]
-    gap = xy[b] - xy[a]
+    gaps = Gaps(xy, heading, a, b)
     width = np.maximum(np.minimum(pieces.width[a >> 1], pieces.width[b >> 1]), 0.8 * pen)
-    size = norm(gap)
     good = (a >> 1 != b >> 1) | (pieces.radius[a >> 1] != 0)
-    good &= (a != b) & (size < LONGEST_GAP * width) & (dot(heading[a], heading[b]) < -0.6)
-    cost = 0.08 * size / width + 0.3 * ~free[b]
-    for end, way in ((a, gap), (b, -gap)):
-        # A short mark's direction is unsure.
-        askew = ASKEW + 0.3 * np.minimum(width / np.maximum(pieces.length[end >> 1], 1), 0.7)
-        aside = np.abs(cross(heading[end], way))
-        good &= (dot(heading[end], way) > 0) & (aside < 0.25 * width + askew * size)
-        cost += aside / np.maximum(size, width)
+    good &= (a != b) & (gaps.size < LONGEST_GAP * width) & (dot(heading[a], heading[b]) < -0.6)
+    # A short mark's direction is unsure.
+    askew = ASKEW + 0.3 * np.minimum(width / np.maximum(pieces.length[np.stack([a, b]) >> 1], 1), 0.7)
+    good &= ((gaps.ahead > 0) & (gaps.aside < 0.25 * width + askew * gaps.size)).all(0)
     good &= np.abs(np.log2(pieces.width[a >> 1] / pieces.width[b >> 1])) < 1.1
-    return match_cheapest(a[good], b[good], cost[good], len(free))
+    cost = 0.08 * gaps.size / width + 0.3 * ~free[b]
+    return gaps.match(good, sum(gaps.aside / np.maximum(gaps.size, width), cost))
 
 
 def inked_gaps(pieces: Pieces, facing: NDArray[np.int64], darkness: NDArray[np.uint8]) -> NDArray[np.uint8]:
     """For each end, the darkness that its gap has nearly throughout."""
     a = np.flatnonzero(facing >= 0)
-    way = (
-        pieces.xy[a, None]
-        + (pieces.xy[facing[a]] - pieces.xy[a])[:, None] * np.linspace(0.2, 0.8, 7)[:, None]
-    )
+    way = points_across(pieces.xy[a], pieces.xy[facing[a]], 0.2, 7)
     inked = np.zeros(len(facing), np.uint8)
     inked[a] = np.sort(pixel_values(darkness, way), 1)[:, 1]
     return inked
@@ -110,15 +104,8 @@ def close_ends(pieces: Pieces, ends: NDArray[np.int64], reach: NDArray[np.float6
     """Pair those of `ends` that come within `reach` of each other round a corner."""
     if len(ends) < 2:
         return np.full(len(pieces.ends), -1)
-    xy, heading = pieces.heading(ends, pieces.xy[ends])
-    distance, other = cKDTree(xy).query(xy, 2)
-    distance, other = distance[:, 1], other[:, 1]
-    gap = unit(xy[other] - xy)
-    ahead, behind = dot(heading, gap), -dot(heading[other], gap)
-    good = (
-        (distance < np.minimum(reach, reach[other]))
-        & (np.minimum(ahead, behind) > -0.25)
-        & (ahead + behind > 0.7)
-    )
-    good &= ends >> 1 != ends[other] >> 1
-    return match_cheapest(ends[good], ends[other[good]], distance[good], len(pieces.ends))
+    gaps = Gaps.to_nearest(*pieces.heading(ends, pieces.xy[ends]), 1)
+    a, b, cosines = ends[gaps.a], ends[gaps.b], gaps.ahead / np.maximum(gaps.size, 1e-12)
+    good = (gaps.size < np.minimum(reach[gaps.a], reach[gaps.b])) & (a >> 1 != b >> 1)
+    good &= (cosines.min(0) > -0.25) & (cosines.sum(0) > 0.7)
+    return match_cheapest(a[good], b[good], gaps.size[good], len(pieces.ends))

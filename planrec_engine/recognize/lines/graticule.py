@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.geometry.faces import faces
-from planrec_engine.geometry.loose_ends import line_ends
+from planrec_engine.geometry.gaps import line_ends
 from planrec_engine.geometry.paths import pixel_values
 from planrec_engine.geometry.vectors import cross, dot, norm, unit
 from planrec_engine.recognize.ink.separate import Ink

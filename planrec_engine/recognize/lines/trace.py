@@ -5,7 +5,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.common.containment import contained
 from planrec_engine.common.cores import side_by_side
+from planrec_engine.geometry.gaps import extend
+from planrec_engine.geometry.masks import outlines
 from planrec_engine.geometry.paths import pixel_values
 from planrec_engine.geometry.ragged import mean_by, runs
 from planrec_engine.recognize.ink.palette import BLACK, InkColour
@@ -14,11 +17,10 @@ from planrec_engine.recognize.ink.threshold import VIVID
 from planrec_engine.recognize.lines.centrelines.graph import centre_lines
 from planrec_engine.recognize.lines.centrelines.junctions import run_through
 from planrec_engine.recognize.lines.dashes import LINETYPES, Patterns, bridge
-from planrec_engine.recognize.lines.fills.solid import outlines, solid_ink, under_other_inks
+from planrec_engine.recognize.lines.fills.solid import solid_ink, under_other_inks
 from planrec_engine.recognize.lines.fitting.pieces import Pieces
 from planrec_engine.recognize.lines.fitting.shapes import ARC, CIRCLE, KINDS, make_shapes, merge_broken
 from planrec_engine.recognize.lines.model import Fill, Linework, Stroke
-from planrec_engine.recognize.lines.undershoots import extend
 from planrec_engine.scan.scan import Scan
 
 UNDERSHOOT = 2.2  # stroke widths from a line's end to the line that it was meant to meet
@@ -87,6 +89,12 @@ def _strokes(
 
 def _trace_plate(colour: InkColour, ink: Ink, sheet: Ink, lettering: bool) -> Linework:
     """The linework of one ink. `sheet` holds the others too, which may cover stretches of it."""
+    with contained("lines", "the ink's outlines were kept as fills"):
+        return _vectorise(colour, ink, sheet, lettering)
+    return Linework(fills=[Fill(geometry=p, color=colour.code, ink=colour.name) for p in outlines(ink.mask)])
+
+
+def _vectorise(colour: InkColour, ink: Ink, sheet: Ink, lettering: bool) -> Linework:
     linework, mask = Linework(), ink.mask
     distance, borders = _distance(mask), np.empty(0, object)
     if not lettering and (solid := solid_ink(mask, distance, ink.stroke_width)) is not None:
@@ -115,6 +123,8 @@ def _colour_fills(fills: list[Fill], scan: Scan) -> None:
 def trace(scan: Scan, ink: Ink, *, lettering: bool = False, sheet: Ink | None = None) -> Linework:
     """The strokes and fills of each ink. `lettering` has no fills or dashes, and its gaps stay open.
 
+    Ink that is wider than any stroke becomes fills. The rest is thinned to centre lines, which are run
+    through junctions, joined across dashes and breaks, and fitted with segments, arcs and curves, in pixels.
     `sheet` holds the lettering too, under which the lines of another ink run on.
     """
     sheet = ink if sheet is None or ink.plate is None else sheet

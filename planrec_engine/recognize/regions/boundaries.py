@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.geometry.loose_ends import loose_ends
-from planrec_engine.recognize.lines.fills.solid import outlines
+from planrec_engine.geometry.gaps import loose_ends
+from planrec_engine.geometry.masks import outlines
 from planrec_engine.recognize.lines.model import Stroke
 from planrec_engine.scan.scan import Scan
 

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.spatial import cKDTree
 
-from planrec_engine.geometry.loose_ends import LooseEnds
+from planrec_engine.geometry.gaps import Gaps, LooseEnds, points_across
 from planrec_engine.geometry.nearest import first_hits, within
 from planrec_engine.geometry.paths import pixel_values
-from planrec_engine.geometry.ragged import match_cheapest
-from planrec_engine.geometry.vectors import cross, dot, norm, unit
+from planrec_engine.geometry.vectors import dot, norm, unit
 from planrec_engine.recognize.ink.separate import Ink
 
 TOUCHING = 2.0  # stroke widths; an end this near a line was meant to meet it, from whatever side
@@ -34,7 +32,7 @@ class Closures:
 
 def _traced(ink: Ink, start: NDArray, stop: NDArray) -> NDArray[np.bool_]:
     """Whether ink, however faint, runs along each gap."""
-    way = start[:, None] + (stop - start)[:, None] * np.linspace(0.1, 0.9, PROBES)[:, None]
+    way = points_across(start, stop, 0.1, PROBES)
     across = unit(stop - start)[:, None, ::-1] * (1, -1) * ink.stroke_width
 
     def darkness(*offsets: float) -> NDArray:
@@ -48,16 +46,11 @@ def _traced(ink: Ink, start: NDArray, stop: NDArray) -> NDArray[np.bool_]:
 
 def _end_to_end(ends: LooseEnds, reach: NDArray[np.float64], pen: float) -> tuple[NDArray, NDArray]:
     """The pairs of ends that face each other, in line or round a corner."""
-    distance, other = cKDTree(ends.xy).query(ends.xy, 6, distance_upper_bound=FADED_GAP * pen)
-    a, column = np.nonzero(np.isfinite(distance))
-    b, size = other[a, column], distance[a, column]
-    gap = ends.xy[b] - ends.xy[a]
-    ahead = np.minimum(dot(ends.heading[a], gap), -dot(ends.heading[b], gap))
-    aside = np.maximum(np.abs(cross(ends.heading[a], gap)), np.abs(cross(ends.heading[b], gap)))
+    gaps = Gaps.to_nearest(ends.xy, ends.heading, 5, FADED_GAP * pen)
+    size, ahead, aside = gaps.size, gaps.ahead.min(0), gaps.aside.max(0)
     in_line = (ahead > 0) & (aside < pen + ASKEW * size)
-    corner = (ahead > -0.5 * pen) & (size < np.minimum(reach[a], reach[b]))
-    good = (a != b) & (size > 0) & (in_line | corner)
-    partner = match_cheapest(a[good], b[good], (size + 2 * aside)[good], len(ends))
+    corner = (ahead > -0.5 * pen) & (size < np.minimum(reach[gaps.a], reach[gaps.b]))
+    partner = gaps.match((size > 0) & (in_line | corner), size + 2 * aside)
     first = np.flatnonzero(partner > np.arange(len(ends)))
     return first, partner[first]
 

@@ -12,7 +12,7 @@ from planrec_engine.common.cores import meanwhile
 from planrec_engine.common.features import Feature
 from planrec_engine.geometry.arrangement import arrange
 from planrec_engine.geometry.faces import GRID, faces, merged
-from planrec_engine.geometry.loose_ends import LooseEnds, loose_ends
+from planrec_engine.geometry.gaps import LooseEnds, loose_ends
 from planrec_engine.recognize.ink.separate import Ink
 from planrec_engine.recognize.lines.model import Linework
 from planrec_engine.recognize.regions.boundaries import HEAVY, LONG, boundary_inks, cut_edges, heavy_lines
@@ -49,9 +49,18 @@ class Partition:
     )  # with how likely each is closed
 
 
-def _grow(lines: NDArray, firm: NDArray[np.float64], limits: Limits, grey: Ink | None) -> NDArray:
-    """The regions of `lines`, each of which has a firmness. `grey` is the ink of a map's boundaries."""
-    arrangement = arrange(lines, firm)
+def build_regions(
+    lines: NDArray, pen: float, is_map: bool, firm: NDArray | None = None, grey: Ink | None = None
+) -> NDArray:
+    """The polygons that `lines` enclose, with slivers and specks merged into their neighbours.
+
+    A run and a review both call this, so they agree on what is a region. `lines` and `pen` are in pixels.
+    Without `firm`, each line's firmness, all are certain. `grey` is the ink of a map's boundaries.
+    """
+    narrowest = (MAP_SLIVER if is_map else SLIVER) * pen
+    smallest = (SMALLEST if is_map else 2) * narrowest**2
+    limits = Limits(narrowest=narrowest, smallest=smallest, pen=pen if is_map else 0)
+    arrangement = arrange(lines, np.ones(len(lines)) if firm is None else firm)
     kept, shades = shade(arrangement, grey) if grey else (1.0, 0.0)
     arrangement = replace(arrangement, weight=np.minimum(arrangement.weight * kept, 1))
     between = merge_faces(arrangement, limits, shades)[arrangement.faces]
@@ -130,15 +139,9 @@ def find_regions(
         layers.append((texture_rings, TEXTURE_EDGE))
     if not len(tree.geometries):
         return Partition()
-    narrowest = (MAP_SLIVER if is_map else SLIVER) * pen
-    found = _grow(
-        np.concatenate([tree.geometries, *(layer for layer, _ in layers)]),
-        np.concatenate([firm, *(np.full(len(layer), value) for layer, value in layers)]),
-        Limits(
-            narrowest=narrowest, smallest=(SMALLEST if is_map else 2) * narrowest**2, pen=pen if is_map else 0
-        ),
-        grey,
-    )
+    everything = np.concatenate([tree.geometries, *(layer for layer, _ in layers)])
+    weights = np.concatenate([firm, *(np.full(len(layer), value) for layer, value in layers)])
+    found = build_regions(everything, pen, is_map, weights, grey)
     is_long = shapely.length(lines) > LONG * pen
     stops = closures.open_ends[is_long[closures.open_ends.line] & (firm[closures.open_ends.line] > 0.9)]
     return Partition(

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.geometry.loose_ends import TOUCH, line_ends
+from planrec_engine.geometry.gaps import TOUCH, line_ends
 from planrec_engine.geometry.nearest import within
 from planrec_engine.geometry.paths import pixel_values
 from planrec_engine.geometry.vectors import norm, unit

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.common.cores import meanwhile
-from planrec_engine.geometry.faces import GRID, node
+from planrec_engine.geometry.faces import GRID, enclosed, node
 from planrec_engine.geometry.groups import Index, ranks
 from planrec_engine.geometry.ragged import unite
 from planrec_engine.recognize.lines.model import Linework
@@ -60,7 +60,7 @@ def sides(edges: NDArray, faces: NDArray) -> NDArray[np.int64]:
 
 
 def _enclosed(edges: NDArray) -> tuple[NDArray, NDArray[np.int64]]:
-    faces = shapely.get_parts(shapely.polygonize(edges))
+    faces = enclosed(edges)
     return faces, sides(edges, faces)
 
 

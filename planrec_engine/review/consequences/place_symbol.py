@@ -71,7 +71,7 @@ def _ink(picture: Pixels) -> NDArray[np.bool_]:
 
 def _own_drawing(pixels: Pixels | None, place: shapely.Geometry) -> tuple[shapely.LineString, str | None]:
     """The pose and the drawing of a label that nobody has drawn yet: the ink in its box."""
-    from planrec_engine.recognize.lines.fills.solid import outlines
+    from planrec_engine.geometry.masks import outlines
 
     left, top, right, bottom = place.bounds
     x, y, width = (left + right) / 2, (top + bottom) / 2, right - left

@@ -5,12 +5,14 @@ import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.document.store import Document, Row, geometries
-from planrec_engine.recognize.regions.find import NO_BOUNDARY, Region
+from planrec_engine.geometry.faces import enclosed
+from planrec_engine.geometry.gaps import lengthened
+from planrec_engine.geometry.groups import members
+from planrec_engine.recognize.regions.find import NO_BOUNDARY, Region, build_regions
 from planrec_engine.recognize.regions.labels import label_regions
 from planrec_engine.review.consequences.stored_text import texts_in
-from planrec_engine.review.shortest_path import lengthened, shortest_way
+from planrec_engine.review.shortest_path import shortest_way
 
-SMALLEST = {"map": 60.0}  # square stroke widths of a new region; on other sheets, a tenth of that
 UNDERSHOOT = 3.0  # stroke widths by which a boundary may stop short
 ALONG = 0.7  # of the side between two regions; if this much has gone, they are one
 BREACH = 6.0  # stroke widths; a rejected line that leaves so wide a hole joins them too
@@ -40,28 +42,18 @@ def _reshape(document: Document, old: list[Row], areas: list[shapely.Geometry]) 
 def _split(document: Document, region: Row, cuts: NDArray, pen: float) -> bool:
     """Returns whether the cuts part it."""
     area = region["geometry"]
-    faces = shapely.get_parts(
-        shapely.polygonize(shapely.get_parts(shapely.union_all([area.boundary, *cuts])))
+    lines = np.r_[shapely.get_parts(area.boundary), cuts]
+    built = document.to_map(
+        build_regions(document.to_pixels(lines), pen / document.pixel, document.profile == "map")
     )
-    faces = faces[shapely.contains(area, shapely.point_on_surface(faces))]
-    least = SMALLEST.get(document.profile, SMALLEST["map"] / 10) * pen**2
-    solid = (shapely.area(faces) > least) & (2 * shapely.area(faces) > 0.6 * pen * shapely.length(faces))
-    parts, scraps = list(faces[solid]), list(faces[~solid])
-    if len(parts) < 2:
+    built = built[shapely.contains(area, shapely.point_on_surface(built))]
+    if len(built) < 2:
         return False
-    while scraps:  # each joins the part that it shares most with
-        tree, waiting = shapely.STRtree(parts), []
-        for scrap in scraps:
-            near = tree.query(scrap)
-            shared = shapely.length(shapely.intersection(tree.geometries[near], scrap.boundary))
-            if shared.any():
-                parts[near[shared.argmax()]] |= scrap
-            else:
-                waiting.append(scrap)
-        if len(waiting) == len(scraps):
-            parts += waiting
-            break
-        scraps = waiting
+    # Those have rounded vertices, so the parts are put together from exact faces, which fill the area.
+    faces = enclosed(shapely.union_all(lines))
+    faces = faces[shapely.contains(area, shapely.point_on_surface(faces))]
+    owner = shapely.STRtree(built).nearest(shapely.point_on_surface(faces))
+    parts = list(shapely.get_parts([shapely.union_all(faces[rows]) for rows in members(owner)]))
     _reshape(document, [region], parts)
     # Neighbours share their sides vertex for vertex, so they take the new vertices too.
     new = shapely.extract_unique_points(shapely.MultiPolygon(parts)) - shapely.extract_unique_points(area)
@@ -167,8 +159,5 @@ def merge_across(document: Document, strokes: NDArray, pen: float, inside: shape
             or (not bridges and lost > ALONG * side.length)
         ):
             group[group == group[b]] = group[a]
-    for number in np.flatnonzero(np.bincount(group) > 1):
-        members = np.flatnonzero(group == number)
-        _reshape(
-            document, [rows[k] for k in members], list(shapely.get_parts(shapely.union_all(areas[members])))
-        )
+    for one in members(group, 2):
+        _reshape(document, [rows[k] for k in one], list(shapely.get_parts(shapely.union_all(areas[one]))))

@@ -3,41 +3,44 @@
 import logging
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from concurrent.futures import Future
+from contextlib import contextmanager
+from functools import partial
 
 from planrec_engine.common import cores
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.report import Report
 from planrec_engine.runtime.batch.sheets import Sheet
-from planrec_engine.runtime.batch.task import Outcome, Settings
-from planrec_engine.runtime.batch.worker import Workers
+from planrec_engine.runtime.batch.task import Outcome, Settings, recognise_sheet
+from planrec_engine.runtime.worker_pool import WorkerDied, WorkerPool, local_pool, machine_memory
 
 SHEET_MEMORY = 4e9  # bytes that the largest sheets take
 PATIENCE = 10  # s for a scheduler to answer
+DIED = "Its process was killed, most likely for want of memory. Run fewer sheets at a time."
 
 Submit = Callable[[Sheet], Future[Outcome]]
 
-_on_this_node = Workers()
+_on_this_node = WorkerPool()
 
 
 @contextmanager
 def local(settings: Settings, jobs: int | None, report: Report) -> Iterator[Submit]:
-    jobs = jobs or _affordable()
-    threads = ThreadPoolExecutor(jobs)
+    """A sheet for each core, as far as the memory goes, unless `jobs` says how many."""
+    size = jobs or max(min(cores.count(), round(machine_memory() / SHEET_MEMORY)), 1)
+    with local_pool(size) as (pool, threads):
+        yield lambda sheet: threads.submit(_recognise, pool, sheet, settings, size, report.compiling)
+
+
+def _recognise(
+    pool: WorkerPool, sheet: Sheet, settings: Settings, share: int, tell: Callable[[], None] | None = None
+) -> Outcome:
+    work = partial(recognise_sheet, sheet, settings)
     try:
-        with closing(Workers()) as workers:
-            yield lambda sheet: threads.submit(workers.recognise, sheet, settings, jobs, report.compiling)
-    finally:
-        threads.shutdown(cancel_futures=True)
-
-
-def _affordable() -> int:
-    """A sheet for each core, as far as the memory goes."""
-    if not hasattr(os, "sysconf"):  # Windows does not tell its memory
-        return max(cores.count() // 2, 1)
-    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    return max(min(cores.count(), round(memory / SHEET_MEMORY)), 1)
+        return pool.call(work, share, timeout=settings.timeout, on_compiling=tell)
+    except TimeoutError:
+        return Outcome(error=f"It took more than {settings.timeout:g} s. Raise --timeout.")
+    except WorkerDied:
+        return Outcome(error=DIED, died=True)
 
 
 @contextmanager
@@ -71,4 +74,4 @@ def recognise_on_node(sheet: Sheet, settings: Settings) -> Outcome:
 
     if not os.path.isdir(settings.folder):
         return Outcome(error=f"A worker cannot see {settings.folder}. Share it under the same path.")
-    return _on_this_node.recognise(sheet, settings, get_worker().state.nthreads)
+    return _recognise(_on_this_node, sheet, settings, get_worker().state.nthreads)

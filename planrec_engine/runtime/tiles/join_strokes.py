@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.geometry.loose_ends import line_ends
+from planrec_engine.geometry.gaps import line_ends
 from planrec_engine.geometry.ragged import link_up, match_cheapest
 from planrec_engine.geometry.vectors import norm
 from planrec_engine.recognize.lines.model import Stroke

@@ -1,6 +1,7 @@
 """The order of the steps for a large sheet: measure it, recognise its tiles, join them, complete it."""
 
 import re
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -9,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine.common import cores
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.heap import return_freed_memory
 from planrec_engine.common.options import Options
@@ -25,8 +27,8 @@ from planrec_engine.runtime.tiles.grid import SIDE, Tile, lay_tiles
 from planrec_engine.runtime.tiles.join_areas import Parts, join_fills, join_textures
 from planrec_engine.runtime.tiles.join_points import join_questions, join_symbols, join_text
 from planrec_engine.runtime.tiles.join_strokes import sew
-from planrec_engine.runtime.tiles.task import LETTERS, Task
-from planrec_engine.runtime.tiles.worker_pool import Crew, TaskFor, hire
+from planrec_engine.runtime.tiles.task import LETTERS, Outcome, Task, recognise_tile
+from planrec_engine.runtime.worker_pool import WorkerDied, local_pool, machine_memory
 from planrec_engine.scan.overview import cut, overview, reduction, sample, shrunk
 from planrec_engine.scan.scan import Scan
 from planrec_engine.scan.spool import on_disk, release
@@ -35,6 +37,8 @@ OVERLAP = 40.0  # stroke widths; a few dashes, letters or texels
 LEAST_OVERLAP, MOST_OVERLAP = 160, 600  # px
 SYMBOL_OVERLAP = 0.8  # of the largest example; half of it when turned, and a little enlarged
 MOST_STROKES = 3_000_000  # take about 8 GB to close into regions and to write
+WORKER_MEMORY = 1.5e9  # bytes that one worker may need
+MEMORY_SHARE = 0.4  # of the machine's; the rest is for the findings, and for other programs
 FIRST, LAST = 0.08, 0.85  # the shares of the run between which the tiles are recognised
 
 
@@ -59,23 +63,29 @@ def run_in_tiles(scan: Scan, options: Options, report: Report, *, side: int = SI
     )
     rows = lay_tiles(scan.shape, _overlap(ink.stroke_width, on_tiles), side)
     tiles, marks = [tile for row in rows for tile in row], on_disk(scan.shape)
-    with hire(len(tiles)) as crew:
-        parts = _recognise(
-            crew,
-            tiles,
-            lambda t: task(tile=t, scan=cut(scan, t.window), options=on_tiles),
-            ink,
-            marks,
-            report,
+    size = max(1, min(len(tiles), cores.count(), int(MEMORY_SHARE * machine_memory() / WORKER_MEMORY)))
+    with local_pool(size) as (pool, threads):
+
+        def recognised(tile: Tile, options: Options) -> Outcome:
+            try:
+                return pool.call(
+                    partial(recognise_tile, task(tile=tile, scan=cut(scan, tile.window), options=options)),
+                    size,
+                )
+            except WorkerDied as error:
+                raise PlanrecError(
+                    "The work on a tile was stopped, most likely for lack of memory. "
+                    f"Close other programs, or set {cores.LIMIT}=1."
+                ) from error
+
+        parts = _gather(
+            threads.map(partial(recognised, options=on_tiles), tiles), len(tiles), ink, marks, report
         )
         report.stage("Joining the tiles", LAST)
         found = Findings(profile=options.profile)
         found.text, cut_texts = join_text(parts, scan.shape)
-        reading = replace(on_tiles, only=("text",))
-        again = crew(
-            lambda t: task(tile=t, scan=cut(scan, t.window), options=reading),
-            [text.tile(scan.shape) for text in cut_texts],
-        )
+        reading = partial(recognised, options=replace(on_tiles, only=("text",)))
+        again = threads.map(reading, [text.tile(scan.shape) for text in cut_texts])
         for text, outcome in zip(cut_texts, again, strict=True):
             found.text += text.among(outcome.found.text)
     found.lines = _join_lines(rows, dict(parts), ink.stroke_width)
@@ -106,13 +116,13 @@ def _overlap(pen: float, options: Options) -> float:
     return min(overlap, MOST_OVERLAP)
 
 
-def _recognise(
-    crew: Crew, tiles: list[Tile], task_for: TaskFor, ink: Ink, marks: NDArray[np.uint8], report: Report
+def _gather(
+    outcomes: Iterable[Outcome], count: int, ink: Ink, marks: NDArray[np.uint8], report: Report
 ) -> Parts:
     """The tiles' findings. Their pixels go into `ink.darkness` and `marks`."""
     parts, strokes, said = [], 0, set()
-    report.stage(f"Recognising tile 1 of {len(tiles)}", FIRST)
-    for outcome in crew(task_for, tiles):
+    report.stage(f"Recognising tile 1 of {count}", FIRST)
+    for outcome in outcomes:
         core = outcome.tile.core.slices
         ink.darkness[core], marks[core] = outcome.darkness, outcome.marks
         release(ink.darkness, marks)
@@ -122,14 +132,14 @@ def _recognise(
                 f"The sheet has more than {MOST_STROKES:,} strokes, which is the limit. "
                 "Recognise it in parts with --area, or turn an ink off with --ink."
             )
-        for messages, say in ((outcome.report.warnings, report.warn), (outcome.report.notes, report.note)):
+        for messages, say in ((outcome.warnings, report.warn), (outcome.notes, report.note)):
             for message in messages:
                 if (gist := re.sub(r"\d+( and \d+)*", "", message)) not in said:
                     said.add(gist)
                     say(message)
-        if len(parts) < len(tiles):
-            done = FIRST + (LAST - FIRST) * len(parts) / len(tiles)
-            report.stage(f"Recognising tile {len(parts) + 1} of {len(tiles)}", done)
+        if len(parts) < count:
+            done = FIRST + (LAST - FIRST) * len(parts) / count
+            report.stage(f"Recognising tile {len(parts) + 1} of {count}", done)
     return parts
 
 

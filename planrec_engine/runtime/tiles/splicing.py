@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.geometry.loose_ends import TOUCH, line_ends
+from planrec_engine.geometry.gaps import TOUCH, line_ends
 from planrec_engine.geometry.paths import along
 from planrec_engine.geometry.vectors import cross, dot, norm, unit
 from planrec_engine.recognize.lines.fitting.shapes import SAGITTA

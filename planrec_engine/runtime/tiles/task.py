@@ -35,13 +35,15 @@ class Task:
 class Outcome:
     tile: Tile
     found: Findings  # in the sheet's pixels
-    report: Report
+    warnings: list[str]
+    notes: list[str]
     darkness: NDArray[np.uint8]  # on the core, of the inks that bound regions
     marks: NDArray[np.uint8]  # on the core: 0, GRAPHICS or LETTERS
 
 
-def carry_out(task: Task) -> Outcome:
-    tile, options, report = task.tile, task.options, Report()
+def recognise_tile(task: Task, report: Report) -> Outcome:
+    """Run the steps that read pixels on the tile's window, with the ink measured on the whole sheet."""
+    tile, options = task.tile, task.options
     ink = separate_alike(task.scan, task.gauge, task.colours)
     found, marks = Findings(profile=options.profile), ink.mask[tile.inside].astype(np.uint8)
     if ink.mask.any():
@@ -54,5 +56,10 @@ def carry_out(task: Task) -> Outcome:
     names = {colour.name for colour in task.colours if colour.used}
     bounding = ink.only(boundary_inks(names, options.boundary_ink, options.profile == "map"))
     return Outcome(
-        tile=tile, found=found, report=report, darkness=bounding.darkness[tile.inside].copy(), marks=marks
+        tile=tile,
+        found=found,
+        warnings=report.warnings,
+        notes=report.notes,
+        darkness=bounding.darkness[tile.inside].copy(),
+        marks=marks,
     )

@@ -3,7 +3,8 @@ import pytest
 from scipy import ndimage
 from shapely import Point
 
-from planrec_engine.recognize.symbols.structural.blobs import OUTSIDE, find_blobs, speck_area
+from planrec_engine.recognize.ink.specks import speck_area
+from planrec_engine.recognize.symbols.structural.blobs import OUTSIDE, find_blobs
 from planrec_engine.recognize.symbols.structural.placements import Placements
 from tests.recognize.symbols.drawn_symbols import example
 
@@ -24,8 +25,8 @@ def test_a_parent_is_the_smallest_blob_that_encloses(seed):
 
 
 def test_the_area_filter_cuts_at_the_largest_ratio():
-    assert speck_area(np.array([1, 2, 2, 3, 5, 90, 120, 9000]), limit=20) == 5
-    assert speck_area(np.array([90, 9000]), limit=20) == 0
+    assert speck_area(np.array([1, 2, 2, 3, 5, 90, 120, 9000]), 20, least_step=0) == 5
+    assert speck_area(np.array([90, 9000]), 20, least_step=0) == 0
 
 
 def test_specks_and_pinholes_are_no_blobs():

@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 from planrec_engine.common.errors import PlanrecError
+from planrec_engine.geometry.components import LabelImage
 from planrec_engine.recognize.ink.separate import separate_ink
-from planrec_engine.recognize.text.separation.glyphs import Components
 from planrec_engine.recognize.text.separation.separate import brush, separate
 from planrec_engine.recognize.text.separation.straight_runs import DIRECTIONS, SHORTEST, longest_runs
 from tests.recognize.text.lettered import LetteredSheet, text_at, turn_between
@@ -51,7 +51,7 @@ def test_runs_are_those_of_the_stretched_image(seed):
 def test_components_are_measured_as_opencv_does():
     ink = np.random.default_rng(0).random((60, 70)) < 0.35
     assert np.array_equal(
-        Components.of(ink).stats[1:], cv2.connectedComponentsWithStats(ink.view(np.uint8))[2][1:]
+        LabelImage.of(ink).stats[1:], cv2.connectedComponentsWithStats(ink.view(np.uint8))[2][1:]
     )
 
 

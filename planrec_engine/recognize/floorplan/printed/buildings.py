@@ -2,9 +2,8 @@
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
+from planrec_engine.geometry.ragged import unite
 from planrec_engine.recognize.floorplan.printed.gaps import Candidate
 from planrec_engine.recognize.floorplan.printed.outlines import runs, thickness
 from planrec_engine.recognize.floorplan.wall_ends import Outline, left_of
@@ -41,7 +40,7 @@ def buildings(
         return pieces
     shapes = np.array([*pieces, *(opening.polygon for opening in openings)], object)
     a, b = shapely.STRtree(shapes).query(shapes, "dwithin", TOUCH * unit)
-    _, group = connected_components(coo_matrix((np.ones(len(a)), (a, b))), directed=False)
+    group = unite(a, b, len(shapes))
     groups = [shapely.GeometryCollection(list(shapes[group == k])) for k in set(group[len(pieces) :])]
     # A fence or a row of dimensions may seem to have a window, but is thin and encloses nothing.
     hulls = [

@@ -4,6 +4,8 @@ import cv2
 import numpy as np
 import shapely
 
+from planrec_engine.geometry.faces import enclosed
+from planrec_engine.geometry.masks import polygons
 from planrec_engine.recognize.floorplan.printed.cells import Mask
 from planrec_engine.recognize.floorplan.wall_ends import THICKEST, Outline, cross, left_of
 
@@ -12,19 +14,16 @@ ROUGHNESS = 1.3  # px of a scanned edge that mean nothing
 
 def outline(mask: Mask, least: float) -> list[shapely.Polygon]:
     """The pieces of `mask` that are at least `least` px long, with straight faces and sharp corners."""
-    contours, tree = cv2.findContours(mask, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_NONE)
-    rings: dict[int, list[np.ndarray]] = {}
-    for k, contour in enumerate(contours):
-        parent = int(tree[0, k, 3])
-        is_speck = parent >= 0 and cv2.contourArea(contour) < 0.4 * least * cv2.arcLength(contour, True)
-        if (parent < 0 or parent in rings) and not is_speck and np.ptp(contour[:, 0], axis=0).max() >= least:
-            ring = _fitted(contour[:, 0] + 0.5)
-            if len(ring) >= 3:
-                rings.setdefault(k if parent < 0 else parent, []).append(ring)
-    pieces = shapely.make_valid(
-        [shapely.Polygon(shell, holes) for shell, *holes in rings.values()], method="structure"
+
+    def corners(contour: np.ndarray, is_hole: bool) -> np.ndarray | None:
+        is_speck = is_hole and cv2.contourArea(contour) < 0.4 * least * cv2.arcLength(contour, True)
+        return (
+            None if is_speck or np.ptp(contour[:, 0], axis=0).max() < least else _fitted(contour[:, 0] + 0.5)
+        )
+
+    parts = shapely.get_parts(
+        shapely.make_valid(polygons(mask, corners, every_pixel=True), method="structure")
     )
-    parts = shapely.get_parts(pieces) if len(pieces) else []
     return [part for part in parts if part.geom_type == "Polygon" and part.area > least]
 
 
@@ -84,7 +83,7 @@ def runs(piece: shapely.Polygon, unit: float) -> list[shapely.Polygon]:
     way = far.argmin(1)
     cuts = shapely.linestrings(np.stack([corners[inner], ends[np.arange(len(inner)), way]], 1))
     lines = shapely.union_all([piece.boundary, *cuts[np.isfinite(far.min(1))]], grid_size=1e-3)
-    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(lines)))
+    faces = enclosed(lines)
     return list(faces[shapely.contains(piece, shapely.point_on_surface(faces)) & (shapely.area(faces) > 0.5)])
 
 

@@ -3,20 +3,12 @@
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
+from planrec_engine.geometry.ragged import mean_by, unite
+from planrec_engine.geometry.squaring import square_up
 from planrec_engine.recognize.floorplan.sketch.relations import MISS, TOUCH
 
-SQUARE = 12.0  # degrees off the sheet's axes within which a wall was meant to be square
-
-
-def _groups(count: int, a: NDArray[np.intp], b: NDArray[np.intp]) -> NDArray[np.intp]:
-    return connected_components(coo_matrix((np.ones(len(a)), (a, b)), (count, count)), directed=False)[1]
-
-
-def _means(values: NDArray[np.float64], groups: NDArray[np.intp]) -> NDArray[np.float64]:
-    return (np.bincount(groups, values) / np.bincount(groups))[groups]
+SQUARE = np.radians(12)  # off the sheet's axes within which a wall was meant to be square
 
 
 def close_corners(lines: list[shapely.LineString], unit: float) -> list[NDArray[np.float64]]:
@@ -24,8 +16,8 @@ def close_corners(lines: list[shapely.LineString], unit: float) -> list[NDArray[
     paths = [shapely.get_coordinates(line) for line in lines]
     tips = np.array([path[end] for path in paths for end in (0, -1)])
     a, b = shapely.STRtree(shapely.points(tips)).query(shapely.points(tips), "dwithin", TOUCH * unit)
-    groups = _groups(len(tips), a[a // 2 != b // 2], b[a // 2 != b // 2])
-    tips = np.c_[_means(tips[:, 0], groups), _means(tips[:, 1], groups)]
+    groups = unite(a[a // 2 != b // 2], b[a // 2 != b // 2], len(tips))
+    tips = mean_by(groups, tips, len(tips))[groups]
     for k, path in enumerate(paths):
         path[0], path[-1] = tips[2 * k], tips[2 * k + 1]
     tree = shapely.STRtree([shapely.LineString(path) for path in paths])
@@ -60,22 +52,14 @@ def close_corners(lines: list[shapely.LineString], unit: float) -> list[NDArray[
     return paths
 
 
-def square_up(paths: list[NDArray[np.float64]]) -> list[NDArray[np.float64]]:
+def square_walls(paths: list[NDArray[np.float64]]) -> list[NDArray[np.float64]]:
     """The same network with its near-right angles made right. It keeps the tilt that it has on the sheet."""
-    nodes, index = np.unique(np.concatenate(paths), axis=0, return_inverse=True)
-    chains = np.split(index.ravel(), np.cumsum([len(path) for path in paths])[:-1])
-    a, b = np.concatenate([np.c_[chain[:-1], chain[1:]] for chain in chains]).T
-    places = nodes @ np.array([1, 1j])
-    steps = places[b] - places[a]
-    tilt = np.exp(1j * np.angle((np.abs(steps) * np.exp(4j * np.angle(steps))).sum()) / 4)
-    places = places / tilt
+    xy, counts = np.concatenate([np.stack([p[:-1], p[1:]], 1) for p in paths]), [len(p) - 1 for p in paths]
+    steps = (xy[:, 1] - xy[:, 0]) @ (1, 1j)
+    tilt = np.angle((np.abs(steps) * np.exp(4j * np.angle(steps))).sum()) / 4
     # A short step takes the direction of its whole line, since a junction nearby may have bent it.
-    chords = np.concatenate([np.full(len(c) - 1, places[c[-1]] - places[c[0]]) for c in chains])
-    steps = steps / tilt
-    bearing = np.where(np.abs(np.angle(steps * chords.conj(), deg=True)) < 3 * SQUARE, chords, steps)
-    slant = np.degrees(np.arctan2(np.abs(bearing.imag), np.abs(bearing.real)))
-    level, upright = slant < SQUARE, slant > 90 - SQUARE
-    x = _means(places.real, _groups(len(nodes), a[upright], b[upright]))
-    y = _means(places.imag, _groups(len(nodes), a[level], b[level]))
-    squared = (x + 1j * y) * tilt
-    return [np.c_[squared[chain].real, squared[chain].imag] for chain in chains]
+    chords = np.repeat([(path[-1] - path[0]) @ (1, 1j) for path in paths], counts)
+    bearing = np.angle(np.where(np.abs(np.angle(steps * chords.conj())) < 3 * SQUARE, chords, steps))
+    axis = tilt + np.round((bearing - tilt) / (np.pi / 2)) * np.pi / 2
+    squared = square_up(xy, np.where(np.abs(bearing - axis) < SQUARE, axis - np.angle(steps), np.nan))
+    return [np.r_[own[:, 0], own[-1:, 1]] for own in np.split(squared, np.cumsum(counts)[:-1])]

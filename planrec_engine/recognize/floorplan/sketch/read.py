@@ -10,7 +10,7 @@ from planrec_engine.recognize.floorplan.parsing.analyser import Dilemma, analyse
 from planrec_engine.recognize.floorplan.parsing.classifier import Classifier
 from planrec_engine.recognize.floorplan.parsing.productions import Element
 from planrec_engine.recognize.floorplan.sketch.grammar import REACH, floor_plan_rules
-from planrec_engine.recognize.floorplan.sketch.network import close_corners, square_up
+from planrec_engine.recognize.floorplan.sketch.network import close_corners, square_walls
 from planrec_engine.recognize.floorplan.sketch.relations import TOUCH, Sequence
 from planrec_engine.recognize.floorplan.sketch.tidy import mend_walls, without_furniture
 from planrec_engine.recognize.ink.separate import Ink
@@ -58,7 +58,7 @@ def read_sketch(ink: Ink, classifier: Classifier, *, square: bool) -> FloorPlan:
     if not runs:
         return FloorPlan()
     paths = close_corners([run for run, _ in runs] + [element.geometry for element in named], unit)
-    paths = square_up(paths) if square else paths
+    paths = square_walls(paths) if square else paths
     plan = FloorPlan()
     for path, (_, score) in zip(paths, runs, strict=False):
         shape = (

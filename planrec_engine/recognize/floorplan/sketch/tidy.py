@@ -3,6 +3,8 @@
 import numpy as np
 import shapely
 
+from planrec_engine.geometry.faces import enclosed
+from planrec_engine.geometry.gaps import leading_to
 from planrec_engine.recognize.floorplan.parsing.productions import Element
 from planrec_engine.recognize.floorplan.sketch.network import close_corners
 from planrec_engine.recognize.floorplan.sketch.relations import FRAME, TOUCH, WIDEST, distance, ends
@@ -23,9 +25,7 @@ def mend_walls(elements: list[Element], unit: float) -> list[Element]:
         )
         is_straight = distance(before, after) > 0.995 * (distance(before, a) + distance(b, after))
         if i < j and distance(a, b) < FRAME * unit and is_straight:
-            first, second = (shapely.get_coordinates(shapes[k]) for k in (i, j))
-            first = first if (first[-1] == a).all() else first[::-1]
-            second = second if (second[0] == b).all() else second[::-1]
+            first, second = leading_to(shapes[i], a), leading_to(shapes[j], b)[::-1]
             joined = Element("segment", shapely.LineString(np.r_[first, second[1:]]))
             return mend_walls([joined, *(e for e in elements if e not in (long[i], long[j]))], unit)
     return elements
@@ -38,7 +38,7 @@ def without_furniture(elements: list[Element], unit: float) -> list[Element]:
     lines = np.array(
         [shapely.LineString(path) for path in close_corners([e.geometry for e in elements], unit)]
     )
-    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(lines, grid_size=0.01))))
+    faces = enclosed(shapely.union_all(lines, grid_size=0.01))
     sizes = shapely.area(faces) / unit**2
     # A sliver is only two strokes that run together.
     is_wide = ~shapely.is_empty(shapely.buffer(faces, -0.55 * TOUCH * unit))

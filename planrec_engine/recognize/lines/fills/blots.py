@@ -5,9 +5,9 @@ import numpy as np
 import shapely
 
 from planrec_engine.geometry.components import Components
+from planrec_engine.geometry.masks import disc, outlines
 from planrec_engine.recognize.ink.measures import square
 from planrec_engine.recognize.ink.separate import Ink
-from planrec_engine.recognize.lines.fills.solid import outlines
 from planrec_engine.recognize.lines.model import Fill, Linework
 
 THICK = 2.0  # stroke widths that a blot is across, at the least
@@ -19,8 +19,7 @@ LEAST_AREA = 3.0  # square stroke widths of that
 def find_blots(ink: Ink, linework: Linework) -> list[Fill]:
     """The thick ink that is too small to be a fill, and that the strokes through it do not cover."""
     pen = ink.stroke_width
-    disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (int(THICK * pen + 1) | 1,) * 2)
-    thick = cv2.morphologyEx(ink.mask.view(np.uint8), cv2.MORPH_OPEN, disc)
+    thick = cv2.morphologyEx(ink.mask.view(np.uint8), cv2.MORPH_OPEN, disc(THICK * pen + 1))
     if not thick.any():
         return []
     drawn = np.zeros_like(thick)

@@ -2,17 +2,16 @@
 
 import cv2
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.geometry.components import Components, seeded
+from planrec_engine.geometry.masks import disc
 from planrec_engine.recognize.ink.measures import square
 
 WIDEST_STROKE = 3.6  # times the sheet's commonest stroke width
 NARROWEST_FILL = 9.0  # px; on a sheet of hairlines, a line is still a line up to this
 OVERPRINT = 6.0  # stroke widths; the widest mark that a fill runs on beneath
 TAPER = 0.55  # of the widest stroke; a fill goes on while it is this wide
-OUTLINE_ERROR = 0.9  # px; just over the steps of the pixel grid
 
 
 def solid_ink(mask: NDArray[np.bool_], distance: NDArray[np.float32], pen: float) -> NDArray[np.bool_] | None:
@@ -25,9 +24,9 @@ def solid_ink(mask: NDArray[np.bool_], distance: NDArray[np.float32], pen: float
         return None
     core = cores.mask(wide)
     # A fill tapers well below the width that marks it as one.
-    disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (int(TAPER * 2 * radius) | 1,) * 2)
+    opened = cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_OPEN, disc(TAPER * 2 * radius))
     near = cv2.dilate(core.view(np.uint8), square(5 * radius))
-    solid = seeded((cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_OPEN, disc) & near).view(np.bool_), core)
+    solid = seeded((opened & near).view(np.bool_), core)
     # The disc has left its corners behind.
     rest = Components(mask & ~solid)
     beside = rest.holding(cv2.dilate(solid.view(np.uint8), square(3)).view(np.bool_))
@@ -38,18 +37,3 @@ def under_other_inks(solid: NDArray[np.bool_], inked: NDArray[np.bool_], pen: fl
     """`solid` carried on beneath the lines and letters that other inks print over it."""
     window = np.ones((int(OVERPRINT * pen) | 1,) * 2, np.uint8)
     return cv2.morphologyEx(solid.view(np.uint8), cv2.MORPH_CLOSE, window).view(np.bool_) & inked
-
-
-def outlines(mask: NDArray[np.bool_], error: float = OUTLINE_ERROR) -> NDArray:
-    """The valid polygons that the pixels of `mask` cover, without the pixel steps."""
-    contours, hierarchy = cv2.findContours(mask.view(np.uint8), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
-    rings: dict[int, list[NDArray]] = {}
-    for index, contour in enumerate(contours):
-        parent = hierarchy[0, index, 3]
-        ring = cv2.approxPolyDP(contour, error, True)[:, 0] + 0.5
-        if len(ring) > 2 and (parent < 0 or parent in rings):
-            rings.setdefault(index if parent < 0 else parent, []).append(ring)
-    polygons = np.array([shapely.Polygon(shell, holes) for shell, *holes in rings.values()], object)
-    # The contours run through the centres of the outermost pixels.
-    grown = shapely.buffer(shapely.make_valid(polygons), 0.5, join_style="mitre", mitre_limit=2)
-    return shapely.get_parts(grown)

@@ -11,11 +11,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.geometry.masks import outlines
 from planrec_engine.geometry.ragged import mean_by
 from planrec_engine.geometry.rasters import cell_means
 from planrec_engine.recognize.ink.illumination import sample
 from planrec_engine.recognize.ink.separate import Ink
-from planrec_engine.recognize.lines.fills.solid import outlines
 from planrec_engine.recognize.lines.model import Fill
 from planrec_engine.scan.scan import Scan
 

@@ -14,6 +14,8 @@ from numba import njit
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
+from planrec_engine.recognize.ink.specks import speck_area
+
 DIRECTIONS = np.exp(2j * np.pi * np.arange(48) / 48)
 HARMONICS = slice(2, 13)  # 0 is the size, 1 the position, and the higher ones are mostly noise
 SPECK_AREA = 1.5  # stroke widths squared: the area filter never drops anything larger
@@ -62,20 +64,13 @@ class Blobs(Shapes):
     solidity: NDArray[np.float64]  # the share of its convex hull that it fills, with all that it includes
 
 
-def speck_area(areas: NDArray[np.int64], limit: float) -> float:
-    """The area below the largest ratio between successive areas, among the areas up to `limit`."""
-    distinct = np.unique(areas)
-    ratios = (distinct[1:] / distinct[:-1])[distinct[:-1] <= limit]
-    return float(distinct[ratios.argmax()]) if len(ratios) else 0.0
-
-
 def find_blobs(mask: NDArray[np.bool_], stroke_width: float) -> Blobs:
     """Label 8-connected ink and 4-connected holes, and give specks of either kind to their parents."""
     framed = np.pad(mask, 1).view(np.uint8)
     inks, labels = cv2.connectedComponents(framed, connectivity=8, ltype=cv2.CV_32S)
     papers, paper = cv2.connectedComponents(1 - framed, connectivity=4, ltype=cv2.CV_32S)
     hole, parent, area = _nest(labels, paper, inks, inks + papers)
-    kept = area > speck_area(area, SPECK_AREA * stroke_width**2)
+    kept = area > speck_area(area, SPECK_AREA * stroke_width**2, least_step=0)
     number = np.r_[np.cumsum(kept) - 1, OUTSIDE].astype(np.int32)
     for speck in np.flatnonzero(~kept):
         number[speck] = number[parent[speck]]

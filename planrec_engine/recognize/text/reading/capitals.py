@@ -7,12 +7,13 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from planrec_engine.geometry.components import LabelImage
 from planrec_engine.recognize.text.box import Box, enclose
 from planrec_engine.recognize.text.model import characters
 from planrec_engine.recognize.text.reading.candidates import Candidate, Examiner
 from planrec_engine.recognize.text.reading.verdict import letter_height
 from planrec_engine.recognize.text.separation.component_shapes import BEARINGS
-from planrec_engine.recognize.text.separation.glyphs import Components, Flags, Glyphs
+from planrec_engine.recognize.text.separation.glyphs import Flags, Glyphs
 from planrec_engine.recognize.text.separation.graphics import Graphics
 from planrec_engine.recognize.text.separation.lift_letters import Letters, lift_letters, pixel_centres
 from planrec_engine.recognize.text.separation.rows import Row
@@ -53,7 +54,7 @@ def _on_lines(graphics: Graphics, taken: Flags, height: float, pen: float) -> It
     """What has a capital's size and pen, once all strokes are gone that are too long for one."""
     ink = graphics.ink & ~graphics.patterns
     lines = longest_runs(ink, LONGEST_STROKE * height) > 0
-    pieces = Components.of(ink & ~lines)
+    pieces = LabelImage.of(ink & ~lines)
     glyphs = Glyphs(pieces, pieces.sized(0.7 * height, 1.6 * height), lines)
     wide, high = glyphs.extent[:, :: BEARINGS // 2].T
     likely = ~glyphs.free & ~glyphs.plain & (glyphs.winding > 1.6) & (np.abs(np.log(glyphs.pen / pen)) < 0.4)
@@ -121,7 +122,7 @@ def _bold_shapes(ink: Flags, pen: float, height: float) -> Iterator[Box]:
     """Each heavy stem of a capital's height, with the serifs and other stems that are level with it."""
     side = int(HEAVY * pen) | 1
     heavy = cv2.morphologyEx(ink.view(np.uint8), cv2.MORPH_OPEN, np.ones((side, side), np.uint8))
-    left, top, width, rows, area = Components.of(heavy.view(np.bool_)).stats[1:].T
+    left, top, width, rows, area = LabelImage.of(heavy.view(np.bool_)).stats[1:].T
     right, bottom = left + width, top + rows
     is_stem = (rows >= LOWEST * height) & (rows <= HIGHEST * height) & (width <= WIDEST * rows)
     is_stem &= (area >= 0.08 * rows**2) & (area <= 0.5 * rows**2)

@@ -1,15 +1,14 @@
 """Connected components that may be characters, and the graphics that resemble them."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from planrec_engine.geometry.components import LabelImage
 from planrec_engine.geometry.ragged import unite
-from planrec_engine.recognize.text.separation.component_shapes import BEARINGS, STEP, measure, paint, tally
+from planrec_engine.recognize.text.separation.component_shapes import BEARINGS, STEP, measure
 
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.int64]
@@ -17,35 +16,10 @@ NEIGHBOURS = 8  # enough to reach past the lines above and below, and around a t
 TWIN_DISTANCE = 0.24  # of the ink, summed over zones, that two prints of one shape may differ by
 
 
-@dataclass(frozen=True, eq=False)
-class Components:
-    labels: NDArray[np.int32]
-    stats: NDArray[np.int32]  # left, top, width, height and area, by label
-
-    @classmethod
-    def of(cls, ink: Flags) -> "Components":
-        count, labels = cv2.connectedComponents(np.ascontiguousarray(ink).view(np.uint8))
-        return cls(labels, tally(labels, count))
-
-    def cut_out(self, label: int | np.integer) -> Flags:
-        left, top, width, height, _ = self.stats[label]
-        return self.labels[top : top + height, left : left + width] == label
-
-    def sized(self, least: float, most: float) -> Indices:
-        """The labels whose box has its longer edge in this range."""
-        edge = self.stats[1:, 2:4].max(1)
-        return np.flatnonzero((edge >= least) & (edge <= most)) + 1
-
-    def paint(self, chosen: Indices) -> Flags:
-        canvas = np.zeros(self.labels.shape, bool)
-        paint(self.labels, chosen, self.stats, canvas)
-        return canvas
-
-
 class Glyphs:
     """The measures of some components, an array for each."""
 
-    def __init__(self, components: Components, chosen: Indices, lines: Flags) -> None:
+    def __init__(self, components: LabelImage, chosen: Indices, lines: Flags) -> None:
         """`lines` is the ink that was erased, which a glyph may have touched."""
         self.label = chosen
         stats = components.stats[chosen]

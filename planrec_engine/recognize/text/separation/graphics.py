@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from planrec_engine.recognize.text.separation.glyphs import Components, Flags
+from planrec_engine.geometry.components import LabelImage
+from planrec_engine.recognize.text.separation.glyphs import Flags
 
 WINDOW = 2.2  # text heights across, so that from the top of a letter it takes in the line under it
 ONE_STROKE = 2.15  # window widths of outline, which a single line does not exceed
@@ -25,5 +26,5 @@ class Graphics:
         outline = rest - cv2.erode(rest, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)))
         side = int(WINDOW * height) | 1
         lonely = cv2.boxFilter(outline, cv2.CV_16U, (side, side), normalize=False) <= ONE_STROKE * side
-        parts = Components.of(rest.view(np.bool_))
+        parts = LabelImage.of(rest.view(np.bool_))
         return replace(self, curves=parts.paint(parts.sized(SHORTEST_CURVE * height, np.inf)) & lonely)

@@ -7,10 +7,10 @@ import cv2
 import numpy as np
 from scipy.spatial import KDTree
 
+from planrec_engine.geometry.components import LabelImage, shares, tally
 from planrec_engine.geometry.ragged import unite
 from planrec_engine.recognize.text.box import Box, Points, enclose, writing_direction
-from planrec_engine.recognize.text.separation.component_shapes import shares, tally
-from planrec_engine.recognize.text.separation.glyphs import Components, Flags
+from planrec_engine.recognize.text.separation.glyphs import Flags
 from planrec_engine.recognize.text.separation.graphics import Graphics
 from planrec_engine.recognize.text.separation.straight_runs import anchored_runs, longest_runs
 
@@ -58,7 +58,7 @@ def lift_letters(graphics: Graphics, box: Box, *, straighten: bool = True, loose
     patch = graphics.ink[window] & ~graphics.patterns[window]
     uncurved = True if graphics.curves is None else ~graphics.curves[window]
     inside = box.grown(SLACK * height + 1, SLACK * height + 1).paint(window) & uncurved
-    parts = Components.of(patch)
+    parts = LabelImage.of(patch)
     share = _share(parts, inside)
     small = parts.stats[:, 2:4].max(1) <= LARGEST_SIGN * height
     within = _share(parts, box.paint(window))
@@ -91,7 +91,7 @@ def lift_letters(graphics: Graphics, box: Box, *, straighten: bool = True, loose
     return Letters(box=box, window=window, mask=mask, area=len(points), cut=cut)
 
 
-def _band_of_free(parts: Components, own: Flags, window: tuple[slice, slice], box: Box) -> Box:
+def _band_of_free(parts: LabelImage, own: Flags, window: tuple[slice, slice], box: Box) -> Box:
     """`box`, narrowed to where its free letters say that the others must be."""
     large = own & (parts.stats[:, 2:4].max(1) >= 0.3 * box.height)
     if large.sum() < 2:
@@ -123,7 +123,7 @@ def _within_band(mask: Flags, free: Flags, ink: Flags, window: tuple[slice, slic
     labels = cv2.connectedComponents((mask | (bridged.view(np.bool_) & ink)).view(np.uint8))[1]
     labels[mask] = np.unique(labels[mask], return_inverse=True)[1] + 1
     labels[~mask] = 0
-    pieces = Components(labels, tally(labels, labels.max() + 1))
+    pieces = LabelImage(labels, tally(labels, labels.max() + 1))
     count, area = len(pieces.stats) - 1, pieces.stats[1:, 4]
     if count < 3:
         return mask
@@ -156,7 +156,7 @@ def _quantile(values: np.ndarray, weight: np.ndarray, share: float) -> float:
     return float(values[order[np.searchsorted(np.cumsum(weight[order]), share * weight.sum())]])
 
 
-def _marks(parts: Components, loose: Flags, box: Box, window: tuple[slice, slice]) -> Flags:
+def _marks(parts: LabelImage, loose: Flags, box: Box, window: tuple[slice, slice]) -> Flags:
     """The loose small parts that are stops and accents. Any that lead away are a dotted line."""
     beside = _share(parts, box.grown(MARK_REACH[0] * box.height, SLACK * box.height).paint(window)) >= 0.6
     over = _share(parts, box.grown(0, MARK_REACH[1] * box.height).paint(window)) >= 0.8
@@ -172,7 +172,7 @@ def _marks(parts: Components, loose: Flags, box: Box, window: tuple[slice, slice
     return marks
 
 
-def _share(parts: Components, region: Flags) -> np.ndarray:
+def _share(parts: LabelImage, region: Flags) -> np.ndarray:
     return shares(parts.labels, parts.stats, region)
 
 
@@ -197,12 +197,12 @@ def _cut_from_lines(tangle: Flags, known: Flags, inside: Flags, middle: Flags, h
     if not (rest & inside & ~_grown(lines)).any():
         return np.zeros_like(tangle)
     lines |= _bent_lines(tangle, lines, inside, height)
-    pieces = Components.of(tangle & ~lines)
+    pieces = LabelImage.of(tangle & ~lines)
     tethered = (_share(pieces, inside) < 0.85) & (_share(pieces, middle) * pieces.stats[:, 4] > 1.5 * height)
     tethered[0] = False
     if tethered.any():
         lines |= tethered[pieces.labels] & ((runs >= LEAST_STUB * height) | ~inside)
-        pieces = Components.of(tangle & ~lines)
+        pieces = LabelImage.of(tangle & ~lines)
     letter = (_share(pieces, inside) >= 0.85) & (_share(pieces, ~_grown(lines)) >= 0.25)
     # A piece clear of the string's middle is a letter's only if a line parted it from one that is not.
     body = letter & (_share(pieces, middle) > 0)
@@ -242,11 +242,11 @@ def _bent_lines(tangle: Flags, straight: Flags, inside: Flags, height: float) ->
 
 def _loose_stubs(tangle: Flags, straight: Flags, inside: Flags, height: float) -> list[tuple[int, int]]:
     """Row and column at which each line enters the box, unless a straight run carries it through."""
-    outside = Components.of(tangle & ~inside)
+    outside = LabelImage.of(tangle & ~inside)
     far = outside.stats[:, 2:4].max(1) >= 0.55 * height  # what sticks out less is an ascender
     far[0] = False
     rim = _grown(inside, 2)
-    entries = Components.of(far[outside.labels] & rim)
+    entries = LabelImage.of(far[outside.labels] & rim)
     if len(entries.stats) > 2 * MOST_STUBS + 1 or len(entries.stats) < 3:
         return []
     stubs = []

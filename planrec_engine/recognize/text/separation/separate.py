@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planrec_engine.common.cores import side_by_side
+from planrec_engine.geometry.components import LabelImage
 from planrec_engine.recognize.text.separation.component_shapes import BEARINGS
-from planrec_engine.recognize.text.separation.glyphs import Components, Flags, Glyphs, Indices
+from planrec_engine.recognize.text.separation.glyphs import Flags, Glyphs, Indices
 from planrec_engine.recognize.text.separation.graphics import Graphics
 from planrec_engine.recognize.text.separation.heights import has_height, text_heights
 from planrec_engine.recognize.text.separation.rows import SMALLEST, Row, bridge, describe, line_up
@@ -51,7 +52,7 @@ def separate(
     ink: Flags, pen: float, text_height: float | None = None, known: Sequence[float] = ()
 ) -> Separation:
     """The candidate strings in one ink. `known` lists the text heights of the sheet's other inks."""
-    whole = Components.of(ink)
+    whole = LabelImage.of(ink)
     free = Glyphs(whole, whole.sized(3, max(LARGEST_GLYPH, 4 * (text_height or 0))), np.zeros_like(ink))
     usable = (
         (free.size >= SMALLEST) & ~free.dash & (free.area >= 0.5 * LEAST_DENSITY * free.size * free.thickness)
@@ -116,7 +117,7 @@ def _strings_of_height(
     healed = cv2.morphologyEx(
         (ink & ~lines).view(np.uint8), cv2.MORPH_CLOSE, np.ones((reach, reach), np.uint8)
     )
-    pieces = Components.of(ink & healed.view(np.bool_))
+    pieces = LabelImage.of(ink & healed.view(np.bool_))
     glyphs = Glyphs(pieces, pieces.sized(SPECK * height, MOST_ELONGATION * height), lines)
     kept = analyse_components(glyphs, height)
     clusters = _clusters(pieces, glyphs, kept, height)
@@ -155,7 +156,7 @@ def analyse_strings(strings: Glyphs, height: float) -> Flags:
     )
 
 
-def _clusters(pieces: Components, glyphs: Glyphs, kept: Flags, height: float) -> Indices:
+def _clusters(pieces: LabelImage, glyphs: Glyphs, kept: Flags, height: float) -> Indices:
     """For each glyph, the number of the brushed string that holds it, or 0."""
     cell = max(1, int(height / 7))  # px; brushing needs no finer grid
     painted = pieces.paint(glyphs.label[kept]).view(np.uint8)
@@ -163,7 +164,7 @@ def _clusters(pieces: Components, glyphs: Glyphs, kept: Flags, height: float) ->
     brushed = brush(np.ascontiguousarray(coarse), round(BRUSH * height / cell))
     # Section 3.4: an erosion and a dilation cut the threads by which the brush tied strings to graphics.
     opened = cv2.morphologyEx(brushed, cv2.MORPH_OPEN, np.ones((2, 2), np.uint8)).view(np.bool_)
-    blobs = Components.of(opened)
+    blobs = LabelImage.of(opened)
     strings = Glyphs(blobs, blobs.sized(1, np.inf), np.zeros_like(opened))
     number = np.r_[0, strings.label * analyse_strings(strings, height / cell)]
     columns, rows = (glyphs.centre / cell).astype(int).T

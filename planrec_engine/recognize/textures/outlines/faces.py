@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.geometry.faces import node
+from planrec_engine.geometry.faces import enclosed, node
+from planrec_engine.geometry.gaps import loose_ends
 from planrec_engine.geometry.groups import Index, members
-from planrec_engine.geometry.loose_ends import loose_ends
 from planrec_engine.recognize.ink.separate import Ink
 from planrec_engine.recognize.regions.closures import close_gaps
 from planrec_engine.recognize.textures.patch import Patch
@@ -31,7 +31,7 @@ class Parcels:
             parent = tree.nearest(shapely.line_interpolate_point(parts, 0.5, normalized=True))
             lines = np.r_[np.delete(lines, touched), parts]
             self._edges = np.r_[np.delete(self._edges, touched), self._edges[parent]]
-        self.faces = shapely.get_parts(shapely.polygonize(lines))
+        self.faces = enclosed(lines)
         self.area = shapely.area(self.faces)
         self.breadth = 2 * self.area / shapely.length(self.faces)
         self._sides = sides(lines, self.faces)

@@ -3,11 +3,10 @@
 Where a pattern grazes its boundary the two share ink, and a stretch of it is traced as part of the pattern.
 """
 
-import heapq
-
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine.geometry.gaps import cheapest_path
 from planrec_engine.recognize.textures.stroke_graph import Network
 
 SHORT_CUT = 7.0  # stroke widths of any claimed edges, from a loose end to the next line
@@ -39,17 +38,13 @@ def _short_cut(network: Network, edge: int, end: int, on_line: NDArray) -> list[
     """The shortest way through claimed edges to a line that lies ahead, if it is short."""
     start, behind = network.ends[edge, end], network.ends[edge, 1 - end]
     heading = network.vertices[start] - network.vertices[behind]
-    queue, seen = [(0.0, start, list[int]())], set()
-    while queue:
-        length, vertex, path = heapq.heappop(queue)
-        if on_line[vertex] and (network.vertices[vertex] - network.vertices[start]) @ heading > 0:
-            return path
-        if vertex not in seen:
-            seen.add(vertex)
-            for step, beyond in _onward(network, vertex):
-                if length + network.length[step] < SHORT_CUT * network.pen:
-                    heapq.heappush(queue, (length + network.length[step], beyond, [*path, step]))
-    return []
+    path = cheapest_path(
+        start,
+        lambda vertex: [(step, beyond, network.length[step]) for step, beyond in _onward(network, vertex)],
+        lambda vertex: on_line[vertex] and (network.vertices[vertex] - network.vertices[start]) @ heading > 0,
+        SHORT_CUT * network.pen,
+    )
+    return [step for step, _ in path or ()]
 
 
 def _run(network: Network, edge: int, end: int, degree: NDArray) -> list[int]:

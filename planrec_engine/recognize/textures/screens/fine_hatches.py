@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from planrec_engine.geometry.groups import members
-from planrec_engine.geometry.masks import disc, painted, polygons
+from planrec_engine.geometry.masks import disc, outlines, painted
 from planrec_engine.geometry.ragged import unite
 from planrec_engine.recognize.textures.screens.waves import demodulated, strongest_waves
 
@@ -90,7 +90,7 @@ def _grounds(
     inked = (lightest < np.median(lightest[y, x]) + typical).view(np.uint8)
     mask = cv2.max(mask, cv2.min(cv2.morphologyEx(mask, cv2.MORPH_CLOSE, disc(5 * period)), inked))
     mask = cv2.morphologyEx(cv2.subtract(mask, hatched[window]), cv2.MORPH_OPEN, disc(2.2 * period))
-    for core in polygons(mask, (0.5 * fewest * period) ** 2 + 10 * period**2, 0.25 * period):
+    for core in outlines(mask, 0.25 * period, (0.5 * fewest * period) ** 2 + 10 * period**2):
         ground = painted(core, mask.shape)
         if _is_area(core, wave, fewest) and cv2.mean(purity, ground)[0] > 0.8 * PURE:
             hatched[window] |= ground

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.geometry.masks import disc, polygons
+from planrec_engine.geometry.masks import disc, outlines
 from planrec_engine.recognize.ink.separate import Ink
 
 GAIN = 4  # grain is kept in bytes, in quarters of a grey level
@@ -66,7 +66,7 @@ def find_tints(grey: NDArray, ink: Ink, hatched: NDArray) -> Iterator[shapely.Po
             continue
         # Lines and lettering leave gaps in a tint, and the opening leaves a margin.
         part = cv2.dilate(cv2.morphologyEx(part, cv2.MORPH_CLOSE, disc(9)), disc(3))
-        for core in polygons(part, least, 0.8):
+        for core in outlines(part, 0.8, least):
             core = shapely.transform(core, lambda xy: xy * cell)
             radius = shapely.maximum_inscribed_circle(core, 2)
             if radius.length > BROADEST * pen / 2 and not _is_lined(grey, radius):

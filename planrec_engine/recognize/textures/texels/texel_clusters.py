@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
+from planrec_engine.geometry.faces import enclosed
 from planrec_engine.geometry.groups import members
 from planrec_engine.geometry.ragged import unite
 from planrec_engine.geometry.voronoi import voronoi_cells
@@ -150,7 +151,7 @@ def _ground(points: NDArray, is_deep: NDArray[np.bool_], reach: float) -> shapel
     if not is_deep.any():
         return rim
     rings = shapely.get_rings(shapely.get_parts(rim))
-    faces = shapely.get_parts(shapely.polygonize(rings))  # a clearing, with its own rim, is another face
+    faces = enclosed(rings)  # a clearing, with its own rim, is another face
     inner = np.unique(shapely.STRtree(marks[is_deep]).query(faces, "contains")[0])
     ground = shapely.union_all([rim, *faces[inner]])
     left = ~shapely.contains_xy(ground, *points.T)
