@@ -5,7 +5,7 @@ of the first pixel is (0.5, 0.5). Angles are degrees counter-clockwise as the sc
 points along (cos a, -sin a).
 
 Each layer of the GeoPackage is a `Feature` dataclass whose fields are its columns. The annotations below
-tell `output` how a field turns into map units; plain `str`, `float`, `int` and `bool` are stored as they are.
+say how a field turns into map units; plain `str`, `float`, `int` and `bool` are stored as they are.
 """
 
 from dataclasses import dataclass
