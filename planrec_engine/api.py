@@ -113,28 +113,28 @@ class Review:
     def questions(self, kind: str | None = None) -> list[Question]:
         """The open ones, the most worthwhile first."""
         from planrec_engine.document import store
-        from planrec_engine.review import steps as review
+        from planrec_engine.review import steps
 
         with store.opened(self._path) as document:
             names = Question.__annotations__
-            return [Question(**{n: getattr(q, n) for n in names}) for q in review.queue(document, kind)]
+            return [Question(**{n: getattr(q, n) for n in names}) for q in steps.queue(document, kind)]
 
     def answer(self, id: int, reading: str | None, *, like: bool = False) -> list[int]:
         """Give one of the options, another label or text, or None. Returns the ids that it was given to."""
         from planrec_engine.document import store
-        from planrec_engine.review import steps as review
+        from planrec_engine.review import steps
 
         with store.opened(self._path) as document:
-            given = review.answer_with_like(document, operator.index(id), reading, like=like)
+            given = steps.answer_with_like(document, operator.index(id), reading, like=like)
             return [answer.question.id or 0 for answer in given]
 
     def undo(self) -> None:
         """Take back the last answer, whenever and wherever it was given."""
         from planrec_engine.document import store
-        from planrec_engine.review import steps as review
+        from planrec_engine.review import steps
 
         with store.opened(self._path) as document:
-            review.undo(document)
+            steps.undo(document)
 
     def keep(self, folder: AnyPath) -> int:
         """Add the lessons to a folder, for `recognize(learned=folder)`. Returns how many were new."""

@@ -56,6 +56,7 @@ class Package:
 
 
 def write_geopackage(package: Package, target: Path) -> None:
+    """Write the layers, their styles and the run's description. `target` is replaced whole or not at all."""
     with replacing(target) as draft:
         fill_geopackage(package, draft, target)
         drop_journals(target)

@@ -124,7 +124,12 @@ def _noded(
 
 
 def arrange(lines: NDArray, weight: NDArray[np.float64]) -> Arrangement:
-    """The arrangement of `lines`, of which there is at least one with a length."""
+    """The planar arrangement of `lines`, of which there is at least one with a length.
+
+    Their straight sides are cut where they meet, cell by cell of a grid. Walking the half-edges round each
+    vertex gives the rings, and a ray to the left puts each island into the face that surrounds it. `weight`
+    has a number for each line, which its edges take over.
+    """
     xy, line = shapely.get_coordinates(lines, return_index=True)
     origin = np.floor(xy.min(0)) - CELL
     first = np.flatnonzero((line[1:] == line[:-1]) & (norm(np.diff(xy, axis=0)) > ON_SIDE))

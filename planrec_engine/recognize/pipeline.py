@@ -93,11 +93,12 @@ def recognise(scan: Scan, ink: Ink, options: Options, report: Report) -> tuple[F
 @contextmanager
 def claiming(step: str, strokes: list[Stroke]) -> Iterator[None]:
     """Contain a step that claims strokes. If it fails half way, they are given back."""
-    claims = [stroke.part_of for stroke in strokes]
+    before, claims = list(strokes), [stroke.part_of for stroke in strokes]
     with contained(step, "its ink was kept as plain lines"):
         try:
             yield
         except Exception:
+            strokes[:] = before
             for stroke, claim in zip(strokes, claims, strict=True):
                 stroke.part_of = claim
             raise

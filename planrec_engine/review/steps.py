@@ -21,6 +21,7 @@ END_PULL = 2.0  # a line's end attracts a click from this many times as far as i
 
 
 def queue(document: Document, kind: str | None = None) -> list[Question]:
+    """The open questions, of one `kind` or of all, the most worthwhile first."""
     if kind is not None and kind not in KINDS:
         raise PlanrecError(f"There is no kind of question called {kind!r}. Choose from {', '.join(KINDS)}.")
     return [question for question in open_questions(document) if kind in (None, question.kind)]

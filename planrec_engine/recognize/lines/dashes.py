@@ -92,7 +92,12 @@ def _link(partner: NDArray[np.int64], links: NDArray[np.int64]) -> None:
 
 
 def bridge(pieces: Pieces, darkness: NDArray[np.uint8], pen: float) -> tuple[Pieces, Patterns]:
-    """The pieces once lines run on across their gaps, and the pattern of each path."""
+    """The pieces once lines run on across their gaps, and the dash pattern of each path.
+
+    Ends that face each other link marks into rows. A row with regular marks and gaps is a broken line, and
+    gets a linetype. Other rows are joined only across flaws: tiny gaps, or those where `darkness` shows faded
+    ink. `pen` is the sheet's stroke width in px.
+    """
     dots, piece = find_dots(pieces), pieces.ends >> 1
     facing = facing_ends(pieces, dots, pen)
     rows = _Rows(pieces, facing)

@@ -22,6 +22,7 @@ LINE = 4.0  # stroke widths; only what is longer is worth mending
 
 
 def find_dots(pieces: Pieces) -> NDArray[np.bool_]:
+    """Which pieces stand alone, and are too short to have a direction."""
     alone = (pieces.degree[pieces.vertex] == 1) | (pieces.vertex == pieces.vertex[pieces.ends ^ 1])
     return alone.reshape(-1, 2).all(1) & (pieces.length < DOT * pieces.width)
 

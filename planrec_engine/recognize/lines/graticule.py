@@ -35,6 +35,8 @@ FRAME_OVERSHOOT = 0.12  # of a side's length, so that the sides cross at worn co
 
 @dataclass(eq=False)
 class Ruled:
+    """A long line that is made of several strokes, and how others cross or meet it."""
+
     line: shapely.LineString
     direction: NDArray[np.float64]
     covered: float

@@ -16,15 +16,15 @@ from planrec_engine.recognize.textures.classes import name_classes
 from planrec_engine.recognize.textures.hatching.hatches import find_hatches
 from planrec_engine.recognize.textures.model import TexelCell, Texture, Texturing
 from planrec_engine.recognize.textures.outlines.areas import find_areas
-from planrec_engine.recognize.textures.outlines.faces import Parcels
+from planrec_engine.recognize.textures.outlines.faces import Faces
 from planrec_engine.recognize.textures.outlines.restore_edges import mend_boundaries
 from planrec_engine.recognize.textures.screens.find import Screens
 from planrec_engine.recognize.textures.stroke_graph import SAME_INK, Network
 from planrec_engine.recognize.textures.texels.pavings import find_pavings
 from planrec_engine.recognize.textures.texels.scatters import find_scatters
 from planrec_engine.recognize.textures.texels.separate_texels import Marks
-from planrec_engine.recognize.textures.texels.split_texels import unchain
-from planrec_engine.recognize.textures.texels.texel_clusters import Spreads
+from planrec_engine.recognize.textures.texels.split_texels import split_texel_rows
+from planrec_engine.recognize.textures.texels.texel_clusters import TexelGroups
 from planrec_engine.recognize.textures.texels.tilings import find_tilings
 from planrec_engine.scan.scan import Scan
 
@@ -35,17 +35,22 @@ MOST_QUESTIONS = 5  # on a sheet
 def find_textures(
     scan: Scan, ink: Ink, linework: Linework, options: Options, *, text: Sequence[shapely.Geometry] = ()
 ) -> Texturing:
-    """The textured areas. Their strokes in `linework` become part of them. `text` holds the text's boxes."""
+    """The textured areas of a sheet, each with the rule that redraws it, in pixels.
+
+    The detectors run from the finest pattern to the coarsest, and each finds patches. The faces of the
+    strokes that are left then give the patches their outlines. A texture's strokes in `linework` get
+    `part_of`, and one that is also a boundary is split. `ink` is without the text, whose boxes are `text`.
+    """
     texturing = Texturing()
     if not ink.mask.any():
         return texturing
     screens = meanwhile(lambda: Screens(scan, ink))
-    spreads = Spreads(Marks(scan, ink), ink.stroke_width)
-    unchain(linework, spreads.marks, spreads.is_texel, ink.stroke_width)
+    groups = TexelGroups(Marks(scan, ink), ink.stroke_width)
+    split_texel_rows(linework, groups.marks, groups.is_texel, ink.stroke_width)
     network = Network(linework, scan.shape, ink.stroke_width)
     # Each detector takes from the network what the later ones would misread.
     patches = screens.result().patches(network)
-    patches += find_scatters(network, spreads, patches)
+    patches += find_scatters(network, groups, patches)
     words = shapely.STRtree(shapely.centroid(np.array(text, object)))
     is_indoors = options.profile != "map"
     patches += find_tilings(network, words)
@@ -55,7 +60,7 @@ def find_textures(
         return texturing
     mend_boundaries(network)
     areas = sorted(
-        find_areas(Parcels(network, ink, patches), patches, text, has_doors=is_indoors),
+        find_areas(Faces(network, ink, patches), patches, text, has_doors=is_indoors),
         key=lambda area: -area.polygon.area,
     )
     ruled = [(area, rule) for area in areas if (rule := area.patch.rule(area.polygon))]

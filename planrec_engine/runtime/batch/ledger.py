@@ -34,7 +34,7 @@ class Ledger:
 
 
 @contextmanager
-def opened(folder: Path) -> Iterator[Ledger]:
+def open_ledger(folder: Path) -> Iterator[Ledger]:
     """It stays locked against other batches until the block, or the process, ends."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -55,7 +55,7 @@ def opened(folder: Path) -> Iterator[Ledger]:
         ) from error
 
 
-def settings_print(settings: Settings) -> str:
+def settings_digest(settings: Settings) -> str:
     """Changes with anything that would change every result. It holds no path, so the folders may move."""
     options = settings.options
     named = [*options.symbols, *options.learned, options.gcps, options.ocr_model]
@@ -70,7 +70,7 @@ def settings_print(settings: Settings) -> str:
     )
 
 
-def sheet_print(sheet: Sheet, of_settings: str) -> str:
+def sheet_digest(sheet: Sheet, of_settings: str) -> str:
     sidecars = [path for path in placing_files(sheet.scan) if not is_stray(path, sheet.scan)]
     return _hashed([of_settings, *map(digest_of, (sheet.scan, *sidecars))])
 

@@ -15,7 +15,8 @@ from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
 from planrec_engine.document.source import digest_of
-from planrec_engine.runtime.batch import ledger, pools
+from planrec_engine.runtime.batch import pools
+from planrec_engine.runtime.batch.ledger import Ledger, open_ledger, settings_digest, sheet_digest
 from planrec_engine.runtime.batch.sheets import Sheet, find_sheets
 from planrec_engine.runtime.batch.summary import CSV, PAGE, Row, write_summaries
 from planrec_engine.runtime.batch.task import Outcome, Settings
@@ -44,9 +45,9 @@ def run_batch(
     sheets = find_sheets(sources)
     settings = replace(settings, folder=settings.folder.absolute(), options=_portable(settings.options))
     folder = settings.folder
-    with ledger.opened(folder) as book:
-        _check_own_files(folder, book, merge=merge, overwrite=overwrite)
-        batch = Batch(settings, book, report, overwrite)
+    with open_ledger(folder) as ledger:
+        _check_own_files(folder, ledger, merge=merge, overwrite=overwrite)
+        batch = Batch(settings, ledger, report, overwrite)
         with ExitStack() as ending:
             pool = (
                 pools.cluster(settings, scheduler, report)
@@ -67,7 +68,7 @@ def run_batch(
             report.stage("Merging", 1)
             results = [(row.sheet, row.files["GeoPackage"]) for row in rows if "GeoPackage" in row.files]
             if merge_results(results, folder / MERGED, report):
-                book.put(MERGE, digest_of(folder / MERGED))
+                ledger.put(MERGE, digest_of(folder / MERGED))
 
 
 def _portable(options: Options) -> Options:
@@ -89,22 +90,24 @@ def _portable(options: Options) -> Options:
     )
 
 
-def _check_own_files(folder: Path, book: ledger.Ledger, *, merge: bool, overwrite: bool) -> None:
+def _check_own_files(folder: Path, ledger: Ledger, *, merge: bool, overwrite: bool) -> None:
     """A batch renews what an earlier one wrote, but not a merged file that has changed since."""
     for name in (CSV, PAGE):
-        check_target(folder / name, Path(name).suffix, overwrite=overwrite or bool(book.get(SUMMARIES)))
-    book.put(SUMMARIES, True)
+        check_target(folder / name, Path(name).suffix, overwrite=overwrite or bool(ledger.get(SUMMARIES)))
+    ledger.put(SUMMARIES, True)
     if merge:
-        untouched = digest_of(folder / MERGED) == book.get(MERGE) and not (folder / f"{MERGED}-wal").exists()
+        untouched = (
+            digest_of(folder / MERGED) == ledger.get(MERGE) and not (folder / f"{MERGED}-wal").exists()
+        )
         check_target(folder / MERGED, ".gpkg", overwrite=overwrite or untouched)
 
 
 class Batch:
-    """A sheet's entry in the ledger has its `print` and, once it has ended, its `outcome`."""
+    """A sheet's entry in the ledger has its digest, as `print`, and, once it has ended, its `outcome`."""
 
-    def __init__(self, settings: Settings, book: ledger.Ledger, report: Report, overwrite: bool) -> None:
-        self.settings, self.book, self.report, self.overwrite = settings, book, report, overwrite
-        self.of_settings = ledger.settings_print(settings)
+    def __init__(self, settings: Settings, ledger: Ledger, report: Report, overwrite: bool) -> None:
+        self.settings, self.ledger, self.report, self.overwrite = settings, ledger, report, overwrite
+        self.of_settings = settings_digest(settings)
         self.rows: dict[Sheet, Row] = {}
         self.tries: Counter[Sheet] = Counter()
         self.unseen: deque[Sheet] = deque()
@@ -132,7 +135,7 @@ class Batch:
                     if outcome.died and self.tries[sheet] < TRIES:
                         start(sheet)
                         continue
-                    self.book.put(sheet.name, self.book.get(sheet.name) | {"outcome": asdict(outcome)})
+                    self.ledger.put(sheet.name, self.ledger.get(sheet.name) | {"outcome": asdict(outcome)})
                     row = self._row(sheet, "failed" if outcome.error else "done", outcome)
                 self.rows[sheet], settled = row, settled + 1
                 if sheet.page == 1 and not self.settings.options.page:
@@ -159,7 +162,7 @@ class Batch:
 
     def _settled_before(self, sheet: Sheet) -> Row | None:
         """None if the sheet is due, and is now entered as begun."""
-        entry, mark = self.book.get(sheet.name), ledger.sheet_print(sheet, self.of_settings)
+        entry, mark = self.ledger.get(sheet.name), sheet_digest(sheet, self.of_settings)
         files = self.settings.files(sheet)
         present = [path for path in files.values() if os.path.lexists(path)]
         if entry is None and present and not self.overwrite:
@@ -171,7 +174,7 @@ class Batch:
                 return replace(self._row(sheet, "done", outcome), is_new=False)
             if entry["print"] != mark and not self.overwrite:
                 return replace(self._row(sheet, "outdated", outcome), is_new=False)
-        self.book.put(sheet.name, {"print": mark})
+        self.ledger.put(sheet.name, {"print": mark})
         return None
 
     def _row(self, sheet: Sheet, state: str, outcome: Outcome) -> Row:

@@ -27,7 +27,7 @@ SURROUNDINGS = 6.0  # text heights round a string that is read again
 Mark = TypeVar("Mark", bound=Feature)
 
 
-def _twins(tiles: Sequence[Tile], boxes: NDArray) -> NDArray[np.int64]:
+def _duplicates(tiles: Sequence[Tile], boxes: NDArray) -> NDArray[np.int64]:
     """The pairs of boxes, from two tiles, that show the same thing."""
     numbers = {tile: k for k, tile in enumerate(set(tiles))}
     source = np.array([numbers[tile] for tile in tiles], int)
@@ -48,7 +48,7 @@ def _once(seen: list[tuple[Tile, Mark]], box: Callable[[Mark], shapely.Geometry]
     tiles, boxes = [tile for tile, _ in seen], np.array([box(mark) for _, mark in seen], object)
     outside = _outside(tiles, boxes)
     kept, rank = outside <= SLACK, np.argsort(np.argsort(outside, kind="stable"))
-    a, b = _twins(tiles, boxes)
+    a, b = _duplicates(tiles, boxes)
     kept[a[(rank[a] > rank[b]) & (outside[a] > 0)]] = False
     # Two tiles may each place a centre on their own side of the seam.
     kept[a[(rank[a] > rank[b]) & kept[b]]] = False

@@ -69,7 +69,7 @@ def _partners(pieces: list[Stroke], before: int, axis: int, at: float, alike: fl
     return match_cheapest(a[good], b[good], cost[good], len(xy))
 
 
-def sew(before: list[Stroke], after: list[Stroke], axis: int, at: float, pen: float) -> list[Stroke]:
+def join_at_seam(before: list[Stroke], after: list[Stroke], axis: int, at: float, pen: float) -> list[Stroke]:
     """The strokes on both sides of the seam at x (`axis` 0) or y (1), each whole and once."""
     alike = max(LEAST_ALIKE, ALIKE * pen)
     strokes, first = _own_side(before, axis, at + BAND, 1)

@@ -26,7 +26,7 @@ from planrec_engine.runtime.tiles.coordinates import layers, move
 from planrec_engine.runtime.tiles.grid import SIDE, Tile, lay_tiles
 from planrec_engine.runtime.tiles.join_areas import Parts, join_fills, join_textures
 from planrec_engine.runtime.tiles.join_points import join_questions, join_symbols, join_text
-from planrec_engine.runtime.tiles.join_strokes import sew
+from planrec_engine.runtime.tiles.join_strokes import join_at_seam
 from planrec_engine.runtime.tiles.task import LETTERS, Outcome, Task, recognise_tile
 from planrec_engine.runtime.worker_pool import WorkerDied, local_pool, machine_memory
 from planrec_engine.scan.overview import cut, overview, reduction, sample, shrunk
@@ -43,19 +43,23 @@ FIRST, LAST = 0.08, 0.85  # the shares of the run between which the tiles are re
 
 
 def run_in_tiles(scan: Scan, options: Options, report: Report, *, side: int = SIDE) -> Findings:
-    """Like `pipeline.run`, in tiles with cores of at most `side` px."""
+    """Like `pipeline.run`, in tiles with cores of at most `side` px.
+
+    The ink is measured once, on patches from all over the sheet. Worker processes then recognise the tiles,
+    whose findings are joined at the seams. Regions and rooms are built last, on the whole sheet.
+    """
     report.stage("Measuring the sheet", 0.03)
-    patchwork = sample(scan)
-    if not (measured := pipeline.find_ink(patchwork, options, report)):
+    patches = sample(scan)
+    if not (measured := pipeline.find_ink(patches, options, report)):
         return pipeline.nothing(options)
     if options.profile == "auto":
         # Only a sheet without a CRS is looked at, and that takes the whole of it.
-        small = patchwork if scan.crs else overview(scan)
+        small = patches if scan.crs else overview(scan)
         options = pipeline.with_profile(options, small, measured if scan.crs else separate_ink(small), report)
         del small
     task = partial(Task, gauge=measured.gauge, colours=measured.colours)
     ink = replace(measured, darkness=on_disk(scan.shape), mask=np.broadcast_to(False, scan.shape), plate=None)
-    del patchwork, measured
+    del patches, measured
     return_freed_memory()
 
     on_tiles = replace(
@@ -134,8 +138,8 @@ def _gather(
             )
         for messages, say in ((outcome.warnings, report.warn), (outcome.notes, report.note)):
             for message in messages:
-                if (gist := re.sub(r"\d+( and \d+)*", "", message)) not in said:
-                    said.add(gist)
+                if (wording := re.sub(r"\d+( and \d+)*", "", message)) not in said:
+                    said.add(wording)
                     say(message)
         if len(parts) < count:
             done = FIRST + (LAST - FIRST) * len(parts) / count
@@ -149,7 +153,7 @@ def _join_lines(rows: list[list[Tile]], found: dict[Tile, Findings], pen: float)
         if len(sides) == 1:
             return sides[0][1]
         half = len(sides) // 2
-        return sew(joined(sides[:half], axis), joined(sides[half:], axis), axis, sides[half][0], pen)
+        return join_at_seam(joined(sides[:half], axis), joined(sides[half:], axis), axis, sides[half][0], pen)
 
     return joined(
         [(row[0].core.top, joined([(t.core.left, found[t].lines) for t in row], 0)) for row in rows], 1

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from planrec_engine.recognize.lines.model import Stroke
-from planrec_engine.runtime.tiles.join_strokes import sew
+from planrec_engine.runtime.tiles.join_strokes import join_at_seam
 from tests.sheets import arc
 
 SEAM, OVERLAP, PEN = 500, 100, 3
@@ -25,7 +25,7 @@ def seen(strokes, left, right, shift):
 
 def sewn(strokes, shift=(0.2, -0.15)):
     before, after = seen(strokes, -1e4, SEAM + OVERLAP, (0, 0)), seen(strokes, SEAM - OVERLAP, 1e4, shift)
-    return sew(before, after, 0, SEAM, PEN)
+    return join_at_seam(before, after, 0, SEAM, PEN)
 
 
 def stroke(shape, kind="segment"):

@@ -51,7 +51,12 @@ def contract(paths: Paths, bridges: NDArray[np.bool_]) -> Paths:
 def centre_lines(
     mask: NDArray[np.bool_], darkness: NDArray[np.uint8], distance: NDArray[np.float32]
 ) -> Paths:
-    """The centre lines of `mask`, which holds some ink. `distance` is from the paper."""
+    """The centre lines of `mask`, which holds some ink, as paths from each junction or end to the next.
+
+    The mask is thinned, its spurs are pruned, and each skeleton pixel is moved to the middle of the ink by
+    `darkness`. Junctions within one blot of ink become one vertex. `distance` holds each pixel's px from the
+    paper.
+    """
     skeleton = Skeleton(mask)
     _prune(skeleton, distance)
     pixels, starts = skeleton.chains()

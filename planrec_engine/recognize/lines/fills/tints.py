@@ -79,6 +79,11 @@ def _under_print(polygons: list[shapely.Polygon], cell: int) -> NDArray:
 
 
 def find_tints(scan: Scan, ink: Ink) -> list[Fill]:
+    """The sheet's flat colours, as fills with no ink. A 1-bit scan has none.
+
+    The scan is reduced to cells of one stroke width, and its lines are closed over. A tint is an even area
+    that is darker than the paper and holds little ink. Its outline is then traced at full resolution.
+    """
     cell = max(2, round(ink.stroke_width))
     rows, columns = (side // cell for side in scan.shape)
     # A 1-bit scan has no tints, only ink that is more or less dense.

@@ -21,6 +21,8 @@ CAP_STEP = 0.25  # stroke widths between samples on the way to a stroke's tip
 
 @dataclass(kw_only=True, eq=False)
 class Joints:
+    """The exact points at which pieces end. `of_end` gives each end's joint."""
+
     xy: NDArray[np.float64]
     host: NDArray[np.int64]  # the piece that each joint lies on, or -1
     of_end: NDArray[np.int64]

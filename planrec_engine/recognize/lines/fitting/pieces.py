@@ -14,7 +14,7 @@ from planrec_engine.common.cores import spread
 from planrec_engine.geometry.paths import Paths, along
 from planrec_engine.geometry.ragged import link_up, offsets, runs
 from planrec_engine.geometry.vectors import angle_between, cross
-from planrec_engine.recognize.lines.fitting import segmentation as column
+from planrec_engine.recognize.lines.fitting import segmentation
 
 
 @numba.njit(cache=True, nogil=True)
@@ -42,6 +42,8 @@ def _nearest(
 
 @dataclass(kw_only=True, eq=False)
 class Pieces:
+    """Segments and arcs, a row for each. Piece `k` has the ends `2k` and `2k + 1`."""
+
     paths: Paths
     path: NDArray[np.int64]  # of each piece; the pieces of a path follow each other
     point: NDArray[np.int64]  # of each end, in `paths`
@@ -125,25 +127,25 @@ class Pieces:
 
 def fit(paths: Paths) -> Pieces:
     """Cut each path into pieces. Each cut becomes a vertex of `paths`."""
-    reaches, shapes = np.full(len(paths.xy), -1), np.empty((len(paths.xy), column.SHAPE_COLUMNS))
+    reaches, shapes = np.full(len(paths.xy), -1), np.empty((len(paths.xy), segmentation.SHAPE_COLUMNS))
     arrays = paths.starts, paths.xy, paths.width, paths.crowded, paths.vertex
-    spread(column.segment_paths, len(paths), *arrays, reaches, shapes)
+    spread(segmentation.segment_paths, len(paths), *arrays, reaches, shapes)
     first = np.flatnonzero(reaches >= 0)
     last, shapes = reaches[first], shapes[first]
     new = first[paths.vertex[first] < 0]
     paths.vertex[new] = paths.vertex.max() + 1 + np.arange(len(new))
-    origin, walked = shapes[:, column.X : column.Y + 1].copy(), along(paths.xy)
+    origin, walked = shapes[:, segmentation.X : segmentation.Y + 1].copy(), along(paths.xy)
     turn = cross(paths.xy[first] - origin, paths.xy[(3 * first + last + 3) // 4] - origin)
     return Pieces(
         paths=paths,
         path=np.searchsorted(paths.starts, first, "right") - 1,
         point=np.column_stack([first, last]).ravel(),
         origin=origin,
-        direction=shapes[:, column.DX : column.DY + 1].copy(),
-        radius=np.copysign(shapes[:, column.RADIUS], turn),
+        direction=shapes[:, segmentation.DX : segmentation.DY + 1].copy(),
+        radius=np.copysign(shapes[:, segmentation.RADIUS], turn),
         length=walked[last] - walked[first],
-        width=shapes[:, column.WIDTH],
-        error=shapes[:, column.ERROR],
+        width=shapes[:, segmentation.WIDTH],
+        error=shapes[:, segmentation.ERROR],
     )
 
 

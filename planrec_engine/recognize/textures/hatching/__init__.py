@@ -2,8 +2,8 @@
 
 In: the network of strokes. Out: `Hatch` patches. Entry point: `hatches.find_hatches`.
 
-course
+hatch line
     A line that a hatch may be made of: a straight span, or the axis of a wavy or zigzag line.
 family
-    Parallel courses at one spacing. Two crossing families make a grid.
+    Parallel hatch lines at one spacing. Two crossing families make a grid.
 """

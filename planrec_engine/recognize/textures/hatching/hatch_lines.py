@@ -15,7 +15,7 @@ FEWEST_CROSSINGS = 3  # of its axis, by a wavy line
 WINDING = 1.04  # length of a wavy line over that of its axis
 
 
-class Courses:
+class HatchLines:
     """Lines from the edges that no other texture has claimed. Each belongs to a unit: a stroke or a wave."""
 
     def __init__(self, network: Network) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from planrec_engine.geometry.groups import members, weighted_median
 from planrec_engine.geometry.ragged import unite
 from planrec_engine.recognize.textures.hatching.families import Ruling, axes_of, ruled, waved
-from planrec_engine.recognize.textures.hatching.hatch_lines import SKEW, Courses
+from planrec_engine.recognize.textures.hatching.hatch_lines import SKEW, HatchLines
 from planrec_engine.recognize.textures.hatching.parallel_neighbours import parallel_neighbours
 from planrec_engine.recognize.textures.patch import HEAVIER, Patch, Pen, Rule
 from planrec_engine.recognize.textures.stroke_graph import SAME_INK, Network, sample, spans
@@ -62,8 +62,13 @@ class _Links:
 
 
 def find_hatches(network: Network, words: shapely.STRtree, has_stairs: bool) -> list[Patch]:
-    """Families of lines, joined where they overlay one another. Their edges in `network` are claimed."""
-    lines = Courses(network)
+    """Families of lines, joined where they overlay one another. Their edges in `network` are claimed.
+
+    Rays across each line find its parallel neighbours, and chains of neighbours at one distance make a
+    family. `words` holds the centres of the text. With `has_stairs`, what looks like a flight of steps is
+    left alone.
+    """
+    lines = HatchLines(network)
     if len(lines.length) < FEWEST_LINES:
         return []
     widest = WIDEST_SPACING * network.pen
@@ -95,7 +100,7 @@ def find_hatches(network: Network, words: shapely.STRtree, has_stairs: bool) -> 
     return _overlaid(_continued(hatches))
 
 
-def _is_known(lines: Courses, links: _Links, hatches: list[Hatch]) -> bool:
+def _is_known(lines: HatchLines, links: _Links, hatches: list[Hatch]) -> bool:
     """A quick test that spares most chance runs of a few parallel lines a closer look."""
     gap, heading = links.gaps.mean(), np.angle(lines.turn[links.pairs].sum()) / 2
     rulings = (hatch.rulings[0] for hatch in hatches[:50] if hatch.is_sure)
@@ -104,7 +109,7 @@ def _is_known(lines: Courses, links: _Links, hatches: list[Hatch]) -> bool:
     )
 
 
-def _families(lines: Courses, links: _Links, fewest: int) -> list[_Links]:
+def _families(lines: HatchLines, links: _Links, fewest: int) -> list[_Links]:
     """Chains of at least `fewest` links of one gap and direction, the longest first."""
     line, gap = links.pairs.ravel(), np.repeat(links.gaps, 2)
     order = np.lexsort((gap, line))
@@ -132,7 +137,7 @@ def _families(lines: Courses, links: _Links, fewest: int) -> list[_Links]:
 
 
 def _hatch(
-    network: Network, lines: Courses, links: _Links, words: shapely.STRtree, has_stairs: bool
+    network: Network, lines: HatchLines, links: _Links, words: shapely.STRtree, has_stairs: bool
 ) -> Hatch | None:
     """The hatch that a family makes, unless it is contours, a table or the like."""
     spacing, own = weighted_median(links.gaps, links.weights), np.unique(links.pairs)
@@ -193,7 +198,7 @@ def _hatch(
     )
 
 
-def _without_strays(lines: Courses, links: _Links, spacing: float, heading: float) -> _Links:
+def _without_strays(lines: HatchLines, links: _Links, spacing: float, heading: float) -> _Links:
     """Less the outermost lines that keep rank worse than the rest do: boundaries that happen to lie there."""
     skews = np.abs(np.angle(lines.turn[links.pairs] / np.exp(2j * heading))) / 2
     drifts = np.abs(links.gaps - spacing) + 0.25 * (skews * lines.length[links.pairs]).max(1)

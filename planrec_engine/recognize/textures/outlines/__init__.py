@@ -3,6 +3,6 @@
 In: patches, and the network's edges that none has claimed. Out: `Area`s, bounded by the drawn line where
 there is one and by the pattern's own edge elsewhere. Entry point: `areas.find_areas`.
 
-parcel
-    Here any face of the unclaimed edges.
+face
+    An area that the unclaimed edges enclose.
 """

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from planrec_engine.geometry.groups import members
 from planrec_engine.geometry.ragged import unite
-from planrec_engine.recognize.textures.outlines.faces import Parcels
+from planrec_engine.recognize.textures.outlines.faces import Faces
 from planrec_engine.recognize.textures.outlines.snapping import Boundaries, with_labels
 from planrec_engine.recognize.textures.patch import Patch
 from planrec_engine.recognize.textures.stroke_graph import SAME_INK, Network
 
-LEAST_COVER = 0.45  # of a parcel, by a pattern that fills it
-MOST_BARE = 0.1  # of a parcel, that may have room for texels and yet hold none
+LEAST_COVER = 0.45  # of a face, by a pattern that fills it
+MOST_BARE = 0.1  # of a face, that may have room for texels and yet hold none
 SLIVER = 4.0  # square spacings; a smaller face at a pattern's edge may be a cut texel
 COARSE = 20.0  # stroke widths; texels this large are traced cleanly, and slivers beside them are a wall
 THINNER = 0.88  # the width of a line of a pattern, over that of a boundary drawn with a heavier pen
@@ -25,9 +25,7 @@ CROWDED = 1.25  # times the lines of a hatch; so many in a hole hide the pattern
 ON_TOP = 25.0  # square spacings; a smaller face in a pattern is a symbol or a letter on it
 LARGEST_LABEL = 14.0  # stroke widths, as the breadth of a hole; a broader one with text in it is a courtyard
 SMALLEST_AREA = 8.0  # square spacings, where no boundary is drawn
-MOSTLY_DRAWN = (
-    0.6  # of a pattern's ground lies in parcels that it fills, if the lines across it are boundaries
-)
+MOSTLY_DRAWN = 0.6  # of a pattern's ground lies in faces that it fills, if the lines across it are boundaries
 
 
 @dataclass(kw_only=True, eq=False)
@@ -40,9 +38,9 @@ class Area:
 
 @dataclass(kw_only=True, eq=False)
 class _Piece:
-    """What one pattern takes of one parcel."""
+    """What one pattern takes of one face."""
 
-    parcel: int
+    face: int
     patch: Patch
     companions: list[Patch]
     shape: shapely.Geometry
@@ -50,39 +48,44 @@ class _Piece:
 
 
 def find_areas(
-    parcels: Parcels, patches: Sequence[Patch], text: Sequence[shapely.Geometry], *, has_doors: bool
+    faces: Faces, patches: Sequence[Patch], text: Sequence[shapely.Geometry], *, has_doors: bool
 ) -> list[Area]:
-    words, boundaries = shapely.STRtree(text), Boundaries(parcels.network)
-    tree, shares = shapely.STRtree(parcels.faces), defaultdict(list)
+    """An outline for each patch: the `faces` that it fills, and elsewhere its own edge.
+
+    Where patterns share their ground, the most prominent describes it. Holes that `text` or symbols leave are
+    closed. With `has_doors`, a door's swing does not part an area.
+    """
+    words, boundaries = shapely.STRtree(text), Boundaries(faces.network)
+    tree, shares = shapely.STRtree(faces.polygons), defaultdict(list)
     for patch in patches:
         if patch.blur and patch.kind == "scatter":
             patch.core = with_labels(patch.core, words, patch.blur)
-        faces = tree.query(patch.core, "intersects")
-        for face, shape in zip(faces, shapely.intersection(parcels.faces[faces], patch.core), strict=True):
-            if shape.area > min(0.3 * parcels.area[face], patch.spacing**2) and patch.holds(
+        met = tree.query(patch.core, "intersects")
+        for face, shape in zip(met, shapely.intersection(faces.polygons[met], patch.core), strict=True):
+            if shape.area > min(0.3 * faces.area[face], patch.spacing**2) and patch.holds(
                 shape := _areal(shape)
             ):
                 shares[int(face)].append((patch, shape))
     pieces = [
-        piece for face in sorted(shares) for piece in _pieces(face, parcels.faces[face], shares[face], words)
+        piece for face in sorted(shares) for piece in _pieces(face, faces.polygons[face], shares[face], words)
     ]
     pieces = _without_spills(pieces)
-    cut = _join_cut_texels(parcels, pieces)
+    cut = _join_cut_texels(faces, pieces)
     by_patch = defaultdict(list)
     for piece in pieces:
         by_patch[piece.patch].append(piece)
 
     areas = []
     for patch, own in by_patch.items():
-        for group in _undivided(parcels, patch, own, has_doors):
+        for group in _undivided(faces, patch, own, has_doors):
             is_drawn = sum(piece.shape.area * (1 if piece.is_whole else -1) for piece in group) > 0
             if patch.needs_outline and not is_drawn:
                 continue
             companions = list(dict.fromkeys(other for piece in group for other in piece.companions))
-            edges = np.concatenate([cut.get(piece.parcel, np.empty(0, np.int64)) for piece in group])
+            edges = np.concatenate([cut.get(piece.face, np.empty(0, np.int64)) for piece in group])
             for polygon in shapely.get_parts(_areal(shapely.union_all([piece.shape for piece in group]))):
                 if is_drawn or polygon.area > SMALLEST_AREA * patch.spacing**2:
-                    polygon = _without_blots(parcels.network, polygon, patch, words)
+                    polygon = _without_blots(faces.network, polygon, patch, words)
                     if patch.blur and not all(piece.is_whole for piece in group):
                         polygon = boundaries.snapped(polygon, patch.blur)
                     areas.append(Area(polygon=polygon, patch=patch, companions=companions, cut_edges=edges))
@@ -97,9 +100,9 @@ def _areal(shape: shapely.Geometry) -> shapely.Geometry:
 
 
 def _pieces(
-    face: int, parcel: shapely.Polygon, shares: list[tuple[Patch, shapely.Geometry]], words: shapely.STRtree
+    face: int, polygon: shapely.Polygon, shares: list[tuple[Patch, shapely.Geometry]], words: shapely.STRtree
 ) -> list[_Piece]:
-    """The parcel as one piece if a pattern fills it; otherwise each pattern's own ground."""
+    """The face as one piece if a pattern fills it; otherwise each pattern's own ground."""
     shares = sorted(shares, key=lambda share: -share[1].area * share[0].score * share[0].prominence)
     tree, pieces = shapely.STRtree([shape for _, shape in shares]), dict[int, _Piece]()
     for rank, (patch, shape) in enumerate(shares):
@@ -111,17 +114,17 @@ def _pieces(
                 break
             shape = _areal(shape.difference(leader.shape))
         else:
-            pieces[rank] = _Piece(parcel=face, patch=patch, companions=[], shape=shape, is_whole=False)
+            pieces[rank] = _Piece(face=face, patch=patch, companions=[], shape=shape, is_whole=False)
     first, *rest = pieces.values()
     cover = sum(piece.shape.area for piece in pieces.values())
     rivals = sum(piece.shape.area for piece in rest if not first.patch.is_like(piece.patch))
-    if cover > LEAST_COVER * parcel.area and rivals < 0.2 * cover:
-        labels = shapely.buffer(words.geometries[words.query(parcel)], 0)
-        bare = parcel.difference(shapely.union_all([*(piece.shape for piece in pieces.values()), *labels]))
+    if cover > LEAST_COVER * polygon.area and rivals < 0.2 * cover:
+        labels = shapely.buffer(words.geometries[words.query(polygon)], 0)
+        bare = polygon.difference(shapely.union_all([*(piece.shape for piece in pieces.values()), *labels]))
         room = first.patch.spacing
-        if bare.buffer(-room, quad_segs=2).buffer(room, quad_segs=2).area < MOST_BARE * parcel.area:
+        if bare.buffer(-room, quad_segs=2).buffer(room, quad_segs=2).area < MOST_BARE * polygon.area:
             first.companions += [other for piece in rest for other in (piece.patch, *piece.companions)]
-            first.shape, first.is_whole = parcel, True
+            first.shape, first.is_whole = polygon, True
             return [first]
     return [first, *rest]
 
@@ -140,12 +143,12 @@ def _without_spills(pieces: list[_Piece]) -> list[_Piece]:
     ]
 
 
-def _join_cut_texels(parcels: Parcels, pieces: list[_Piece]) -> dict[int, NDArray]:
+def _join_cut_texels(faces: Faces, pieces: list[_Piece]) -> dict[int, NDArray]:
     """Give slivers to the pattern behind their weakest wall. Returns that wall's edges, by sliver."""
-    network, cut = parcels.network, dict[int, NDArray]()
-    whole = {piece.parcel: piece for piece in pieces if piece.is_whole}
+    network, cut = faces.network, dict[int, NDArray]()
+    whole = {piece.face: piece for piece in pieces if piece.is_whole}
     owners = {
-        face: piece for face, piece in whole.items() if parcels.area[face] > ON_TOP * piece.patch.spacing**2
+        face: piece for face, piece in whole.items() if faces.area[face] > ON_TOP * piece.patch.spacing**2
     }
     claimed = network.share(network.claimed)
     fresh = list(owners)
@@ -153,12 +156,12 @@ def _join_cut_texels(parcels: Parcels, pieces: list[_Piece]) -> dict[int, NDArra
         near = {
             face
             for owner in fresh
-            for face in parcels.walls(owner)
-            if face >= 0 and face not in owners and parcels.breadth[face] < 1.2 * owners[owner].patch.spacing
+            for face in faces.walls(owner)
+            if face >= 0 and face not in owners and faces.breadth[face] < 1.2 * owners[owner].patch.spacing
         }
         fresh = []
         for face in sorted(near):
-            walls = parcels.walls(face)
+            walls = faces.walls(face)
             weight = {
                 other: np.average(network.width[e], weights=network.length[e]) for other, e in walls.items()
             }
@@ -167,7 +170,7 @@ def _join_cut_texels(parcels: Parcels, pieces: list[_Piece]) -> dict[int, NDArra
                 for o in walls
                 if o in owners
                 and _is_soft(
-                    parcels,
+                    faces,
                     face,
                     walls[o],
                     owners[o].patch,
@@ -179,24 +182,24 @@ def _join_cut_texels(parcels: Parcels, pieces: list[_Piece]) -> dict[int, NDArra
                 continue
             patch = owners[beyond := min(options, key=lambda other: weight[other])].patch
             owners[face] = _Piece(
-                parcel=face, patch=patch, companions=[], shape=parcels.faces[face], is_whole=True
+                face=face, patch=patch, companions=[], shape=faces.polygons[face], is_whole=True
             )
             cut[face] = walls[beyond]
             fresh.append(face)
-    pieces[:] = [piece for piece in pieces if piece.parcel not in cut] + [owners[face] for face in cut]
+    pieces[:] = [piece for piece in pieces if piece.face not in cut] + [owners[face] for face in cut]
     return cut
 
 
 def _is_soft(
-    parcels: Parcels, sliver: int, wall: NDArray, patch: Patch, claimed: NDArray, is_thinner: bool
+    faces: Faces, sliver: int, wall: NDArray, patch: Patch, claimed: NDArray, is_thinner: bool
 ) -> bool:
     """Whether the wall between a pattern and a sliver is the pattern's own, and not its boundary."""
-    network = parcels.network
+    network = faces.network
     strokes, lengths = network.stroke[wall], network.length[wall]
-    size = parcels.area[sliver] / patch.spacing**2
+    size = faces.area[sliver] / patch.spacing**2
     if (strokes < 0).any() or size > SLIVER or not len(patch.edges):
         return False
-    if patch.spacing > COARSE * network.pen and parcels.breadth[sliver] < 0.25 * patch.spacing:
+    if patch.spacing > COARSE * network.pen and faces.breadth[sliver] < 0.25 * patch.spacing:
         return False
     if np.average(network.width[wall], weights=lengths) > 1.2 * patch.pen.width and size > 0.3:
         return False
@@ -206,13 +209,13 @@ def _is_soft(
     return bool((slight > 0.6 and (is_thinner or size < 1)) or (is_thinner and size < 0.5))
 
 
-def _undivided(parcels: Parcels, patch: Patch, pieces: list[_Piece], has_doors: bool) -> list[list[_Piece]]:
+def _undivided(faces: Faces, patch: Patch, pieces: list[_Piece], has_doors: bool) -> list[list[_Piece]]:
     """The pieces of one pattern, grouped across the lines that only lie on top of it."""
-    network, areas = parcels.network, np.array([piece.shape.area for piece in pieces])
+    network, areas = faces.network, np.array([piece.shape.area for piece in pieces])
     if np.average([piece.is_whole for piece in pieces], weights=areas + 1e-9) < MOSTLY_DRAWN:
         return [pieces]
-    number = {piece.parcel: row for row, piece in enumerate(pieces)}
-    walls = [parcels.walls(piece.parcel) if piece.is_whole else {} for piece in pieces]
+    number = {piece.face: row for row, piece in enumerate(pieces)}
+    walls = [faces.walls(piece.face) if piece.is_whole else {} for piece in pieces]
     rim = np.concatenate(
         [np.empty(0, int), *(e for wall in walls for other, e in wall.items() if other not in number)]
     )

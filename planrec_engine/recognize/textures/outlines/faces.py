@@ -17,7 +17,7 @@ from planrec_engine.recognize.textures.stroke_graph import Network, sides
 SMALL_GAP = 2.5  # stroke widths; an edge may be short, and yet be the end of a long boundary
 
 
-class Parcels:
+class Faces:
     """The faces of the unclaimed edges, with the gaps near patterns closed."""
 
     def __init__(self, network: Network, ink: Ink, patches: Sequence[Patch]) -> None:
@@ -31,10 +31,10 @@ class Parcels:
             parent = tree.nearest(shapely.line_interpolate_point(parts, 0.5, normalized=True))
             lines = np.r_[np.delete(lines, touched), parts]
             self._edges = np.r_[np.delete(self._edges, touched), self._edges[parent]]
-        self.faces = enclosed(lines)
-        self.area = shapely.area(self.faces)
-        self.breadth = 2 * self.area / shapely.length(self.faces)
-        self._sides = sides(lines, self.faces)
+        self.polygons = enclosed(lines)
+        self.area = shapely.area(self.polygons)
+        self.breadth = 2 * self.area / shapely.length(self.polygons)
+        self._sides = sides(lines, self.polygons)
         self._of_face, self._walls = Index(self._sides.ravel()), dict[int, dict[int, NDArray]]()
 
     def _closures(self, tree: shapely.STRtree, ink: Ink, patches: Sequence[Patch]) -> NDArray:

@@ -4,7 +4,7 @@ In: the ink's components and the network of strokes. Out: patches. Entry points:
 `tilings.find_tilings` and `pavings.find_pavings`.
 
 scatter
-    Separate marks, such as the tufts of a marsh. It comes from a spread: a cluster of like marks.
+    Separate marks, such as the tufts of a marsh. It comes from a group of like marks.
 tiling
     Adjacent faces on a lattice, such as bricks.
 paving

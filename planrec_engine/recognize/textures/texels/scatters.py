@@ -15,7 +15,11 @@ from planrec_engine.recognize.textures.lattice import along_rows, find_lattice, 
 from planrec_engine.recognize.textures.patch import Patch, Pen, Rule
 from planrec_engine.recognize.textures.stroke_graph import Network
 from planrec_engine.recognize.textures.texels.separate_texels import Marks
-from planrec_engine.recognize.textures.texels.texel_clusters import FEWEST_MARKS, FEWEST_SURROUNDED, Spreads
+from planrec_engine.recognize.textures.texels.texel_clusters import (
+    FEWEST_MARKS,
+    FEWEST_SURROUNDED,
+    TexelGroups,
+)
 
 FEWEST_FREE_MARKS = 20  # where no boundary is drawn
 CELL = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) - 0.4  # in steps; off centre, as marks often lie halfway
@@ -85,14 +89,13 @@ class Scatter(Patch):
         return shapely.multilinestrings(shapely.simplify(lines, max(0.9, 0.25 * pen))) if lines else dot
 
 
-def find_scatters(network: Network, spreads: Spreads, taken: Sequence[Patch]) -> list[Patch]:
-    """The spreads that lie outside the `taken` patterns. Their edges in `network` are claimed."""
-    marks, grounds = spreads.marks, shapely.STRtree([patch.core for patch in taken])
+def find_scatters(network: Network, groups: TexelGroups, taken: Sequence[Patch]) -> list[Patch]:
+    """The groups that lie outside the `taken` patterns. Their edges in `network` are claimed."""
+    marks, grounds = groups.marks, shapely.STRtree([patch.core for patch in taken])
     found = [
-        spread
-        for spread in spreads.found
-        if len(grounds.query(shapely.points(marks.xy[spread.texels]), "intersects")[0])
-        < len(spread.texels) / 2
+        group
+        for group in groups.found
+        if len(grounds.query(shapely.points(marks.xy[group.texels]), "intersects")[0]) < len(group.texels) / 2
     ]
     if not found:
         return []
@@ -101,11 +104,11 @@ def find_scatters(network: Network, spreads: Spreads, taken: Sequence[Patch]) ->
     mark, stroke = marks.at(samples.xy), network.stroke[samples.edge]
     mark, stroke = mark[(mark > 0) & (stroke >= 0)], stroke[(mark > 0) & (stroke >= 0)]
     count = len(network.strokes)
-    share = np.bincount(stroke, spreads.is_texel[mark], count) / np.bincount(stroke, minlength=count).clip(1)
+    share = np.bincount(stroke, groups.is_texel[mark], count) / np.bincount(stroke, minlength=count).clip(1)
     of_mark, patches = Index(mark), list[Patch]()
-    for spread in found:
-        texels = spread.texels
-        strokes = np.unique(stroke[of_mark.rows(spread.inked)])
+    for group in found:
+        texels = group.texels
+        strokes = np.unique(stroke[of_mark.rows(group.inked)])
         edges = network.of_stroke.rows(strokes[share[strokes] >= 0.5])
         network.claimed[edges] = True
         unlike = np.median(np.linalg.norm(marks.look[texels] - np.median(marks.look[texels], 0), axis=1))
@@ -114,13 +117,13 @@ def find_scatters(network: Network, spreads: Spreads, taken: Sequence[Patch]) ->
         patches.append(
             Scatter(
                 kind="scatter",
-                core=spread.core,
+                core=group.core,
                 edges=edges,
-                spacing=spread.spacing,
+                spacing=group.spacing,
                 crumb=1.3 * float(np.median(marks.extent[texels])) + network.pen,
                 pen=Pen(width, np.median(marks.colour[texels], 0)),
                 score=float((1 - unlike / 3) * min(1.0, len(texels) / (1.5 * FEWEST_MARKS))),
-                needs_outline=spread.surrounded < FEWEST_SURROUNDED or len(texels) < FEWEST_FREE_MARKS,
+                needs_outline=group.surrounded < FEWEST_SURROUNDED or len(texels) < FEWEST_FREE_MARKS,
                 prominence=float(np.median(marks.mass[texels]) / (10 * network.pen**2)) ** 0.3
                 * (1 - stretch / 2),
                 spills=True,

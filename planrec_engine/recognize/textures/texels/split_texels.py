@@ -13,7 +13,7 @@ from planrec_engine.recognize.textures.texels.separate_texels import Marks
 SHORTEST_LINE = 4  # stroke widths on the ink of a line; a row that only crosses a line has less
 
 
-def unchain(linework: Linework, marks: Marks, is_texel: NDArray[np.bool_], pen: float) -> None:
+def split_texel_rows(linework: Linework, marks: Marks, is_texel: NDArray[np.bool_], pen: float) -> None:
     """Split each broken stroke that runs over texels and then along a line, where the line begins."""
     broken = [stroke for stroke in linework.strokes if stroke.linetype != "continuous" and not stroke.part_of]
     starts, ends, owner = spans(np.array([stroke.geometry for stroke in broken], object))

@@ -1,4 +1,4 @@
-"""Spreads of separate texels: like marks whose Voronoi cells cluster."""
+"""Groups of separate texels: like marks whose Voronoi cells cluster."""
 
 from dataclasses import dataclass
 
@@ -28,11 +28,13 @@ WIDEST_SPACING = 26.0  # stroke widths
 WIDEST_LARGE_SPACING = 3.5  # times the extent of a large mark
 SHAPE_TOLERANCE = 0.9  # string edit distance between cells; marks set by hand have cells of any shape
 AREA_TOLERANCE = 1.2  # log ratio
-RIM = 4  # marks by which a spread may tail off into a single or double row
+RIM = 4  # marks by which a group may tail off into a single or double row
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class TexelGroup:
+    """Like marks at an even spacing, and the ground that they cover."""
+
     texels: NDArray  # which of the marks
     inked: NDArray  # the texels, with the clots of a stipple
     core: shapely.Geometry
@@ -40,13 +42,15 @@ class Spread:
     surrounded: int  # marks with neighbours all round; 0 if these are the exception
 
 
-class Spreads:
+class TexelGroups:
+    """All of a sheet's groups, and for each mark whether it is a texel in one."""
+
     def __init__(self, marks: Marks, pen: float) -> None:
         self.marks = marks
-        self.found = [spread for group in _like_marks(marks, pen) for spread in _spreads(marks, group, pen)]
+        self.found = [group for alike in _like_marks(marks, pen) for group in _even_groups(marks, alike, pen)]
         self.is_texel = np.zeros(len(marks.xy), bool)
-        for spread in self.found:
-            self.is_texel[spread.inked] = True
+        for group in self.found:
+            self.is_texel[group.inked] = True
 
 
 def _like_marks(marks: Marks, pen: float) -> list[NDArray]:
@@ -76,9 +80,9 @@ def _like_marks(marks: Marks, pen: float) -> list[NDArray]:
     return groups
 
 
-def _spreads(marks: Marks, group: NDArray, pen: float) -> list[Spread]:
-    """The even spreads among like marks."""
-    points = marks.xy[group]
+def _even_groups(marks: Marks, like: NDArray, pen: float) -> list[TexelGroup]:
+    """The even groups among like marks."""
+    points = marks.xy[like]
     # The fourth neighbour lies in the next row even where the marks stand close along theirs.
     pitch = cKDTree(points).query(points, [5])[0][:, 0]
     cells, pairs = voronoi_cells(points, float(pitch.max()))
@@ -119,10 +123,10 @@ def _spreads(marks: Marks, group: NDArray, pen: float) -> list[Spread]:
 
     is_deep = surrounded.copy()
     is_deep[adjacent[(np.ptp(cluster[adjacent], axis=1) > 0) | ~surrounded[adjacent].all(1)]] = False
-    spreads = []
+    groups = []
     for rows in members(cluster, FEWEST_MARKS):
         gaps = cKDTree(points[rows]).query(points[rows], [2])[0]
-        spacing, extent = float(np.median(pitch[rows])), np.median(marks.extent[group[rows]])
+        spacing, extent = float(np.median(pitch[rows])), np.median(marks.extent[like[rows]])
         if not surrounded[rows].any() and spacing > 1.8 * np.median(gaps):
             continue  # a single row
         if extent > LARGE_MARK * pen and len(rows) < FEWEST_LARGE_MARKS:
@@ -133,15 +137,15 @@ def _spreads(marks: Marks, group: NDArray, pen: float) -> list[Spread]:
         )
         count = int(surrounded[rows].sum()) if surrounded[rows].mean() > 0.3 else 0
         low, high = np.percentile(gaps, [25, 75])
-        inked = group[rows]
+        inked = like[rows]
         if low < EVEN * high:
             ink = _ink_in(marks, core)
             if extent < GRAIN * pen:  # the grains of a stipple run together here and there
                 inked = np.union1d(inked, ink[marks.extent[ink] < CLOT * pen])
             if np.isin(ink, inked).sum() <= ALONE * len(ink):
                 continue
-        spreads.append(Spread(group[rows], inked, core, spacing, count))
-    return spreads
+        groups.append(TexelGroup(like[rows], inked, core, spacing, count))
+    return groups
 
 
 def _ground(points: NDArray, is_deep: NDArray[np.bool_], reach: float) -> shapely.Geometry:

@@ -64,7 +64,12 @@ class Tiling(Patch):
 
 
 def find_tilings(network: Network, words: shapely.STRtree) -> list[Patch]:
-    """Tilings and closed grids. Their edges in `network` are claimed."""
+    """Tilings and closed grids, after Lladós, Sánchez and Martí. Their edges in `network` are claimed.
+
+    Adjacent faces of like shape and area are clustered by an irregular pyramid. If a lattice carries a
+    cluster's centres onto one another, the tiling grows over the cut and damaged tiles that it explains.
+    Cells that hold `words`, the centres of the text, make a table and no texture.
+    """
     tree, clusters = shapely.STRtree(network.faces), _clusters(network)
     grower, patches = Grower(network, clusters), list[Patch]()
     sound = shapely.STRtree(network.faces[grower.is_tile])
