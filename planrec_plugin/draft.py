@@ -98,29 +98,31 @@ class Draft:
     def load(
         self, project: QgsProject, crs: QgsCoordinateReferenceSystem | None, answer: dict[str, Any]
     ) -> list[str]:
-        """Like `move`, and shows the layers of the engine's `answer` in place of the old ones.
+        """Like `move`, and loads the layers of the engine's `answer`. For the main thread.
 
-        For the main thread.
+        Layers that read the old file stay in the project, with their styles, names, places and joins.
         """
         try:
             results.save_edits(project, self.output)
         except Failure:
             self.output = _free_name(self.output, "new")
-        layers = results.layers_of(project, self.output)
-        ours = [layer for layer in layers if layer.customProperty(results.LAYER)]
-        others = {layer: layer.source() for layer in layers if layer not in ours}
         carried_over = answer["continues"] and self._change_at_start == _last_change(self.output)
-        group = results.group_of(project, self.output)
-
-        for layer in layers:
+        registry = QgsProviderRegistry.instance()
+        sources = {
+            layer: registry.decodeUri("ogr", layer.source())
+            for layer in results.layers_of(project, self.output)
+        }
+        for layer in sources:  # they let go of the file, or Windows could not replace it
             layer.rollBack()
-        project.removeMapLayers([layer.id() for layer in ours])
-        for layer in others:  # the user's own views of the file let go of it, and keep their style
             layer.setDataSource("", layer.name(), "ogr", QgsDataProvider.ProviderOptions())
-        notes = self.move(keep_old=not carried_over)
-        for layer, source in others.items():
-            layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
-
-        layers = results.open_layers(self.output, crs, list(answer["counts"]))
-        results.add_group(project, self._title, layers, group)
+        try:
+            notes = self.move(keep_old=not carried_over)
+        finally:
+            for layer, parts in sources.items():
+                ours = layer.customProperty(results.LAYER)
+                source = registry.encodeUri("ogr", {**parts, "path": str(self.output)} if ours else parts)
+                layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
+                results.set_crs(layer, crs)
+                layer.triggerRepaint()
+        results.add_missing(project, self.output, crs, list(answer["counts"]), self._title)
         return notes

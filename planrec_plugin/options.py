@@ -21,6 +21,8 @@ class Kind(Enum):
     CHOICE = auto()
     FILE = auto()
     FOLDER = auto()
+    LAYER = auto()  # a vector layer of the project, by its id
+    FIELD = auto()  # text; the dock offers the fields of the LAYER before it
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,30 @@ def advanced() -> list[Option]:
             tr("An ONNX recognition model for a script that the bundled one does not read."),
             hint=tr("Bundled"),
             file_filter=tr("ONNX models (*.onnx)"),
+        ),
+        Option(
+            "word_list",
+            tr("Word list"),
+            Kind.FILE,
+            tr(
+                "Your own names or parcel numbers, such as a gazetteer or a register. They settle close "
+                "readings, never a clear one, and the run tells which of them it did not find."
+            ),
+            hint=tr("None"),
+            file_filter=tr("Lists (*.csv *.tsv *.txt);;All files (*)"),
+        ),
+        Option(
+            "word_list_layer",
+            tr("Word list layer"),
+            Kind.LAYER,
+            tr("A layer or table that holds the word list, in place of a file. Its filter applies."),
+        ),
+        Option(
+            "word_list_field",
+            tr("Word list field"),
+            Kind.FIELD,
+            tr("The column of the file, or the field of the layer, that holds the names or numbers."),
+            hint=tr("The only one"),
         ),
         Option(
             "save_rasters",

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import json
 import os
 from pathlib import Path
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
     QgsLayerTreeNode,
     QgsProject,
     QgsProviderRegistry,
@@ -47,22 +50,46 @@ def uri(path: Path, name: str) -> str:
     return f"{path}|layername={name}"
 
 
+def _open(path: Path, name: str) -> QgsVectorLayer:
+    options = QgsVectorLayer.LayerOptions(QgsProject.instance().transformContext())
+    options.skipCrsValidation = True  # a plain scan has none, and QGIS must not ask
+    return QgsVectorLayer(uri(path, name), titles().get(name, name), "ogr", options)
+
+
+def metadata(path: Path) -> dict[str, Any]:
+    """What the engine recorded of a run, such as `options` and `source`. Empty if `path` is no result."""
+    if path.suffix.lower() != ".gpkg" or not os.path.isfile(path):
+        return {}
+    try:
+        return {row["key"]: json.loads(row["value"]) for row in _open(path, "planrec_metadata").getFeatures()}
+    except (KeyError, TypeError, ValueError):
+        return {}
+
+
+def _rank(name: str) -> int:
+    order = list(titles())
+    return order.index(name) if name in order else -1
+
+
+def set_crs(layer: QgsVectorLayer, crs: QgsCoordinateReferenceSystem | None) -> None:
+    """`crs` is the scan's in QGIS. Without it, the file's own stands."""
+    if crs is not None:
+        layer.setCrs(crs)
+    elif layer.crs().description().startswith("Undefined"):  # how GDAL stores that there is none
+        layer.setCrs(QgsCoordinateReferenceSystem())
+
+
 def open_layers(
     path: Path, crs: QgsCoordinateReferenceSystem | None, names: list[str]
 ) -> list[QgsVectorLayer]:
-    """Those of `names` that have features, styled, the topmost first. `crs` is the scan's in QGIS."""
-    options = QgsVectorLayer.LayerOptions(QgsProject.instance().transformContext())
-    options.skipCrsValidation = True  # a plain scan has none, and QGIS must not ask
-    layers, order = [], list(titles())
-    for name in sorted(names, key=lambda name: order.index(name) if name in order else -1):
-        layer = QgsVectorLayer(uri(path, name), titles().get(name, name), "ogr", options)
-        if not layer.isValid():
-            raise Failure(tr("{0} is not a result of planrec: it has no layer {1}.").format(path.name, name))
-        if layer.featureCount():
-            if crs is not None:
-                layer.setCrs(crs)
-            elif layer.crs().description().startswith("Undefined"):  # how GDAL stores that there is none
-                layer.setCrs(QgsCoordinateReferenceSystem())
+    """Those of `names` that have features, styled, the topmost first."""
+    if not metadata(path):
+        raise Failure(tr("{0} is damaged, locked or not a result of planrec.").format(path.name))
+    layers = []
+    for name in sorted(names, key=_rank):
+        layer = _open(path, name)
+        if layer.isValid() and layer.featureCount():  # an older result lacks the newer layers
+            set_crs(layer, crs)
             layer.setCustomProperty(LAYER, name)
             layers.append(layer)
     return layers
@@ -100,21 +127,35 @@ def set_expanded(node: QgsLayerTreeNode, expanded: bool) -> None:
     node.setExpanded(expanded)
 
 
-def add_group(
-    project: QgsProject, title: str, layers: list[QgsVectorLayer], group: QgsLayerTreeGroup | None = None
+def add_missing(
+    project: QgsProject, path: Path, crs: QgsCoordinateReferenceSystem | None, names: list[str], title: str
 ) -> None:
-    """Puts the layers in `group`, or in a new one above everything else."""
+    """Loads those of `names` that are not in the project yet, each at its place in the result's group.
+
+    Without a group, one called `title` is made above everything else.
+    """
+    present = {layer.customProperty(LAYER) for layer in layers_of(project, path)}
+    wanted = [name for name in names if name not in present]
+    layers, group = open_layers(path, crs, wanted) if wanted else [], group_of(project, path)
     if layers and group is None:
         group = project.layerTreeRoot().insertGroup(0, title)
     for layer in layers:
+        name = layer.customProperty(LAYER)
         project.addMapLayer(layer, False)
-        node = group.addLayer(layer)  # type: ignore[union-attr]
+        node = group.insertLayer(_place_in(group, name), layer)
         node.setExpanded(False)
-        node.setItemVisibilityChecked(layer.customProperty(LAYER) not in UNTICKED)
-    if layers:
+        node.setItemVisibilityChecked(name not in UNTICKED)
+    if layers and not any(present):
         set_expanded(group, True)
-    if group is not None and not group.children():
-        group.parent().removeChildNode(group)
+
+
+def _place_in(group: QgsLayerTreeGroup, name: str) -> int:
+    """Above the first layer that belongs below `name`."""
+    for place, node in enumerate(group.children()):
+        layer = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
+        if layer is not None and _rank(layer.customProperty(LAYER)) > _rank(name):
+            return place
+    return len(group.children())
 
 
 def save_edits(project: QgsProject, path: Path) -> None:

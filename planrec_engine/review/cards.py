@@ -65,10 +65,10 @@ def _figure(document: Document, question: Question, option: str) -> shapely.Geom
         return question.poses[0]
     if question.kind == "texture":
         return _texture(document, place, option)
-    return _text_corner(document, question, option) if question.kind == "text" else place
+    return text_corner(document, question, option) if question.kind == "text" else place
 
 
-def _text_corner(document: Document, question: Question, text: str) -> shapely.LineString:
+def text_corner(document: Document, question: Question, text: str) -> shapely.LineString:
     """The top left, bottom left and bottom right of the letters, for the dock to set them in."""
     place = question.geometry
     rows = [row for row in document.rows("text", place) if overlap(row["geometry"], place) > 0.5]

@@ -4,9 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import shapely
-from affine import Affine
 
 from planrec_engine.common.report import Report
 from planrec_engine.document import journal
@@ -15,12 +13,11 @@ from planrec_engine.document.questions import Question
 from planrec_engine.document.store import Document, opened, overlap
 from planrec_engine.review import cards, scan_crops, steps, teaching, tracing
 from planrec_engine.review.consequences import place_symbol
-from planrec_engine.service.pictures import png
+from planrec_engine.service.pictures import level_crop
 
 CARD, THUMBNAIL = 280, 120  # px
 MOST_THUMBNAILS = 120
 STRIP = (600, 170)  # px
-STRIP_MARGIN = 0.6  # of the letters' height, on each side
 
 
 def _card(document: Document, question: Question, side: int) -> dict[str, Any]:
@@ -35,19 +32,8 @@ def _with_strip(document: Document, card: dict[str, Any]) -> dict[str, Any]:
     corners = next(filter(None, card["figures"]), None)
     if card["kind"] != "text" or not corners or (pixels := scan_crops.scan_of(document)) is None:
         return card
-    top, origin, right = shapely.get_coordinates(document.to_pixels(shapely.from_wkt(corners)))
-    across, down = right - origin, origin - top
-    length, height = np.hypot(*across), np.hypot(*down)
-    if min(length, height) < 1:
-        return card
-    box = np.array([length, height])
-    zoom = min(STRIP / (box + 2 * STRIP_MARGIN * height))
-    (a, d), (b, e), (c, f) = across / length, down / height, (top + right) / 2
-    onto = (
-        Affine(a, b, c, d, e, f) @ Affine.scale(1 / zoom) @ Affine.translation(-STRIP[0] / 2, -STRIP[1] / 2)
-    )
-    picture = png(scan_crops.sample(pixels, onto, STRIP), max(STRIP))
-    return {**card, "strip": picture, "marked": ((box + STRIP_MARGIN * height) * zoom).tolist()}
+    crop = level_crop(pixels, document.to_pixels(shapely.from_wkt(corners)), STRIP)
+    return {**card, "strip": crop[0], "marked": crop[1]} if crop else card
 
 
 def _state(document: Document, kind: str | None, wanted: list[int]) -> dict[str, Any]:

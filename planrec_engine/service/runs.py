@@ -30,7 +30,7 @@ def recognize(
     former = Path(earlier) if earlier else None
     summary = job.recognize_to_files(Path(scan), Path(output), chosen, report, overwrite=True, earlier=former)
     counts = {name: count for name, count in summary.counts.items() if count}
-    return {"counts": counts, "continues": summary.continues}
+    return {"counts": counts, "continues": summary.continues, "word_list": bool(chosen.word_list)}
 
 
 def preview(

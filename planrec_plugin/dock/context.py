@@ -9,6 +9,7 @@ from typing import Any, Callable
 from qgis.core import QgsGeometry, QgsRasterLayer
 from qgis.gui import QgsMapLayerComboBox, QgsRubberBand
 from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QWidget
 
 from .. import scan
@@ -18,21 +19,13 @@ from ..messages import Failure, log, tr
 from . import widgets
 from .status import Status
 
-try:
-    from qgis.core import Qgis
-
-    RASTERS = Qgis.LayerFilter.RasterLayer
-except AttributeError:  # before QGIS 3.34
-    from qgis.core import QgsMapLayerProxyModel
-
-    RASTERS = QgsMapLayerProxyModel.Filter.RasterLayer
-
+MARKER = "#ffd400"  # no default style has this yellow
 SEARCHED_PIXELS = 40_000_000  # more would make a search that the user waits for slow
 
 
 class Context(QObject):
     scanChanged = pyqtSignal()
-    resultMade = pyqtSignal(object)  # its Path
+    resultLoaded = pyqtSignal(object)  # its Path
     closing = pyqtSignal()
 
     def __init__(self, iface: Any, parent: QWidget) -> None:
@@ -42,7 +35,7 @@ class Context(QObject):
         self.session = Session(self)
         self.status = Status(self.session, iface.openMessageLog)
         self.scans = widgets.shrinkable(QgsMapLayerComboBox())
-        self.scans.setFilters(RASTERS)
+        self.scans.setFilters(widgets.LAYER_FILTER.RasterLayer)
         self.scans.setExcludedProviders(["wms", "wcs", "arcgismapserver"])
         self.scans.layerChanged.connect(self._on_scan)
         self.picker = Picker(self.canvas, self)
@@ -97,6 +90,13 @@ class Context(QObject):
         """An outline on the canvas that goes when the dock does."""
         self._bands.append(band(self.canvas, color))
         return self._bands[-1]
+
+    def marker(self) -> QgsRubberBand:
+        """A band that shows on any scan and any result."""
+        marker = self.band(MARKER)
+        marker.setWidth(4)
+        marker.setSecondaryStrokeColor(QColor("black"))
+        return marker
 
     def close(self) -> None:
         self.scans.layerChanged.disconnect(self._on_scan)

@@ -28,6 +28,7 @@ from .review.tab import ReviewTab
 from .setup_page import SetupPage
 from .symbols.libraries import Libraries
 from .symbols.tab import SymbolsTab
+from .text.tab import TextTab
 
 FADED = 0.35  # opacity at which the scan's ink still reads, and thin lines show on it
 
@@ -43,6 +44,7 @@ class Dock(QgsDockWidget):
         self.recognize = RecognizeTab(context, self.libraries, self.inks)
         self.symbols = SymbolsTab(context, self.libraries)
         self.review = ReviewTab(context)
+        self.text = TextTab(context)
         self.results = ResultsTab(context)
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
@@ -52,9 +54,10 @@ class Dock(QgsDockWidget):
         self.footers = QWidget()
         widgets.column(self.footers, margin=0)
         self.add_tab(self.recognize, tr("Recognize"), self.recognize.footer)
-        self.add_tab(self.inks, tr("Inks"))
+        self.add_tab(self.inks, tr("Inks"), self.inks.footer)
         self.add_tab(self.symbols, tr("Symbols"))
         self.add_tab(self.review, tr("Review"), self.review.footer)
+        self.add_tab(self.text, tr("Text"), self.text.footer)
         self.add_tab(self.results, tr("Results"), self.results.footer)
 
         self.menu = QMenu(self)
@@ -85,6 +88,8 @@ class Dock(QgsDockWidget):
 
         self.recognize.librariesWanted.connect(lambda: self.tabs.setCurrentWidget(self.symbols))
         self.recognize.reviewWanted.connect(lambda: self.tabs.setCurrentWidget(self.review))
+        self.recognize.missingWordsWanted.connect(lambda: self.tabs.setCurrentWidget(self.text))
+        self.recognize.missingWordsWanted.connect(self.text.show_missing)
         self.tabs.currentChanged.connect(self._on_tab)
         self.symbols.teach.kept.connect(lambda: self.recognize.stages["symbols"].setChecked(True))
         self.review.learned.connect(self.recognize.advanced.controls["learned"].setFilePath)

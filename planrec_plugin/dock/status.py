@@ -6,14 +6,36 @@ from collections.abc import Sequence
 from typing import Any, Callable
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFrame, QProgressBar, QWidget
+from qgis.PyQt.QtWidgets import QFrame, QLabel, QProgressBar, QPushButton, QScrollArea, QWidget
 
 from ..engine.session import Session
 from ..messages import Failure, log, tr
 from . import widgets
 
 TONES = {"hint": "23, 105, 170", "done": "46, 139, 87", "warning": "224, 150, 0", "error": "200, 50, 50"}
-MOST_LINES = 4  # of a message; the rest is in the log
+MOST_LINES = 7  # of a message, before it scrolls
+LONGEST_NOTE = 400  # characters; the rest of a note, such as a list of names, is in the log
+
+
+class _Scrolled(QScrollArea):
+    """As high as its label, up to MOST_LINES."""
+
+    def __init__(self, label: QLabel) -> None:
+        super().__init__()
+        self.setWidget(label)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.viewport().setAutoFillBackground(False)
+        label.setAutoFillBackground(False)
+
+    def fit(self) -> None:
+        wanted = max(self.widget().heightForWidth(self.width()), 0)
+        self.setFixedHeight(min(wanted, MOST_LINES * self.fontMetrics().lineSpacing()))
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        self.fit()
 
 
 class Status(QWidget):
@@ -29,11 +51,11 @@ class Status(QWidget):
         self.text = widgets.label()
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.details = widgets.tool_button("/mMessageLog.svg", tr("Show the details in the log"), open_log)
-        self._step: Callable[[], Any] = self.clear
-        self.next = widgets.button("", lambda: self._step())
+        self._scrolled = _Scrolled(self.text)
+        self.offers: list[QPushButton] = []
         self.message = QFrame()
         self.message.setObjectName("message")
-        widgets.column(self.message, widgets.row(self.text, self.details), self.next, margin=6)
+        widgets.column(self.message, widgets.row(self._scrolled, self.details), margin=6)
 
         widgets.column(self, self.working, self.message, margin=0)
         self.working.hide()
@@ -50,21 +72,28 @@ class Status(QWidget):
         )
         self.text.setText(text)
         self.details.setVisible(logged)
-        self.next.hide()
+        self._scrolled.fit()
+        self._scrolled.verticalScrollBar().setValue(0)
+        self._drop_offers()
         self.message.show()
 
     def offer(self, text: str, step: Callable[[], Any]) -> None:
-        """Adds the natural next step to the message."""
-        self._step = step
-        self.next.setText(text)
-        self.next.show()
+        """Adds a button for a natural next step to the message."""
+        self.offers.append(widgets.button(text, step))
+        self.message.layout().addWidget(self.offers[-1])
+
+    def _drop_offers(self) -> None:
+        while self.offers:
+            self.offers[-1].hide()
+            self.offers.pop().deleteLater()
 
     def report(self, headline: str, answer: dict[str, Any], more: Sequence[str] = ()) -> None:
         """The outcome of a request, with the engine's warnings and notes."""
         lines = [headline, *more, *answer["warnings"], *answer["notes"]]
         log("\n".join(lines))
         tone = "warning" if answer["warnings"] else "done"
-        self.say(widgets.breakable("\n".join(lines[:MOST_LINES])), tone, logged=len(lines) > MOST_LINES)
+        shown = [line if len(line) <= LONGEST_NOTE else f"{line[:LONGEST_NOTE]}…" for line in lines]
+        self.say(widgets.breakable("\n".join(shown)), tone, logged=shown != lines)
 
     def fail(self, failure: Failure) -> None:
         # A command that the user is to copy must stay free of hidden breaks.

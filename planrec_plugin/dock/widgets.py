@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import base64
 import html
 from typing import Any, Callable
 
-from qgis.core import QgsApplication
+from qgis.core import Qgis, QgsApplication, QgsMapLayerProxyModel
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QPalette
+from qgis.PyQt.QtGui import QPalette, QPixmap
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFormLayout,
@@ -25,6 +26,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..canvas.tools import ACCENT
 
+LAYER_FILTER = getattr(Qgis, "LayerFilter", None) or QgsMapLayerProxyModel.Filter  # the first since QGIS 3.34
 MARGIN = 8  # px
 PRIMARY = f"""
 QPushButton {{ background: {ACCENT}; color: white; font-weight: bold; border: none; border-radius: 3px;
@@ -63,6 +65,20 @@ def heading(text: str, size: float = 1) -> QLabel:
     font.setPointSizeF(font.pointSizeF() * size)
     widget.setFont(font)
     return widget
+
+
+def pixmap(png: str) -> QPixmap:
+    """A picture from the engine, which comes in base64."""
+    picture = QPixmap()
+    picture.loadFromData(base64.b64decode(png))
+    return picture
+
+
+def rule() -> QFrame:
+    line = QFrame()
+    line.setFrameShape(QFrame.Shape.HLine)
+    line.setFrameShadow(QFrame.Shadow.Sunken)
+    return line
 
 
 def breakable(text: str) -> str:
@@ -146,10 +162,18 @@ def form() -> QFormLayout:
     return layout
 
 
+class _Page(QScrollArea):
+    """Its right margin is the scroll bar's place, so nothing shifts when a message brings that bar."""
+
+    def resizeEvent(self, event: Any) -> None:
+        self.widget().setMaximumWidth(self.width() - self.verticalScrollBar().sizeHint().width())
+        super().resizeEvent(event)
+
+
 def scrolling(*parts: QWidget | QLayout | None) -> QScrollArea:
     """A column that scrolls on a short screen."""
-    area, content = QScrollArea(), QWidget()
-    column(content, *parts)
+    area, content = _Page(), QWidget()
+    column(content, *parts).setContentsMargins(MARGIN, MARGIN, 1, MARGIN)
     area.setWidget(content)
     area.setWidgetResizable(True)
     area.setFrameShape(QFrame.Shape.NoFrame)

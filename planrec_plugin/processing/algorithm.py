@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis.core import (
     QgsApplication,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -19,6 +20,7 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
+    QgsProcessingParameterVectorLayer,
     QgsProject,
 )
 from qgis.PyQt.QtCore import QThread
@@ -43,7 +45,10 @@ def _parameter(option: Option) -> QgsProcessingParameterDefinition:
     if option.kind is Kind.NUMBER:
         double = QgsProcessingParameterNumber.Type.Double
         return QgsProcessingParameterNumber(name, label, double, optional=True, minValue=0)
-    if option.kind in (Kind.TEXT, Kind.LIST):
+    if option.kind is Kind.LAYER:
+        tables = [QgsProcessing.SourceType.TypeVector]
+        return QgsProcessingParameterVectorLayer(name, label, tables, optional=True)
+    if option.kind in (Kind.TEXT, Kind.LIST, Kind.FIELD):
         return QgsProcessingParameterString(name, label, optional=True)
     kind = QgsProcessingParameterFile.Behavior.File
     if option.kind is Kind.FOLDER:
@@ -112,11 +117,14 @@ class Algorithm(QgsProcessingAlgorithm):
                 values[option.key] = self.parameterAsDouble(*where) or None
             elif option.kind is Kind.LIST:
                 values[option.key] = items(self.parameterAsString(*where))
+            elif option.kind is Kind.LAYER:
+                values[option.key] = self.parameterAsVectorLayer(*where)
+                if values[option.key] is None and parameters.get(option.key.upper()):
+                    raise Failure(self.invalidSourceError(parameters, option.key.upper()))
             else:
                 text = self.parameterAsString(*where)
-                values[option.key] = (
-                    (text if option.kind is Kind.TEXT else os.path.abspath(text)) if text else None
-                )
+                is_path = text and option.kind in (Kind.FILE, Kind.FOLDER)
+                values[option.key] = os.path.abspath(text) if is_path else text or None
         return values
 
     def ask(

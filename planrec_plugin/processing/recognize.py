@@ -17,7 +17,7 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
 )
 
-from .. import bundle, options, results, scan
+from .. import bundle, options, results, scan, word_list
 from ..draft import Draft
 from ..messages import Failure, tr
 from ..options import Kind, Option
@@ -99,6 +99,7 @@ class Recognize(Algorithm):
             if layer is None:
                 raise Failure(self.invalidRasterError(parameters, "INPUT"))
             chosen = self.values([options.profile(), *_libraries(), *_advanced()], parameters, context)
+            chosen = word_list.with_entries(chosen, chosen["word_list_layer"])
             folder = [chosen["symbols"]] if chosen["symbols"] else []
             chosen["symbols"] = folder + chosen.pop("libraries")
             stages = list(options.stages())

@@ -52,17 +52,18 @@
       </text-style>
       <placement placement="1" centroidWhole="1" quadOffset="4" preserveRotation="1" rotationUnit="AngleDegrees" priority="8" overlapHandling="AllowOverlapAtNoCost"/>
       <rendering drawLabels="1" displayAll="1" upsidedownLabels="2" obstacle="0" fontLimitPixelSize="1" fontMinPixelSize="3" fontMaxPixelSize="10000"/>
+      <!-- height and angle are in the layer's CRS, and a label's are in the map's. A capital is 0.716 of Arial's size. -->
       <dd_properties>
         <Option type="Map">
           <Option name="properties" type="Map">
             <Option name="Size" type="Map">
               <Option name="active" type="bool" value="true"/>
-              <Option name="expression" type="QString" value="&quot;height&quot; / 0.716"/>
+              <Option name="expression" type="QString" value="if(coalesce(@layer_crs, '') IN ('', coalesce(@map_crs, '')) OR coalesce(@map_crs, '') = '', &quot;height&quot;, with_variable('c', centroid($geometry), length(transform(make_line(@c, project(@c, &quot;height&quot;, radians(-&quot;angle&quot;))), @layer_crs, @map_crs)))) / 0.716"/>
               <Option name="type" type="int" value="3"/>
             </Option>
             <Option name="LabelRotation" type="Map">
               <Option name="active" type="bool" value="true"/>
-              <Option name="expression" type="QString" value="-&quot;angle&quot;"/>
+              <Option name="expression" type="QString" value="if(coalesce(@layer_crs, '') IN ('', coalesce(@map_crs, '')) OR coalesce(@map_crs, '') = '', -&quot;angle&quot;, with_variable('c', centroid($geometry), degrees(azimuth(transform(@c, @layer_crs, @map_crs), transform(project(@c, &quot;height&quot;, radians(90 - &quot;angle&quot;)), @layer_crs, @map_crs))) - 90))"/>
               <Option name="type" type="int" value="3"/>
             </Option>
             <Option name="Show" type="Map">

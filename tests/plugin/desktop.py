@@ -1,5 +1,6 @@
 """A real QGIS under Xvfb with a new profile, which runs the functions in `in_qgis` on request."""
 
+import ast
 import contextlib
 import json
 import os
@@ -24,6 +25,16 @@ plugin_installer\\checkOnStart=false
 
 def have_qgis():
     return all(shutil.which(program) for program in ("qgis", "xvfb-run", "xauth"))
+
+
+def scenarios(*modules):
+    """The public functions of these modules in `in_qgis`."""
+    return [
+        f"{module}.{node.name}"
+        for module in modules
+        for node in ast.parse((HERE / "in_qgis" / f"{module}.py").read_text()).body
+        if isinstance(node, ast.FunctionDef) and not node.name.startswith("_")
+    ]
 
 
 class Desktop:

@@ -1,22 +1,13 @@
 """Each public function in `in_qgis` is a test that runs inside QGIS, with no mock of it."""
 
-import ast
 import shutil
 import subprocess
-from pathlib import Path
 
 import ezdxf
 import pyogrio
 import pytest
 
-
-def scenarios(*modules):
-    return [
-        f"{module}.{node.name}"
-        for module in modules
-        for node in ast.parse((Path(__file__).parent / "in_qgis" / f"{module}.py").read_text()).body
-        if isinstance(node, ast.FunctionDef) and not node.name.startswith("_")
-    ]
+from tests.plugin.desktop import scenarios
 
 
 @pytest.mark.parametrize("scenario", scenarios("first_use"))
@@ -24,7 +15,7 @@ def test_without_an_engine(desktop, scenario):
     desktop.run(scenario)
 
 
-@pytest.mark.parametrize("scenario", scenarios("running", "algorithms", "unloading"))
+@pytest.mark.parametrize("scenario", scenarios("running", "rerunning", "algorithms", "unloading"))
 def test_with_the_engine(equipped, scenario):
     equipped.run(scenario)
 

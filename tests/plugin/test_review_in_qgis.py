@@ -3,13 +3,16 @@
 import ezdxf
 import pytest
 
-from tests.review import doubtful
+from tests.plugin.desktop import scenarios
+from tests.review import doubtful, parcels
 
 
 @pytest.fixture(scope="module")
 def reviewer(equipped, sheets):
     (sheets / "doubtful").mkdir()
     doubtful.result(sheets / "doubtful", doubtful.a_map())
+    (sheets / "parcels").mkdir()
+    parcels.result(sheets / "parcels", [*parcels.MISREAD, *parcels.numbers(3000)])
     return equipped
 
 
@@ -23,9 +26,6 @@ def test_a_review_by_keyboard_reaches_the_dxf(reviewer, sheets):
     assert sum(x == pytest.approx(500_075) for x, _ in corners) == 4  # one polyline across the closed gap
 
 
-def test_map_tools_mend_what_was_not_asked(reviewer):
-    reviewer.run("reviewing.map_tools_mend_what_was_not_asked")
-
-
-def test_tracing_goes_into_the_users_layer_in_another_crs(reviewer):
-    reviewer.run("reviewing.tracing_goes_into_the_users_layer_in_another_crs")
+@pytest.mark.parametrize("scenario", [*scenarios("reviewing")[1:], *scenarios("proofreading", "styles")])
+def test_on_a_written_result(reviewer, scenario):
+    reviewer.run(scenario)

@@ -20,7 +20,8 @@ from planrec_engine.recognize.symbols.__init__ import METHODS
 ROOT = Path(__file__).resolve().parents[2]
 SOURCES = sorted((ROOT / "planrec_plugin").rglob("*.py"))
 # Qt 6 wants Qt.AlignmentFlag.AlignLeft, never Qt.AlignLeft. These nested classes are no enum members.
-CLASSES = {"Flag", "LayerOptions", "ProviderOptions"}
+CLASSES = {"AlignmentFlag", "EndEditHint", "Filter", "Flag", "ItemDataRole", "Orientation"}
+CLASSES |= {"LayerOptions", "ProviderOptions"}
 
 
 def nodes(kind):

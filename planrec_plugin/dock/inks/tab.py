@@ -16,7 +16,21 @@ from .. import widgets
 from ..context import Context
 
 INKS = "planrec/inks"  # a custom property of the scan's layer: JSON, an entry for each swatch
+CHOICES = "planrec/ink_choices"  # another: an earlier run's option `ink`, until the swatches are found
 SWATCH = QSize(36, 22)
+
+
+def _with_choices(inks: list[dict[str, Any]], choices: list[str]) -> list[dict[str, Any]]:
+    """The swatches as the option `ink` leaves them. A colour that was picked gets a swatch of its own."""
+    for choice in choices:
+        which, _, name = (part.strip() for part in choice.partition("="))
+        ink = next((ink for ink in inks if which.lower() in (ink["code"], ink["found"])), None)
+        if ink is None and which.startswith("#"):
+            ink = {"code": which, "name": which, "found": None, "used": True}
+            inks.append(ink)
+        if ink is not None and name:
+            ink.update({"used": False} if name.lower() == "off" else {"name": name})
+    return inks
 
 
 class InksTab(QWidget):
@@ -31,13 +45,15 @@ class InksTab(QWidget):
         self.list.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
         self.pick = widgets.button(tr("Pick from map"), self._pick, tr("Add an ink that was missed"))
         self.merge = widgets.button(tr("Merge"), self._merge, tr("Trace the selected inks as one"))
-        again = widgets.tool_button("/mActionRefresh.svg", tr("Forget my changes and look again"), self._find)
+        again = widgets.tool_button(
+            "/mActionRefresh.svg", tr("Forget my changes and look again"), self._forget
+        )
         hint = tr(
             "Each ink is traced apart. Untick one to leave it out. Double-click to rename it, "
             "such as contours. Inks of one name are merged."
         )
-        buttons = widgets.row(self.pick, self.merge, again)
-        widgets.column(self, widgets.label(hint, faint=True), self.list, buttons)
+        self.footer = widgets.row(self.pick, self.merge, again)
+        widgets.column(self, widgets.label(hint, faint=True), self.list)
         self.list.itemChanged.connect(self._on_edit)
         self.list.itemSelectionChanged.connect(self._on_selection)
         context.scanChanged.connect(self._on_scan)
@@ -46,17 +62,28 @@ class InksTab(QWidget):
     def choices(self) -> list[str]:
         """The option `ink`. Inks are named by their colour, as a part of the sheet may show only some."""
         inks = self._inks()
+        if not inks:
+            return self._stored(CHOICES)
         renamed = {ink["name"] for ink in inks if ink["name"] != ink["found"]}
         changed = [ink for ink in inks if ink["name"] in renamed or not ink["used"]]
         return [f"{ink['code']}={ink['name'] if ink['used'] else 'off'}" for ink in changed]
+
+    def restore(self, choices: list[str]) -> None:
+        """Takes over the option `ink` of an earlier run."""
+        if choices != self.choices():
+            self._context.scan().setCustomProperty(CHOICES, json.dumps(choices))
+            self._store([])
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
         self._on_scan()
 
-    def _inks(self) -> list[dict[str, Any]]:
+    def _stored(self, name: str) -> list[Any]:
         layer = self._context.scans.currentLayer()
-        return json.loads(layer.customProperty(INKS) or "[]") if layer is not None else []
+        return json.loads(layer.customProperty(name) or "[]") if layer is not None else []
+
+    def _inks(self) -> list[dict[str, Any]]:
+        return self._stored(INKS)
 
     def _store(self, inks: list[dict[str, Any]]) -> None:
         self._context.scan().setCustomProperty(INKS, json.dumps(inks))
@@ -112,9 +139,15 @@ class InksTab(QWidget):
             lambda answer: then(answer) if self._context.scans.currentLayer() is layer else None,
         )
 
+    def _forget(self) -> None:
+        with self._context.reporting():
+            self._context.scan().removeCustomProperty(CHOICES)
+            self._find()
+
     def _find(self) -> None:
         def show(answer: dict[str, Any]) -> None:
-            self._store([{**ink, "found": ink["name"], "used": True} for ink in answer["inks"]])
+            inks = [{**ink, "found": ink["name"], "used": True} for ink in answer["inks"]]
+            self._store(_with_choices(inks, self._stored(CHOICES)))
 
         with self._context.reporting():
             self._ask(tr("Finding the inks"), "inks", {}, show)

@@ -22,11 +22,12 @@ class ScaleControl(QWidget):
         super().__init__()
         self._context = context
         self._pixels = 0.0
+        self._printed: str | None = None
         self._band = context.band("#d9480f")
         self.summary = widgets.label()
         self.measure = widgets.button(tr("Set…"), self._pick, tr("Click two points and type their distance"))
         self.forget = widgets.tool_button(
-            "/mIconClearText.svg", tr("Forget the scale"), lambda: self._store(None)
+            "/mIconClearText.svg", tr("Forget the scale"), lambda: self.store(None)
         )
         self.distance = QDoubleSpinBox()
         self.distance.setRange(0, 1e7)
@@ -48,6 +49,12 @@ class ScaleControl(QWidget):
         if not self.typing.isHidden():
             self._finish()
         return self._stored()
+
+    def show_printed(self, scale: str | None) -> None:
+        """The printed scale under Advanced, which counts where no distance was measured."""
+        if scale != self._printed:
+            self._printed = scale
+            self._show()
 
     def _stored(self) -> float | None:
         layer = self._context.scans.currentLayer()
@@ -74,9 +81,9 @@ class ScaleControl(QWidget):
         self.distance.interpretText()
         metres = self.distance.value() * self.unit.currentData()
         self._context.status.clear()
-        self._store(metres / self._pixels if metres else self._stored())
+        self.store(metres / self._pixels if metres else self._stored())
 
-    def _store(self, pixel_size: float | None) -> None:
+    def store(self, pixel_size: float | None) -> None:
         self._context.scan().setCustomProperty(PIXEL_SIZE, pixel_size or 0)
         self._show()
 
@@ -86,7 +93,9 @@ class ScaleControl(QWidget):
         self.typing.hide()
         self.forget.setVisible(bool(size))
         if not size:
-            self.summary.setText(tr("Not set"))
+            self.summary.setText(
+                tr("{0}, as printed").format(self._printed) if self._printed else tr("Not set")
+            )
         else:
             length = f"{size * 1000:.4g} mm" if size < 1 else f"{size:.4g} m"
             self.summary.setText(tr("1 px = {0}").format(length))

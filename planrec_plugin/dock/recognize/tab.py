@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from ... import options, results, scan
+from ... import options, results, scan, word_list
 from ...draft import Draft
 from ...messages import Failure, tr
 from .. import widgets
@@ -20,6 +21,7 @@ from ..context import Context
 from ..inks.tab import InksTab
 from ..option_form import OptionForm
 from ..symbols.libraries import Libraries
+from . import settings
 from .area import AreaControl
 from .presets import Presets
 from .preview import Preview
@@ -31,10 +33,12 @@ OUTPUT = "planrec/output"  # a custom property of the scan's layer: where its la
 class RecognizeTab(QWidget):
     librariesWanted = pyqtSignal()
     reviewWanted = pyqtSignal()
+    missingWordsWanted = pyqtSignal()
 
     def __init__(self, context: Context, libraries: Libraries, inks: InksTab) -> None:
         super().__init__()
         self._context, self._libraries, self._inks = context, libraries, inks
+        self._restoring = False  # while the controls are being set, and hold a mix of two scans' settings
         self.preview = Preview(context)
         self.main = OptionForm([options.profile()])
         self.advanced = OptionForm(options.advanced())
@@ -64,19 +68,23 @@ class RecognizeTab(QWidget):
             tr("Preview"), self._preview, tr("Try these options on the current view")
         )
         self.hide_preview = widgets.button(tr("Clear"), self._clear, tr("Take the preview off the map"))
-        self.hide_preview.hide()
+        self.hide_preview.setEnabled(False)
         self.run = widgets.button(tr("Recognize"), self._recognize, primary=True)
         self.footer = widgets.row(self.try_out, self.hide_preview, self.run, stretch=2)
         widgets.column(self, widgets.scrolling(form, self.fold, None), margin=0)
 
-        self.preview.shownChanged.connect(self.hide_preview.setVisible)
+        self.preview.shownChanged.connect(self.hide_preview.setEnabled)
         context.scanChanged.connect(self._on_scan)
-        libraries.changed.connect(self._name_libraries)
+        context.resultLoaded.connect(self._on_result)
+        context.closing.connect(lambda: QgsProject.instance().cleared.disconnect(self._reset))
+        QgsProject.instance().cleared.connect(self._reset)
+        for changed in (libraries.changed, self.main.changed, self.advanced.changed):
+            changed.connect(self._on_change)
+        self.output.fileChanged.connect(self._follow_result)
         self._on_scan()
-        self._name_libraries()
 
     def settings(self) -> dict[str, Any]:
-        """The options that hold for any sheet, which is what a preset keeps."""
+        """The options that hold for any sheet, which a preset and the scan's layer keep."""
         only = [name for name, box in self.stages.items() if box.isChecked()]
         return {
             **self.main.values(),
@@ -86,11 +94,16 @@ class RecognizeTab(QWidget):
         }
 
     def set_settings(self, values: dict[str, Any]) -> None:
-        self.main.set_values(values)
-        self.advanced.set_values(values)
-        for name, box in self.stages.items():
-            box.setChecked(name in values.get("only", self.stages))
-        self._libraries.choose_only(values.get("symbols", []))
+        self._restoring = True
+        try:
+            self.main.set_values(values)
+            self.advanced.set_values(values)
+            for name, box in self.stages.items():
+                box.setChecked(name in values.get("only", self.stages))
+            self._libraries.choose_only(values.get("symbols", []))
+        finally:
+            self._restoring = False
+        self._on_change()
 
     def _stage_grid(self) -> QGridLayout:
         grid = QGridLayout()
@@ -99,6 +112,7 @@ class RecognizeTab(QWidget):
             box = self.stages[name] = QCheckBox(text)
             box.setChecked(True)
             box.setToolTip(explanation)
+            box.toggled.connect(self._on_change)
             grid.addWidget(box, place % 3, place // 3)
         return grid
 
@@ -106,6 +120,9 @@ class RecognizeTab(QWidget):
         chosen = self.settings()
         if not chosen["only"]:
             raise Failure(tr("Tick at least one thing to find."))
+        chosen = word_list.with_entries(
+            chosen, QgsProject.instance().mapLayer(chosen["word_list_layer"] or "")
+        )
         pixel_size = self.scale.pixel_size()
         if pixel_size or not scan.is_plain(self._context.scan()):
             chosen.update(scale=None, dpi=None)  # a printed scale from a preset yields to what is known
@@ -117,19 +134,72 @@ class RecognizeTab(QWidget):
             widget.setVisible(layer is not None and scan.is_plain(layer))
         self.run.setEnabled(layer is not None)
         self.try_out.setEnabled(layer is not None)
+        # A scan that is new to the project starts with the settings at hand, as the next of a series.
+        stored = settings.of_layer(layer) if layer is not None else None
+        self.set_settings(stored or self.settings())
+        self._propose_output()
+
+    def _reset(self) -> None:
+        self.set_settings({})
+
+    def _on_change(self) -> None:
+        if self._restoring:
+            return
+        chosen = self.settings()
+        self.chosen.setText(", ".join(map(self._libraries.title, chosen["symbols"])) or tr("No library"))
+        self.scale.show_printed(chosen["scale"])
+        if (layer := self._context.scans.currentLayer()) is not None:
+            settings.store(layer, chosen)
+
+    def _propose_output(self) -> None:
+        """Where the scan's last run went, or else a result of it that is loaded, or else beside it."""
         try:
-            path, page = scan.scan_file(self._context.scan())
+            layer = self._context.scan()
+            path, page = scan.scan_file(layer)
         except Failure:
             self.output.setFilePath("")
             return
-        folder = path.parent if os.access(path.parent, os.W_OK) else Path.home()
-        beside = folder / f"{path.stem}{f'_p{page}' if page else ''}_planrec.gpkg"
-        last = layer.customProperty(OUTPUT)
-        self.output.setFilePath(str(path.parent / last if last else beside))
+        if last := layer.customProperty(OUTPUT):
+            output = path.parent / last
+        else:
+            folder = path.parent if os.access(path.parent, os.W_OK) else Path.home()
+            beside = folder / f"{path.stem}{f'_p{page}' if page else ''}_planrec.gpkg"
+            loaded = results.loaded(QgsProject.instance())
+            output = next((each for each in loaded if settings.run_options(layer, each)), beside)
+        self.output.setFilePath(str(output))
+        self._follow_result()
 
-    def _name_libraries(self) -> None:
-        names = [self._libraries.title(library) for library in self._libraries.chosen()]
-        self.chosen.setText(", ".join(names) or tr("No library"))
+    def _output(self) -> Path:
+        typed = self.output.filePath().strip()
+        if not typed:
+            raise Failure(tr("Choose a file for the output."))
+        source, _ = scan.scan_file(self._context.scan())
+        output = source.parent / os.path.expanduser(typed)  # a bare name means beside the scan
+        return output if output.suffix.lower() == ".gpkg" else Path(f"{output}.gpkg")
+
+    def _on_result(self) -> None:
+        with suppress(Failure):
+            if not os.path.exists(self._output()):
+                self._propose_output()
+
+    def _follow_result(self) -> None:
+        """Takes over the settings in the output, if it holds a run that this layer has not seen."""
+        try:
+            output = self._output()
+            run = settings.unseen_run(self._context.scan(), output)
+        except Failure:
+            return
+        if run is None:
+            return
+        chosen, missing = settings.from_run(run, output.parent, self._libraries.all())
+        self.set_settings(chosen)
+        self.area.restore(chosen["area"])
+        self.scale.store(chosen["pixel_size"])
+        self._inks.restore(chosen["ink"])
+        lines = [tr("The settings are those that made {0}.").format(output.name)]
+        if missing:
+            lines.append(tr("Not found on this computer, and left out: {0}").format(", ".join(missing)))
+        self._context.status.say(widgets.breakable("\n".join(lines)), "warning" if missing else "done")
 
     def _clear(self) -> None:
         self.preview.clear()
@@ -143,33 +213,40 @@ class RecognizeTab(QWidget):
         with self._context.reporting():
             layer = self._context.scan()
             arguments = scan.describe(layer, {**self._options(), "area": self.area.wkt()})
-            typed = self.output.filePath().strip()
-            if not typed:
-                raise Failure(tr("Choose a file for the output."))
             source = Path(arguments["scan"])
-            output = source.parent / os.path.expanduser(typed)  # a bare name means beside the scan
-            draft = Draft(output if output.suffix.lower() == ".gpkg" else Path(f"{output}.gpkg"), source)
+            draft = Draft(self._output(), source)
             beside = draft.output.parent == source.parent  # then it follows a project that is moved
             layer.setCustomProperty(OUTPUT, draft.output.name if beside else str(draft.output))
-            crs, began = layer.crs(), time.monotonic()
+            layer_id, crs, began = layer.id(), layer.crs(), time.monotonic()
             self._context.session.ask(
                 tr("Recognizing"),
                 "recognize",
                 {**arguments, "output": str(draft.path), **draft.rerun_arguments(QgsProject.instance())},
-                lambda answer: self._load(draft, crs, answer, began),
+                lambda answer: self._load(draft, layer_id, crs, answer, began),
                 otherwise=draft.discard,
             )
 
     def _load(
-        self, draft: Draft, crs: QgsCoordinateReferenceSystem, answer: dict[str, Any], began: float
+        self,
+        draft: Draft,
+        layer_id: str,
+        crs: QgsCoordinateReferenceSystem,
+        answer: dict[str, Any],
+        began: float,
     ) -> None:
         self.preview.clear()
         self._context.canvas.stopRendering()
         notes = draft.load(QgsProject.instance(), crs, answer)
+        if (layer := QgsProject.instance().mapLayer(layer_id)) is not None:
+            settings.unseen_run(layer, draft.output)  # the layer has this run's settings already
         headline = tr("Done in {0:.0f} s: {1}").format(
             time.monotonic() - began, results.counts_text(answer["counts"])
         )
         self._context.status.report(headline, answer, notes)
         if answer["counts"].get("ambiguities"):
             self._context.status.offer(tr("Review the questions"), self.reviewWanted.emit)
-        self._context.resultMade.emit(draft.output)
+        if answer["word_list"]:
+            self._context.status.offer(
+                tr("Show the word list's missing entries"), self.missingWordsWanted.emit
+            )
+        self._context.resultLoaded.emit(draft.output)

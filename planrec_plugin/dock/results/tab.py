@@ -14,6 +14,7 @@ from ...messages import Failure, tr
 from .. import widgets
 from ..context import Context
 from ..option_form import OptionForm
+from ..result_chooser import ResultChooser
 from .texture_names import TextureNames
 
 
@@ -31,7 +32,7 @@ class ResultsTab(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
-        self.files = widgets.combo()
+        self.files = ResultChooser(context)
         self.empty = widgets.label(
             tr("No result is loaded yet. Recognize a scan, or open a result."), faint=True
         )
@@ -57,29 +58,21 @@ class ResultsTab(QWidget):
         page.widget().layout().setSpacing(2 * widgets.MARGIN)
         widgets.column(self, page, margin=0)
 
-        self.files.activated.connect(self._show)
+        self.files.changed.connect(self._show)
         self.format.activated.connect(self._on_format)
-        context.resultMade.connect(self.select)
-        QgsProject.instance().layersAdded.connect(self._list)
-        QgsProject.instance().layersRemoved.connect(self._list)
-        context.closing.connect(self._let_go)
         self._on_format()
-        self._list()
+        self._show()
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
-        self._show()
-
-    def select(self, path: Path) -> None:
-        self.files.setCurrentIndex(max(self.files.findData(str(path)), 0))
         self._show()
 
     def open(self, path: Path) -> None:
         project = QgsProject.instance()
         with self._context.reporting():
             if path not in results.loaded(project):
-                results.add_group(project, path.stem, results.open_layers(path, None, list(results.titles())))
-            self.select(path)
+                results.add_missing(project, path, None, list(results.titles()), path.stem)
+            self._context.resultLoaded.emit(path)
 
     def export_to(self, target: Path) -> None:
         source = Path(self.files.currentData())
@@ -116,17 +109,6 @@ class ResultsTab(QWidget):
     def _saved(self, draft: Draft, answer: dict[str, Any]) -> None:
         notes = draft.move()
         self._context.status.report(tr("Saved {0}").format(draft.output), answer, notes)
-
-    def _let_go(self) -> None:
-        QgsProject.instance().layersAdded.disconnect(self._list)
-        QgsProject.instance().layersRemoved.disconnect(self._list)
-
-    def _list(self) -> None:
-        current = self.files.currentData()
-        self.files.clear()
-        for path in results.loaded(QgsProject.instance()):
-            self.files.addItem(path.name, str(path))
-        self.select(current)
 
     def _show(self) -> None:
         path = self.files.currentData()

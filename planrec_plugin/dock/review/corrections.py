@@ -9,7 +9,8 @@ from qgis.PyQt.QtWidgets import QInputDialog, QWidget
 
 from ...canvas.tools import BoxTool, ShapeTool, SpanTool, SpotTool
 from ...messages import Failure, tr
-from .open_result import OpenResult, Reply
+from ..open_result import Reply
+from .state import ReviewState
 
 LABELLED = ("symbols", "openings", "text", "textures", "rooms", "regions")
 CHOICES = {"opening": ["door", "window", "sliding"], "texture": ["hatch", "grid", "tiling", "scatter"]}
@@ -18,7 +19,7 @@ CHOICES = {"opening": ["door", "window", "sliding"], "texture": ["hatch", "grid"
 class Corrections:
     """Each tool stays on until Esc, a right click or another tool."""
 
-    def __init__(self, result: OpenResult, parent: QWidget) -> None:
+    def __init__(self, result: ReviewState, parent: QWidget) -> None:
         self._result, self._context, self._parent = result, result.context, parent
         self._last_label = ""
 
@@ -58,7 +59,7 @@ class Corrections:
         def done(reply: Reply) -> None:
             self._context.status.say(message.format(arguments.get("reading") or reply.get("subject")), "done")
 
-        self._result.change(name, arguments, done)
+        self._result.step(name, arguments, done)
 
     def _reject(self, spot: QgsGeometry) -> None:
         self._change("correct", {**self._click(spot), "reading": None}, tr("The {0} is rejected."))

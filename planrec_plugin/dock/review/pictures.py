@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 from typing import Any
 
 from qgis.core import QgsGeometry, QgsWkbTypes
@@ -11,7 +10,6 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import (
     QColor,
     QFont,
-    QImage,
     QPainter,
     QPainterPath,
     QPen,
@@ -21,10 +19,10 @@ from qgis.PyQt.QtGui import (
 )
 
 from ...messages import tr
-from .open_result import OpenResult
+from .. import widgets
+from ..open_result import OpenResult
 
 READING, DOUBT = "#0a6fd6", "#ff006e"
-CURRENT = "#ffd400"  # sets the question in hand apart from the other open ones
 CLEARANCE = 0.04  # of the crop's side
 FADE = QColor(255, 255, 255, 205)  # fades the scan behind a reading
 LINE, POLYGON = QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.GeometryType.PolygonGeometry
@@ -82,13 +80,9 @@ def _path(shape: QgsGeometry, frame: list[float], side: int) -> QPainterPath:
     return path
 
 
-def _decoded(png: str) -> QImage:
-    return QImage.fromData(base64.b64decode(png))
-
-
 def strip(card: Card) -> QPixmap:
     """A text's level crop, with the letters in question marked."""
-    pixmap, marked = QPixmap.fromImage(_decoded(card["strip"])), QRectF(0, 0, *card["marked"])
+    pixmap, marked = widgets.pixmap(card["strip"]), QRectF(0, 0, *card["marked"])
     marked.moveCenter(QRectF(pixmap.rect()).center())
     painter = QPainter(pixmap)
     painter.setPen(QPen(QColor(DOUBT), 2, Qt.PenStyle.DashLine))
@@ -104,7 +98,7 @@ def picture(card: Card, place: int | None, side: int) -> QPixmap:
     painter, whole = QPainter(pixmap), QRectF(0, 0, side, side)
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
     if card["picture"]:
-        painter.drawImage(whole, _decoded(card["picture"]))
+        painter.drawPixmap(whole.toRect(), widgets.pixmap(card["picture"]))
     elif place is None:
         painter.drawText(whole, Qt.AlignmentFlag.AlignCenter, tr("The scan\nhas moved"))
     if place is not None:
@@ -125,20 +119,12 @@ def picture(card: Card, place: int | None, side: int) -> QPixmap:
     return pixmap
 
 
-def marker(result: OpenResult) -> QgsRubberBand:
-    """A line that shows on any scan and any result."""
-    band = result.context.band(CURRENT)
-    band.setWidth(4)
-    band.setSecondaryStrokeColor(QColor("black"))
-    return band
-
-
 class Highlight:
     """The question's outline on the canvas, and one of its readings."""
 
     def __init__(self, result: OpenResult) -> None:
         self._result = result
-        self.outline = marker(result)
+        self.outline = result.context.marker()
         self.lines, self.areas = result.context.band(READING), result.context.band(READING)
         self.areas.setFillColor(QColor(READING))
         self.areas.setWidth(1)

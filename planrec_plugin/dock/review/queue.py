@@ -10,6 +10,7 @@ from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy
 
 from ...messages import tr
 from .pictures import title
+from .readings import key_order
 
 ID = Qt.ItemDataRole.UserRole
 LEAST_ROWS = 3
@@ -45,7 +46,8 @@ class Queue(QListWidget):
         self.clear()
         ordered = sorted(questions, key=lambda question: turn.get(question["id"], 0))
         for question in ordered:
-            readings = " / ".join(title(question["kind"], option) for option in question["options"])
+            options = [question["options"][place] for place in key_order(question["options"])]
+            readings = " / ".join(title(question["kind"], option) for option in options)
             item = QListWidgetItem(f"{names.get(question['kind'], '')}: {readings}", self)
             item.setData(ID, question["id"])
             if question["id"] in turn:

@@ -27,18 +27,28 @@ GAP = 6  # px between tiles
 MOST_READINGS = 9  # as many as there are digit keys
 
 
+def key_order(options: list[str | None]) -> list[int]:
+    """The places of a question's options in the order of their keys: by the alphabet, and "nothing" last.
+
+    The engine lists the kept reading first, which would give one key opposite meanings in like questions.
+    """
+    places = range(min(len(options), MOST_READINGS))
+    return sorted(places, key=lambda place: (options[place] is None, options[place] or ""))
+
+
 class Readings(QWidget):
     """The first tile is the scan. Each other one is a reading, and a click on it answers.
 
     A text is long and low, so its crop is a strip, and its readings are rows below that.
     """
 
-    chosen = pyqtSignal(int)
+    chosen = pyqtSignal(int)  # a reading's place among the card's options
     pointed = pyqtSignal(object)  # the reading under the cursor, or None
 
     def __init__(self) -> None:
         super().__init__()
         self.captions: list[str] = []
+        self.order: list[int] = []  # see key_order
         self._pictures: list[QPixmap] = []
         self._texts: list[str | None] | None = None  # the readings, where they are rows
         self._under: int | None = None
@@ -48,13 +58,14 @@ class Readings(QWidget):
         self.setSizePolicy(policy)
 
     def show_card(self, card: Card) -> None:
-        options = card["options"][:MOST_READINGS]
+        self.order = key_order(card["options"])
+        options = [card["options"][place] for place in self.order]
         self.captions = [tr("Scan")] + [f"{k}  {title(card['kind'], o)}" for k, o in enumerate(options, 1)]
         self._texts = options if card.get("strip") else None
         if self._texts:
             self._pictures = [strip(card)]
         else:
-            self._pictures = [picture(card, place, SHARP) for place in (None, *range(len(options)))]
+            self._pictures = [picture(card, place, SHARP) for place in (None, *self.order)]
         self._under = None
         self.setAccessibleName(", ".join(self.captions[1:]))
         self.setMinimumHeight(self.heightForWidth(NARROW))  # or a short dock would cut off the last ones
@@ -82,7 +93,7 @@ class Readings(QWidget):
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         for place in range(len(self.captions)):
             font = self.font()
-            font.setBold(place == 1)  # the reading that is kept
+            font.setBold(self._is_kept(place))
             painter.setFont(font)
             frame = (self._paint_row if self._texts else self._paint_tile)(painter, place)
             lit = place - 1 == self._under
@@ -91,6 +102,9 @@ class Readings(QWidget):
             )
             painter.drawRect(frame.adjusted(int(lit), int(lit), -1, -1))
         painter.end()
+
+    def _is_kept(self, tile: int) -> bool:
+        return tile > 0 and self.order[tile - 1] == 0
 
     def _write(self, painter: QPainter, box: QRect, text: str) -> None:
         # A QGIS theme colours its labels by a style sheet, and leaves the palette's text black.
@@ -119,6 +133,7 @@ class Readings(QWidget):
         self._write(painter, QRect(row.left(), row.top(), key, key), str(place))
         font, box = self.font(), row.adjusted(key, 0, -key, 0)
         font.setItalic(text is None)
+        font.setBold(self._is_kept(place))
         font.setPointSizeF(font.pointSizeF() * (1 if text is None else LETTERING))
         painter.setFont(font)
         _shrink_to_fit(painter, title("text", text), box.width())
@@ -133,7 +148,7 @@ class Readings(QWidget):
             self._under = place
             self.setToolTip("" if place is None else widgets.tip(self.captions[place + 1]))
             self.setCursor(Qt.CursorShape.ArrowCursor if place is None else Qt.CursorShape.PointingHandCursor)
-            self.pointed.emit(place)
+            self.pointed.emit(None if place is None else self.order[place])
             self.update()
 
     def mouseMoveEvent(self, event: Any) -> None:
@@ -144,7 +159,7 @@ class Readings(QWidget):
 
     def mousePressEvent(self, event: Any) -> None:
         if event.button() == Qt.MouseButton.LeftButton and self._reading_at(event) is not None:
-            self.chosen.emit(self._reading_at(event))
+            self.chosen.emit(self.order[self._reading_at(event)])
 
     def mouseDoubleClickEvent(self, event: Any) -> None:
         """The second click must not answer the next question."""

@@ -6,20 +6,21 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsGeometry, QgsProject
+from qgis.core import QgsGeometry
 from qgis.gui import QgsMapTool
 from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QLineEdit, QProgressBar, QWidget
 
-from ... import results
 from ...messages import tr
 from .. import widgets
 from ..context import Context
+from ..open_result import Reply
+from ..result_chooser import ResultChooser
 from .like_cases import LikeCases
-from .open_result import OpenResult, Reply
 from .pictures import Card, Highlight, title
 from .queue import Queue, kinds
 from .readings import MOST_READINGS, Readings
+from .state import ReviewState
 from .toolbox import Toolbox
 
 ZOOM = 3  # the canvas shows this many times a question's crop
@@ -31,13 +32,14 @@ class ReviewTab(QWidget):
 
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self._context, self.result = context, OpenResult(context)
+        self._context, self.result = context, ReviewState(context)
         self.card: Card | None = None
         self._like: tuple[list[int], str, str | None] = ([], "", None)  # the ids, their kind, and the answer
         self.highlight = Highlight(self.result)
         self._build()
         self._keys: dict[Any, Callable[[], None]] = {
-            **{Qt.Key.Key_1 + k: lambda k=k: self._choose(k) for k in range(MOST_READINGS)},
+            **{Qt.Key.Key_1 + k: lambda k=k: self._choose_by_key(k) for k in range(MOST_READINGS)},
+            Qt.Key.Key_K: lambda: self._choose(0),
             Qt.Key.Key_R: lambda: self._answer(None),
             Qt.Key.Key_0: lambda: self._answer(None),
             Qt.Key.Key_S: self._skip,
@@ -46,23 +48,20 @@ class ReviewTab(QWidget):
             Qt.Key.Key_E: self._type,
         }
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.files.activated.connect(self._open)
+        self.files.changed.connect(self._open)
+        self.tools.tracing.added.connect(self._enable_undo)
         self.filter.activated.connect(self._filter)
         self.queue.picked.connect(lambda fid: self._refresh([fid]))
         self.readings.chosen.connect(self._choose)
         self.readings.pointed.connect(lambda place: self.highlight.show(self.card, place))
         self.typed.returnPressed.connect(self._answer_typed)
         self.result.changed.connect(self._show)
-        context.resultMade.connect(self._on_result)
         context.closing.connect(self._let_go)
         context.canvas.installEventFilter(self)
-        QgsProject.instance().layersAdded.connect(self._list)
-        QgsProject.instance().layersRemoved.connect(self._list)
-        self._clear()
-        self._list()
+        self._open()
 
     def _build(self) -> None:
-        self.files, self.filter = widgets.combo(), widgets.combo(kinds())
+        self.files, self.filter = ResultChooser(self._context, optional=True), widgets.combo(kinds())
         self.progress = QProgressBar()
         self.question, self.readings, self.typed = widgets.heading(""), Readings(), QLineEdit()
         self.typed.setPlaceholderText(tr("Another label or text (E)"))
@@ -81,14 +80,16 @@ class ReviewTab(QWidget):
         self.header = widgets.row(self.filter, self.progress)
         self.header.layout().setStretch(1, 1)
         parts = (self.files, self.header, self.question, self.readings, self.typed, self.like, self.queue)
-        page = widgets.scrolling(*parts, None, self.tools, self.keep)
+        page = widgets.scrolling(*parts, None)
         page.widget().layout().setStretchFactor(self.queue, 100)
         page.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         widgets.column(self, page, margin=0)
         self.reject = widgets.button(tr("None (R)"), lambda: self._answer(None), tr("Nothing is there"))
         self.skip = widgets.button(tr("Skip (S)"), self._skip)
         self.undo = widgets.button(tr("Undo (U)"), self._undo, tr("Also after a restart"))
-        self.footer = widgets.row(self.reject, self.skip, self.undo, stretch=-1)
+        self.footer = QWidget()
+        answers = widgets.row(self.reject, self.skip, self.undo, stretch=-1)
+        widgets.column(self.footer, answers, widgets.rule(), self.tools, self.keep, margin=0).setSpacing(4)
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
@@ -134,26 +135,11 @@ class ReviewTab(QWidget):
 
     def _let_go(self) -> None:
         self._context.canvas.removeEventFilter(self)
-        QgsProject.instance().layersAdded.disconnect(self._list)
-        QgsProject.instance().layersRemoved.disconnect(self._list)
         self.result.path = None
 
-    def _list(self) -> None:
-        self.files.clear()
-        for path in results.loaded(QgsProject.instance()):
-            self.files.addItem(path.name, str(path))
-        self.files.setCurrentIndex(max(self.files.findData(str(self.result.path)), 0))
-        self.files.setVisible(self.files.count() > 1)
-        if self.files.currentData() != (self.result.path and str(self.result.path)):
-            self._open()
-
-    def _on_result(self, path: Path) -> None:
-        self.files.setCurrentIndex(max(self.files.findData(str(path)), 0))
-        self._open()
-
     def _open(self) -> None:
-        path = self.files.currentData()
-        self.result.path, self.result.skipped, self.result.kind = path and Path(path), [], None
+        self.result.path, self.result.skipped, self.result.kind = self.files.path(), [], None
+        self.tools.tracing.traces.clear()
         self.filter.setCurrentIndex(0)
         self._clear()
         self._refresh()
@@ -208,13 +194,21 @@ class ReviewTab(QWidget):
             (self.typed, card and card["kind"] in TYPED),
             (self.like, ids),
             (self.queue, card),
+        ]:
+            widget.setVisible(bool(shown))
+        self.result.steps = reply["steps"]
+        for widget, on in [
+            (self.reject, card),
+            (self.skip, card),
             (self.tools, self.result.path),
             (self.keep, reply["steps"]),
         ]:
-            widget.setVisible(bool(shown))
-        for widget, on in [(self.reject, card), (self.skip, card), (self.undo, reply["steps"])]:
             widget.setEnabled(bool(on))
+        self._enable_undo()
         self.highlight.show(card if self.isVisible() else None)
+
+    def _enable_undo(self) -> None:
+        self.undo.setEnabled(bool(self.result.steps or self.tools.tracing.traces))
 
     def _fill_queue(self, questions: list[dict[str, Any]]) -> None:
         counts = Counter(question["kind"] for question in questions)
@@ -241,7 +235,7 @@ class ReviewTab(QWidget):
 
         if not self.result.pending:  # a key pressed early would answer the next, unseen question
             with self._context.reporting():
-                self.result.change(name, arguments, done)
+                self.result.step(name, arguments, done)
 
     def _answer(self, reading: str | None) -> None:
         if self.card:
@@ -250,6 +244,10 @@ class ReviewTab(QWidget):
     def _choose(self, place: int) -> None:
         if self.card and place < len(self.card["options"]):
             self._answer(self.card["options"][place])
+
+    def _choose_by_key(self, key: int) -> None:
+        if key < len(self.readings.order):
+            self._choose(self.readings.order[key])
 
     def _type(self) -> None:
         if self.card and self.typed.isVisible():
@@ -262,7 +260,11 @@ class ReviewTab(QWidget):
             self._answer(text)
 
     def _undo(self) -> None:
-        if self.undo.isEnabled():
+        if self.result.pending:  # the step on its way is the one that is meant
+            return
+        if self.tools.tracing.undo():
+            self._enable_undo()
+        elif self.result.steps:
             self._step("undo", {})
 
     def _skip(self) -> None:
@@ -292,7 +294,7 @@ class ReviewTab(QWidget):
 
     def keep_in(self, folder: str) -> None:
         def done(reply: Reply) -> None:
-            headline = tr("New lessons in {0}: {1}. The next runs use that folder, under Advanced > Learned.")
+            headline = tr("New lessons in {0}: {1}. This project's next runs use it: see Advanced > Learned.")
             self._context.status.report(headline.format(Path(folder).name, reply["lessons"]), reply)
             self.learned.emit(folder)
 

@@ -10,20 +10,21 @@ from qgis.PyQt.QtWidgets import QGridLayout, QPushButton, QWidget
 from ...messages import tr
 from .. import widgets
 from .corrections import Corrections
-from .open_result import OpenResult
+from .state import ReviewState
 from .tracing import Tracing
 
 COLUMNS = 2
 
 
 class Toolbox(QWidget):
-    def __init__(self, result: OpenResult) -> None:
+    def __init__(self, result: ReviewState) -> None:
         super().__init__()
         self._picker = result.context.picker
         self.buttons: dict[str, QPushButton] = {}
         self._grid = QGridLayout()
         self._grid.setSpacing(4)
         correct, trace = Corrections(result, self), Tracing(result)
+        self.tracing = trace
         self._add("reject", tr("Reject"), "/mActionDeleteSelected.svg", correct.reject)
         self._add("relabel", tr("Relabel"), "/mActionChangeLabelProperties.svg", correct.relabel)
         self._add("add", tr("Add a symbol"), "/mActionCapturePoint.svg", correct.add_symbol)
@@ -39,7 +40,7 @@ class Toolbox(QWidget):
             "area": tr("Copies the region under a click into the selected layer"),
         }.items():
             self.buttons[name].setToolTip(widgets.tip(explanation))
-        widgets.column(self, widgets.heading(tr("On the map")), self._grid, margin=0)
+        widgets.column(self, self._grid, margin=0)
         self._picker.ended.connect(self._release)
 
     def _add(self, name: str, text: str, icon: str, start: Callable[[], None]) -> None:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import Any
+from typing import Any, NamedTuple
 
-from qgis.core import QgsGeometry, QgsPointXY, QgsVectorLayer, QgsVectorLayerUtils
+from qgis.core import QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer, QgsVectorLayerUtils
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
 from ...canvas.tools import ShapeTool, SpotTool
 from ...messages import Failure, tr
-from .open_result import OpenResult, Reply, transformed
-from .pictures import LINE, POLYGON, marker
+from ..open_result import Reply, transformed
+from .pictures import LINE, POLYGON
+from .state import ReviewState
 
 FINISH, BACK = "finish", "back"
 
@@ -34,13 +35,25 @@ class FollowTool(ShapeTool):
         super().keyPressEvent(event)
 
 
-class Tracing:
-    def __init__(self, result: OpenResult) -> None:
+class Trace(NamedTuple):
+    """A feature that was added to a layer of the user's."""
+
+    layer_id: str
+    edits: int  # on the layer's undo stack, with this one
+    steps: int  # of the review before it
+
+
+class Tracing(QObject):
+    added = pyqtSignal()
+
+    def __init__(self, result: ReviewState) -> None:
+        super().__init__(result)
+        self.traces: list[Trace] = []
         self._result, self._context = result, result.context
         self._legs: list[list[QgsPointXY]] = []  # in the result's coordinates; the first is the start alone
         self._waiting: deque[Any] = deque()  # what the user did while the engine sought the last leg
         self._seeking = False
-        self.band = marker(result)
+        self.band = self._context.marker()
         self._context.picker.ended.connect(self._forget)
 
     def follow(self) -> None:
@@ -67,6 +80,29 @@ class Tracing:
             name = self._target().name()
             self._context.picker.pick(SpotTool, deliver, repeat=True)
             self._context.status.say(tr("Click inside a region to add it to {0}.").format(name))
+
+    def undo(self) -> bool:
+        """Takes back the last click or trace. Returns False if the review's last step is more recent."""
+        if self._legs:
+            self._use(BACK)
+            return True
+        if not self.traces or self.traces[-1].steps < self._result.steps:
+            return False
+        trace = self.traces.pop()
+        layer = QgsProject.instance().mapLayer(trace.layer_id)
+        stack = layer.undoStack() if layer is not None else None
+        if stack is not None and (stack.index(), stack.undoText()) == (trace.edits, tr("Trace with planrec")):
+            stack.undo()
+            layer.triggerRepaint()
+            self._context.status.say(tr("The trace is taken out of {0}.").format(layer.name()), "done")
+        else:
+            self.traces = [other for other in self.traces if other.layer_id != trace.layer_id]
+            message = tr(
+                "Nothing was undone: the layer of the last trace was saved or changed since. "
+                "Press U again to undo the step before."
+            )
+            self._context.status.say(message, "warning")
+        return True
 
     def _target(self) -> QgsVectorLayer:
         layer = self._context.iface.activeLayer()
@@ -143,4 +179,6 @@ class Tracing:
             raise Failure(tr("{0} does not take new features. Select another layer.").format(layer.name()))
         layer.endEditCommand()
         layer.triggerRepaint()
-        self._context.status.say(tr("Added to {0}. Edit > Undo takes it back.").format(layer.name()), "done")
+        self.traces.append(Trace(layer.id(), layer.undoStack().index(), self._result.steps))
+        self.added.emit()
+        self._context.status.say(tr("Added to {0}. U takes it back.").format(layer.name()), "done")

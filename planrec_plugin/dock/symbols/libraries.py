@@ -21,18 +21,21 @@ def own_folder() -> str:
 
 
 class Libraries(QObject):
-    """A library is the name of a built-in one, or a folder's path."""
+    """A library is the name of a built-in one, or a folder's path.
+
+    The QGIS profile keeps the list of folders. The ticks are among a scan's settings.
+    """
 
     changed = pyqtSignal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         try:
-            stored = dict(json.loads(QgsSettings().value(SETTING, "{}", type=str)))
+            known = list(json.loads(QgsSettings().value(SETTING, "[]", type=str)))
         except (TypeError, ValueError):
-            stored = {}
+            known = []
         self._built_in = bundle.built_in_libraries()
-        self._ticked: dict[str, bool] = {**dict.fromkeys(self._built_in, False), **stored}
+        self._ticked: dict[str, bool] = dict.fromkeys([*self._built_in, *known], False)
 
     def all(self) -> list[str]:
         return list(self._ticked)
@@ -60,5 +63,5 @@ class Libraries(QObject):
         self._store()
 
     def _store(self) -> None:
-        QgsSettings().setValue(SETTING, json.dumps(self._ticked))
+        QgsSettings().setValue(SETTING, json.dumps(self.folders()))
         self.changed.emit()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import time
 from typing import Any
 
@@ -22,8 +21,7 @@ THUMBNAIL = 52  # px
 
 def thumbnail(png: str) -> QPixmap:
     """A picture from the engine, in base64, centred on a white square."""
-    picture, square = QPixmap(), QPixmap(THUMBNAIL, THUMBNAIL)
-    picture.loadFromData(base64.b64decode(png))
+    picture, square = widgets.pixmap(png), QPixmap(THUMBNAIL, THUMBNAIL)
     picture = picture.scaled(
         square.size(), Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation
     )
@@ -68,7 +66,7 @@ class Teach(QWidget):
         self.name.textChanged.connect(lambda text: self.keep.setEnabled(bool(text.strip())))
         self.name.returnPressed.connect(self.keep.click)
         context.scanChanged.connect(self._reset)
-        context.resultMade.connect(self._reset)
+        context.resultLoaded.connect(self._reset)
         libraries.changed.connect(self._list_targets)
         self._list_targets()
         self._reset()

@@ -3,6 +3,7 @@
 import processing
 from qgis.core import (
     QgsApplication,
+    QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
@@ -107,3 +108,17 @@ def a_model_chains_both_algorithms_and_a_layer():
     )
     assert "AC1009" in (SHEETS / "model.dxf").read_text(encoding="latin-1")
     assert QgsVectorLayer(str(SHEETS / "model.gpkg")).featureCount() >= 2
+
+
+def a_word_list_is_a_file_or_a_layer():
+    begin()
+    (SHEETS / "names.csv").write_text("id,name\n1,Mill Lane\n2,High Street\n")
+    parameters = {"INPUT": str(SHEETS / "site.tif"), "ONLY": [2], "WORD_LIST_FIELD": "name"}
+    parameters["AREA"] = "2600130,2600270,1199825,1199865 [EPSG:2056]"
+    for name in ("WORD_LIST", "WORD_LIST_LAYER"):
+        feedback, listed = (
+            QgsProcessingFeedback(),
+            {name: str(SHEETS / "names.csv"), "OUTPUT": "TEMPORARY_OUTPUT"},
+        )
+        processing.run("planrec:recognize", {**parameters, **listed}, feedback=feedback)
+        assert "Not found: High Street." in feedback.textLog(), name

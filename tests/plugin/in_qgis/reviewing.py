@@ -3,10 +3,10 @@
 import shutil
 
 from qgis.core import QgsCoordinateTransform, QgsGeometry, QgsPointXY, QgsRectangle, QgsVectorLayer
-from qgis.PyQt.QtCore import QEvent, QPointF, Qt
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtWidgets import QAbstractButton, QApplication
 
 from .analyst import (
     FOLDER,
@@ -119,10 +119,10 @@ def a_review_by_keyboard_reaches_the_dxf():
     _key("e71\n")
     assert _kept("regions", "label").count("71") == 1
     _skip_to(None, "boundary")
-    _key("1u")
+    _key("2u")
     assert tab.card["kind"] == "gap"
     _snapshot("review-gap")
-    _key("2")
+    _key("1")
     choose(tab.filter, "symbol")
     _settle()
     assert tab.queue.count() == 1 and tab.card["options"][0] == "tower"
@@ -134,6 +134,70 @@ def a_review_by_keyboard_reaches_the_dxf():
     dock().results.dxf.set_values({"mark_questions": True})
     export("reviewed.dxf")  # the test reads it
     dock().results.dxf.set_values({})
+
+
+def a_key_means_the_same_in_like_questions():
+    tab = _open()
+    for options in [("well", None), (None, "well")]:
+        _skip_to(*options)
+        assert tab.readings.captions == ["Scan", "1  well", "2  nothing"]
+        _key("1")
+    assert _kept("symbols", "label").count("well") == 2
+    _skip_to(None, "well")
+    _key("k")
+    assert _kept("symbols", "label").count("well") == 2 and tab.progress.text() == "3 of 7 answered"
+
+
+def u_undoes_traces_and_answers_in_their_order():
+    tab = _open()
+    areas = project.addMapLayer(QgsVectorLayer("Polygon?crs=EPSG:25832", "mine", "memory"))
+    iface.setActiveLayer(areas)
+
+    def take_region():
+        _whole_sheet()
+        click_map(*_at(450, 200))
+        _settle()
+
+    def after(key):
+        QTest.keyClick(canvas, key)
+        _settle()
+        return areas.featureCount(), tab.progress.value()
+
+    press(tab.tools.buttons["area"])
+    take_region()
+    assert tab.undo.isEnabled() and after("k") == (1, 1)
+    take_region()
+    assert [after("u") for _ in range(3)] == [(1, 1), (1, 0), (0, 0)] and not tab.undo.isEnabled()
+
+    after("k")
+    take_region()
+    areas.commitChanges()
+    assert after("u") == (1, 1) and message().startswith("Nothing was undone")
+    assert after("u") == (1, 0)
+
+
+def no_button_moves_when_a_message_appears():
+    def places():
+        pause(0.05)
+        status = dock().context.status
+        shown = [
+            b for b in dock().findChildren(QAbstractButton) if b.isVisible() and not status.isAncestorOf(b)
+        ]
+        return {button: (button.mapTo(dock(), QPoint()), button.size()) for button in shown}
+
+    tab = _open()
+    before = places()
+    _key("k")
+    assert all(places()[button] == before[button] for button in [*tab.tools.buttons.values(), tab.undo])
+    for place in range(dock().tabs.count()):
+        dock().tabs.setCurrentIndex(place)
+        _settle()
+        dock().context.status.clear()
+        before = places()
+        dock().context.status.say("A long message. " * 40)
+        moved = [b.text() or b.toolTip() for b, where in places().items() if where != before[b]]
+        assert not moved, (dock().tabs.tabText(place), moved)
+    look("long-message")
 
 
 def map_tools_mend_what_was_not_asked():

@@ -129,7 +129,7 @@ def a_run_with_questions_offers_the_review():
     dock().recognize.advanced.set_values({"questions": 1})
     assert recognize()["ambiguities"].featureCount() == 1
     look("questions")
-    press(dock().context.status.next)
+    press(dock().context.status.offers[0])
     wait(lambda: dock().review.card)
     assert dock().review.isVisible() and dock().review.card["strip"] and not message()
     look("review-long-text")

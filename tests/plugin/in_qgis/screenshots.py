@@ -26,5 +26,5 @@ def take():
     _save("dock.png")
     dock().recognize.advanced.set_values({"questions": 8})
     recognize()
-    press(dock().context.status.next)
+    press(dock().context.status.offers[0])
     _save("review.png")

@@ -1,4 +1,4 @@
-"""The result under review: requests about it, its coordinates, and its layers in the project."""
+"""The result that a tab works on: requests about it, its coordinates, and its layers in the project."""
 
 from __future__ import annotations
 
@@ -16,9 +16,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ... import results
-from ...messages import Failure, tr
-from ..context import Context
+from .. import results
+from ..messages import Failure, tr
+from .context import Context
 
 CLICK = 7  # screen px within which a click hits
 
@@ -48,8 +48,6 @@ class OpenResult(QObject):
         self.context = context
         self.path: Path | None = None
         self.pending = 0  # requests on their way
-        self.kind: str | None = None  # of the questions that are listed
-        self.skipped: list[int] = []
 
     def layers(self) -> dict[str, QgsVectorLayer]:
         found = results.layers_of(QgsProject.instance(), self.path) if self.path else []
@@ -106,7 +104,13 @@ class OpenResult(QObject):
             on_failure=self.context.status.fail,
         )
 
-    def change(self, name: str, arguments: dict[str, Any], then: Callable[[Reply], None]) -> None:
+    def change(
+        self,
+        name: str,
+        arguments: dict[str, Any],
+        then: Callable[[Reply], None],
+        always: Callable[[], None] | None = None,
+    ) -> None:
         """A step that the engine writes to the file. QGIS's own edits go first: one writer at a time."""
 
         def show(reply: Reply) -> None:
@@ -116,17 +120,12 @@ class OpenResult(QObject):
 
         self.crs()
         results.save_edits(QgsProject.instance(), self.path)
-        self.ask(name, {"kind": self.kind, "skipped": self.skipped, **arguments}, show)
+        self.ask(name, arguments, show, always)
 
     def _reload(self, names: list[str]) -> None:
-        layers, project = self.layers(), QgsProject.instance()
-        for name in names:
-            if name in layers:
-                layers[name].reload()
-                layers[name].triggerRepaint()
-        group, order = results.group_of(project, self.path), list(results.titles())
-        new = [name for name in names if name not in layers]  # it was empty, and so not loaded
-        for layer in results.open_layers(self.path, self.crs(), new) if new and group is not None else []:
-            above = order[: order.index(layer.customProperty(results.LAYER))]
-            project.addMapLayer(layer, False)
-            group.insertLayer(sum(name in self.layers() for name in above), layer).setExpanded(False)
+        for layer in results.layers_of(QgsProject.instance(), self.path):
+            if layer.customProperty(results.LAYER) in names:
+                layer.reload()
+                layer.triggerRepaint()
+        # A layer that was empty is not loaded yet.
+        results.add_missing(QgsProject.instance(), self.path, self.crs(), names, self.path.stem)
