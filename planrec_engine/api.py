@@ -62,10 +62,12 @@ def export(
     local_origin: bool = False,
     underlay: AnyPath | None = None,
     mark_questions: bool = False,
+    dxf_unit: str = "auto",
 ) -> None:
     """Write a GeoPackage, with its edits, as .dxf, .svg, .geojson, .shp or a .zip of Shapefiles.
 
     `underlay` names the scan to show behind a DXF or an SVG.
+    `dxf_unit` is "m", "mm", "ft", "us-ft" or another of those that `--dxf-unit` takes.
     """
     from planrec_engine.export.dxf.options import DxfOptions
     from planrec_engine.runtime.job import export_to_file
@@ -78,6 +80,7 @@ def export(
         overwrite=overwrite,
         dxf_options=DxfOptions(
             version=dxf_version,
+            unit=dxf_unit,
             local_origin=local_origin,
             underlay=bool(underlay),
             mark_questions=mark_questions,

@@ -25,6 +25,7 @@ REQUESTS = {
     "recognize": "runs",
     "preview": "runs",
     "export": "runs",
+    "placed_copy": "placed_copy",
     "inks": "inks",
     "ink_at": "inks",
     "library": "symbols",

@@ -164,7 +164,7 @@ def advanced() -> list[Option]:
             tr("Printed scale"),
             Kind.TEXT,
             tr("For a plain scan: the scale printed on the sheet. With the resolution it gives real units."),
-            hint=tr("As in 1:100"),
+            hint=tr("As in 1:100 or 1 in = 100 ft"),
         ),
         Option(
             "dpi",
@@ -192,6 +192,18 @@ def advanced() -> list[Option]:
 
 def dxf() -> list[Option]:
     versions = {"R2013": tr("R2013 (current CAD)"), "R12": tr("R12 (old CAD, cutters)")}
+    units = {
+        "auto": tr("Automatic"),
+        "m": tr("Metres"),
+        "cm": tr("Centimetres"),
+        "mm": tr("Millimetres"),
+        "km": tr("Kilometres"),
+        "in": tr("Inches"),
+        "ft": tr("Feet"),
+        "us-ft": tr("US survey feet"),
+        "yd": tr("Yards"),
+        "map": tr("The map's coordinates"),
+    }
     return [
         Option(
             "version",
@@ -200,6 +212,14 @@ def dxf() -> list[Option]:
             tr("R12 holds neither hatch patterns nor an underlay."),
             default="R2013",
             choices=versions,
+        ),
+        Option(
+            "unit",
+            tr("Unit"),
+            Kind.CHOICE,
+            tr("By default the CRS's own. Degrees and Web Mercator become UTM, so that lengths are true."),
+            default="auto",
+            choices=units,
         ),
         Option(
             "local_origin",
@@ -230,6 +250,7 @@ def without_flags(message: str) -> str:
     names = {option.key: f"“{option.label}”" for option in [profile(), *advanced(), *dxf()]}
     names.update(
         crs=tr("the layer's CRS"),
+        dxf_unit=names["unit"],
         area=f"“{tr('Area')}”",
         only=f"“{tr('Find')}”",
         symbols=f"“{tr('Symbols')}”",

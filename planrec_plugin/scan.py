@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import os
 import re
@@ -20,6 +21,7 @@ from qgis.core import (
 
 from .messages import Failure, tr
 
+SIDECAR_BYTES = 1_000_000  # that are searched for what a sidecar holds
 EDGE_POINTS = 16  # added to each side of an outline, which another CRS bends
 
 
@@ -38,9 +40,39 @@ def is_plain(layer: QgsRasterLayer) -> bool:
     return layer.extent() == QgsRectangle(0, -layer.height(), layer.width(), 0)
 
 
+def _beside(path: Path, *endings: str) -> Path | None:
+    names = (
+        path.with_name(path.stem + spelling) for ending in endings for spelling in (ending, ending.upper())
+    )
+    return next((name for name in names if name != path and os.path.isfile(name)), None)
+
+
+def _holds(path: Path | None, words: bytes) -> bool:
+    if path is None:
+        return False
+    with contextlib.suppress(OSError), open(path, "rb") as file:
+        return words in file.read(SIDECAR_BYTES).replace(b"\0", b"")  # it may be UTF-16
+    return False
+
+
+def ozi_file(path: Path) -> Path | None:
+    """The OziExplorer calibration beside an image. QGIS reads one only if it is opened itself."""
+    found = _beside(path, ".map", f"{path.suffix}.map")
+    return found if _holds(found, b"OziExplorer") else None
+
+
+def may_be_misplaced(path: Path) -> bool:
+    """Whether it is placed by means that QGIS reads only in part."""
+    links = _holds(_beside(path, f"{path.suffix}.aux.xml"), b"SourceGCPs")
+    return links or path.suffix.lower() in (".kmz", ".kml", ".map")
+
+
 def describe(layer: QgsRasterLayer, options: dict[str, Any]) -> dict[str, Any]:
     """The arguments `scan` and `options` of a request."""
     path, page = scan_file(layer)
+    if is_plain(layer) and not options.get("gcps") and (calibration := ozi_file(path)):
+        message = tr("{0} places this scan, but QGIS shows it unplaced. Add {0} as the scan instead.")
+        raise Failure(message.format(calibration.name))
     options = {"page": page, **options}
     crs = layer.crs()
     # QGIS may give a plain scan any CRS. Ignore it if it is geographic, or if the user gave a scale.

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from planrec_engine.common.options import PROFILES, STAGES, Options
-from planrec_engine.export.dxf.options import DxfOptions
+from planrec_engine.export.dxf.options import DXF_UNITS, DxfOptions
 from planrec_engine.recognize.symbols import METHODS
 from planrec_engine.runtime.validation import make_options
 
@@ -48,6 +48,7 @@ def with_flags(
 def dxf_flags(
     *,
     dxf_version: Annotated[str, flag(DXF, "VERSION", "R2013 (the default) or R12.")] = "R2013",
+    dxf_unit: Annotated[str, flag(DXF, "UNIT", f"One of {', '.join(DXF_UNITS)}.")] = "auto",
     local_origin: Annotated[
         bool, flag(DXF, SWITCH, "Shift the drawing to near (0, 0).", "--local-origin")
     ] = False,
@@ -58,6 +59,7 @@ def dxf_flags(
 ) -> DxfOptions:
     return DxfOptions(
         version=dxf_version.upper(),
+        unit=dxf_unit,
         local_origin=local_origin,
         mark_questions=mark_questions,
         underlay=underlay,
@@ -94,7 +96,9 @@ def recognition_flags(
     page: Annotated[int | None, flag(PLACE, "N", "The page of a PDF or TIFF, from 1.")] = None,
     crs: Annotated[str | None, flag(PLACE, "CODE", "The scan's CRS, as in EPSG:25832.")] = None,
     gcps: Annotated[str | None, flag(PLACE, "F.points", "Control points from QGIS's Georeferencer.")] = None,
-    scale: Annotated[str | None, flag(PLACE, "1:N", "A plain scan's scale. All output is in metres.")] = None,
+    scale: Annotated[
+        str | None, flag(PLACE, "1:N", "A plain scan's scale, or as in '1 in = 100 ft'.")
+    ] = None,
     dpi: Annotated[
         float | None, flag(PLACE, "N", "The resolution, if the file's is wrong or absent.")
     ] = None,

@@ -12,20 +12,31 @@ from pyproj import CRS
 from planrec_engine.common.atomic_files import replacing
 from planrec_engine.common.report import Report
 from planrec_engine.document.geopackage import Package
-from planrec_engine.document.schema import Layer, moved
+from planrec_engine.document.schema import Layer, Points, moved
 from planrec_engine.export.shared.plain_tables import plain_layers
-from planrec_engine.export.shared.reproject import mended, reprojection
-from planrec_engine.export.shared.visible import standing
+from planrec_engine.export.shared.reproject import made_valid, reprojection
+from planrec_engine.export.shared.visible import not_rejected
 
 WGS84 = "OGC:CRS84"
 
 
 def write_geojson(package: Package, target: Path, names: Collection[str], report: Report) -> None:
+    """Write the layers `names` to one file: in WGS 84 if the result has a CRS, and else as they are."""
     layers = plain_layers(package, names)
     if package.crs and not CRS(package.crs).is_engineering:
         move, _ = reprojection(package.source, package.crs, WGS84)
-        layers = [standing(moved(layer, move, Affine.identity())) for layer in layers]
-        layers = [replace(each, geometry=shapely.orient_polygons(mended(each.geometry))) for each in layers]
+        middle = move(package.source.corners.mean(axis=0, keepdims=True))[0, 0]
+
+        def unbroken(points: Points) -> Points:
+            """Longitudes run on past 180, or a line across it would circle the globe."""
+            degrees = move(points)
+            degrees[:, 0] -= 360 * ((degrees[:, 0] - middle) / 360).round()
+            return degrees
+
+        layers = [not_rejected(moved(layer, unbroken, Affine.identity())) for layer in layers]
+        layers = [
+            replace(each, geometry=shapely.orient_polygons(made_valid(each.geometry))) for each in layers
+        ]
         report.note("The GeoJSON is in longitude and latitude (WGS 84). Lengths keep the GeoPackage's unit.")
     else:
         report.warn(

@@ -40,6 +40,7 @@ class Mark(NamedTuple):
 
 
 def write_preview(package: Package, scan: Scan, target: Path) -> None:
+    """Draw `package` over `scan`, which it was found on, with a legend, as the PNG `target`."""
     scan = overview(scan) if is_large(scan.shape) else scan
     zoom = float(np.clip(max(scan.shape), *SIDES)) / max(scan.shape)
     size = max(round(scan.shape[1] * zoom), 1), max(round(scan.shape[0] * zoom), 1)

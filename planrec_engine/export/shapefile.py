@@ -26,7 +26,10 @@ def shapefile_paths(target: Path, names: Collection[str]) -> dict[str, Path]:
 
 
 def write_shapefiles(package: Package, target: Path, names: Collection[str], report: Report) -> list[Path]:
-    """Returns the files to open. An empty layer gets none, unless it is the only one."""
+    """Write the layers `names` beside the .shp `target`, or into it if it is a .zip.
+
+    Returns the files to open. An empty layer gets none, unless it is the only one.
+    """
     paths, layers = shapefile_paths(target, names), plain_layers(package, names)
     layers = [layer for layer in layers if len(layer)] or layers[:1]
 

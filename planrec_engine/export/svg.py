@@ -17,10 +17,10 @@ from planrec_engine.common.atomic_files import replacing
 from planrec_engine.document.geopackage import Package
 from planrec_engine.document.schema import Layer, Points, mover
 from planrec_engine.export.shared.arcs import sweep_of
-from planrec_engine.export.shared.backdrop import backdrop
-from planrec_engine.export.shared.claims import represented
 from planrec_engine.export.shared.dashes import dash_pattern
+from planrec_engine.export.shared.ownership import represented
 from planrec_engine.export.shared.typeset import typeset
+from planrec_engine.export.shared.underlay import underlay_pixels
 from planrec_engine.export.shared.visible import Shown, shown
 from planrec_engine.scan.scan import Scan
 
@@ -50,6 +50,7 @@ LOOKS = {
 
 
 def write_svg(package: Package, target: Path, layers: Collection[str], scan: Scan | None) -> None:
+    """Write the named layers to `target`, with `scan` embedded behind them if it is given."""
     to_pixels = ~package.source.affine
     view = shown(package, mover(to_pixels), Affine.scale(1, -1) @ to_pixels)
     (width, height), dpi = package.source.size, package.source.dpi
@@ -77,7 +78,7 @@ def _group(name: str, look: str) -> str:
 
 
 def _image(scan: Scan) -> str:
-    whole, (width, height) = backdrop(scan)
+    whole, (width, height) = underlay_pixels(scan)
     side = min(max(whole.shape[:2]), BACKDROP_SIDE)
     while True:
         size = [max(round(length * side / max(width, height)), 1) for length in (width, height)]

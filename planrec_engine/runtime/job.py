@@ -150,7 +150,7 @@ def export_to_file(
     `scan_path` is shown behind an SVG, and behind a DXF whose options ask for an underlay.
     """
     from planrec_engine.document.geopackage import read_geopackage
-    from planrec_engine.export.shared.visible import standing
+    from planrec_engine.export.shared.visible import not_rejected
 
     geopackage, output = Path(geopackage), Path(output)
     suffix, names = output.suffix.lower(), _chosen_layers(layers)
@@ -166,7 +166,7 @@ def export_to_file(
     package = read_geopackage(geopackage)
     report.stage(f"Writing the {EXPORTS[suffix]}", 0.3)
     files = _export(package, output, names, dxf_options, scan_path, report)
-    counts = {name: len(standing(package.layers[name])) for name in names}
+    counts = {name: len(not_rejected(package.layers[name])) for name in names}
     return Summary(
         counts=counts, profile=package.profile, crs=package.crs, files=[str(path) for path in files]
     )

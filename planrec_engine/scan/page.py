@@ -12,8 +12,11 @@ from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.report import Report
 
 UNPLACED = Affine(1, 0, 0, 0, -1, 0)  # where QGIS shows a raster that has no georeferencing
+OVERHANG = 0.1  # of the sheet, by which a control point may lie outside it
 
 Pixels = NDArray[np.uint8]
+Points = NDArray[np.float64]  # a row for each
+Warp = Callable[[Points], Points]
 Picture = tuple[Pixels, NDArray[np.bool_] | None]  # the pixels, and which of them are valid
 
 
@@ -44,7 +47,10 @@ class Georeference:
     """What one file says of a page's place. Any part may be missing."""
 
     transform: Affine | None = None  # from stored pixels to the map
-    points: NDArray[np.float64] | None = None  # control points: column, row, x, y
+    warp: Warp | None = None  # from pixels as `transform` has them to stored ones, if they differ
+    points: Points | None = None  # control points: column, row, x, y
+    affine_only: bool = False  # whether the points take an affine fit, however many they are
+    corrects: bool = False  # whether it was made on top of another georeference, which it replaces
     crs: str | None = None  # WKT
 
     @property
@@ -57,13 +63,20 @@ class Page:
     size: tuple[int, int]  # stored columns and rows
     read: Callable[[Window], Picture]
     dpi: tuple[float, float] | None = None
+    tiff_resolution: tuple[float, float] | None = None  # px to the inch or centimetre, as a TIFF states it
+    driver: str = ""  # GDAL's name for the format
     orientation: int = 1  # as EXIF counts them
     georeference: Georeference = field(default_factory=Georeference)
     unplaced: Affine = UNPLACED
 
 
-def apply(transform: Affine, points: NDArray[np.float64]) -> NDArray[np.float64]:
+def apply(transform: Affine, points: Points) -> Points:
     return points @ np.array([transform[:2], transform[3:5]]).T + (transform.c, transform.f)
+
+
+def on_sheet(pixels: Points, size: tuple[int, int]) -> bool:
+    """Whether all these control points lie on a sheet of `size`, or just beside it."""
+    return bool(np.abs(pixels / size - 0.5).max() <= 0.5 + OVERHANG)
 
 
 def choose_page(name: str, count: int, wanted: int | None, report: Report) -> int:

@@ -4,6 +4,7 @@ import codecs
 import math
 import re
 from pathlib import Path
+from xml.etree import ElementTree  # nosec B405
 
 from planrec_engine.common.errors import PlanrecError
 
@@ -25,6 +26,11 @@ def read_text(path: Path) -> str:
         raise PlanrecError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
     if len(data) > MAX_BYTES:
         raise PlanrecError(f"{path} is too large to be georeferencing. Check that it is the right file.")
+    return decode(data)
+
+
+def decode(data: bytes) -> str:
+    """By its byte-order mark, or else as UTF-16, UTF-8 or Windows-1252, whichever it can be."""
     encoding = next((name for mark, name in MARKS.items() if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:2].count(0) == 1:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
@@ -33,6 +39,22 @@ def read_text(path: Path) -> str:
     except UnicodeDecodeError:
         text = data.decode("cp1252", "replace")  # only names can be beyond ASCII
     return re.sub("[\ufeff\u200b\x1a]", "", text)
+
+
+def parse_xml(text: str) -> ElementTree.Element:
+    """The root, with no namespace in any tag. Raises ValueError, also for a DOCTYPE."""
+    if "<!DOCTYPE" in text:
+        raise ValueError("It could define entities.")
+    # The text is decoded already, and writers often forget to declare a prefix such as gx.
+    text = re.sub(r"^\s*<\?xml[^>]*>", "", text)
+    text = re.sub(r"(</?)[\w.-]+:", r"\1", text)
+    try:
+        root = ElementTree.fromstring(text.strip())  # nosec B314: without a DOCTYPE, no entities
+    except ElementTree.ParseError as error:
+        raise ValueError(str(error)) from error
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root
 
 
 def number(text: str) -> float | None:

@@ -1,8 +1,5 @@
 """Reading a scan from a file."""
 
-import os
-import re
-from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,15 +11,13 @@ from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
 from planrec_engine.scan.area import area_in_pixels, masked
-from planrec_engine.scan.formats.images import DRIVERS, open_image
+from planrec_engine.scan.formats.detect import open_page
 from planrec_engine.scan.georeference.placement import Placement, place
-from planrec_engine.scan.page import Page, Window, apply
+from planrec_engine.scan.page import Window, apply
 from planrec_engine.scan.scan import Scan
 from planrec_engine.scan.spool import is_large, spool
 
 MAX_PIXELS = 1_500_000_000  # an A0 sheet at 600 dpi has 560 million
-HEAD = 1024  # bytes within which a PDF must begin
-FORMATS = "TIFF, PNG, JPEG, JPEG 2000, WebP, GIF, BMP or PDF"
 
 
 class Turn(NamedTuple):
@@ -58,8 +53,13 @@ EXIF_TURNS = {
 
 
 def read_scan(path: Path, options: Options, report: Report) -> Scan:
-    """The scan at `path`, upright and placed on the map. Of `options.area`, only its window is read."""
-    with _open(path, options.page, report) as stored:
+    """Read a scan, upright and placed on the map.
+
+    `path` is an image, a PDF, a KMZ or KML overlay, or an OziExplorer .map. Of `options`, those for page,
+    place and scale count, and with `area` only the window around it is read. A large sheet's pixels stay
+    on disk. Doubts about the place go to `report`; a file that cannot be used raises PlanrecError.
+    """
+    with open_page(path, options.page, report) as stored:
         placement = place(stored, path, options, report)
         page, turn = placement.page, _turn(placement)
         size, to_stored = turn.size(page.size), turn.to_stored(page.size)
@@ -91,26 +91,3 @@ def _turn(placement: Placement) -> Turn:
     turn = EXIF_TURNS.get(placement.page.orientation, Turn())
     mirrored = (placement.transform @ turn.to_stored(placement.page.size)).determinant > 0
     return turn._replace(flip=not turn.flip) if placement.georeferenced and mirrored else turn
-
-
-def _open(path: Path, page: int | None, report: Report) -> AbstractContextManager[Page]:
-    """By what the file holds, whatever it is called."""
-    if os.path.isdir(path):
-        raise PlanrecError(f"{path} is a folder. Name one scan in it.")
-    if not os.path.isfile(path):
-        raise PlanrecError(f"There is no file {path}. Check the path; a scan must be a local file.")
-    try:
-        with open(path, "rb") as file:
-            head = file.read(HEAD)
-    except OSError as error:
-        raise PlanrecError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
-    if not head:
-        raise PlanrecError(f"{path} is empty. Copy or scan it again.")
-    for signature, driver in DRIVERS.items():
-        if re.match(signature, head, re.DOTALL):
-            return open_image(path, driver, page, report)
-    if b"%PDF-" in head:
-        from planrec_engine.scan.formats.pdf import open_pdf
-
-        return open_pdf(path, page, report)
-    raise PlanrecError(f"{path} is not an image that planrec reads. Save it as {FORMATS}.")

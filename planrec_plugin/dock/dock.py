@@ -22,6 +22,7 @@ from ..messages import Failure, tr
 from . import widgets
 from .context import Context
 from .inks.tab import InksTab
+from .open_scan import open_scan
 from .recognize.tab import RecognizeTab
 from .results.tab import ResultsTab
 from .review.tab import ReviewTab
@@ -111,12 +112,14 @@ class Dock(QgsDockWidget):
             self.tabs.currentChanged.connect(lambda: footer.setVisible(self.tabs.currentWidget() is tab))
 
     def add_scan(self, path: Path) -> None:
-        options = QgsRasterLayer.LayerOptions()
-        options.skipCrsValidation = True
-        layer = QgsRasterLayer(str(path), path.stem, "gdal", options)
+        open_scan(self.context, path, self._show_scan)
+
+    def _show_scan(self, layer: QgsRasterLayer) -> None:
         with self.context.reporting():
             if not layer.isValid():
-                raise Failure(tr("QGIS cannot open {0}. Is it an image or a PDF?").format(path.name))
+                raise Failure(
+                    tr("QGIS cannot open {0}. Is it an image or a PDF?").format(Path(layer.source()).name)
+                )
             # By QGIS's default, thin lines break up when zoomed out, and are blocks when zoomed in.
             layer.resampleFilter().setZoomedInResampler(QgsCubicRasterResampler())
             layer.resampleFilter().setZoomedOutResampler(QgsBilinearRasterResampler())
@@ -172,7 +175,9 @@ class Dock(QgsDockWidget):
         self.menu.addAction(tr("Show the log"), lambda: self.context.iface.openMessageLog())
 
     def _ask_scan(self) -> None:
-        kinds = QgsProviderRegistry.instance().fileRasterFilters()
+        kinds = (
+            QgsProviderRegistry.instance().fileRasterFilters() + ";;KMZ, KML, OziExplorer (*.kmz *.kml *.map)"
+        )
         path, _ = QFileDialog.getOpenFileName(self, tr("Add a scan"), "", kinds)
         if path:
             self.add_scan(Path(path))

@@ -14,8 +14,8 @@ from planrec_engine.document.geopackage import write_geopackage
 from planrec_engine.export.dxf.coordinates import choose_frame
 from planrec_engine.export.dxf.drawing import Drawing
 from planrec_engine.export.dxf.options import DxfOptions
-from planrec_engine.export.shared.chains import chains
-from planrec_engine.recognize.floorplan.model import Wall
+from planrec_engine.export.shared.polylines import chains
+from planrec_engine.recognize.floorplan.model import Room, Wall
 from planrec_engine.recognize.lines.model import Fill, Stroke
 from planrec_engine.recognize.regions.find import Region
 from planrec_engine.recognize.text.model import Text
@@ -141,9 +141,10 @@ def test_ink_is_hidden_only_behind_a_reading_that_is_drawn(export):
     ("place", "unit", "length"),
     [
         ({}, 6, 25),
-        ({"crs": "EPSG:2263", "transform": Affine(2, 0, 980_000, 0, -2, 200_000)}, 2, 200),
+        ({"crs": "EPSG:2263", "transform": Affine(2, 0, 980_000, 0, -2, 200_000)}, 21, 200),
+        ({"crs": "EPSG:2222", "transform": Affine(2, 0, 700_000, 0, -2, 900_000)}, 2, 200),
         ({"crs": "EPSG:4326", "transform": Affine(1e-5, 0, 9, 0, -1e-5, 0)}, 6, 111.275),
-        ({"crs": "EPSG:2314", "transform": Affine(1, 0, 0, 0, -1, 0)}, 2, 100),
+        ({"crs": "EPSG:2314", "transform": Affine(1, 0, 0, 0, -1, 0)}, 6, 30.48),  # Clarke's foot
         ({"crs": "EPSG:30200", "transform": Affine(1, 0, 0, 0, -1, 0)}, 6, 20.117),
         ({"crs": None, "transform": Affine.scale(1, -1)}, 0, 100),
         ({"crs": None, "transform": Affine.scale(1, -1), "metres_per_pixel": 0.02}, 6, 2),
@@ -156,6 +157,38 @@ def test_units(export, place, unit, length):
     assert document.units == unit
     assert (line.dxf.end - line.dxf.start).x == pytest.approx(length, rel=1e-4)
     assert ("EPSG:32732" in str(report.warnings)) == (place.get("crs") == "EPSG:4326")
+
+
+@pytest.mark.parametrize(
+    ("unit", "code", "length"),
+    [("mm", 4, 25_000), ("Feet", 2, 82.021), ("us-ft", 21, 82.0208), ("in", 1, 984.252)],
+)
+def test_a_chosen_unit(export, unit, code, length):
+    document, _, _ = export(package(lines=[segment((0, 0), (100, 0)), round_stroke(50, 50, 10)]), unit=unit)
+    (line,), (circle,) = (document.modelspace().query(kind) for kind in ("LINE", "CIRCLE"))
+    assert (document.units, document.header["$MEASUREMENT"]) == (code, unit == "mm")
+    assert [line.dxf.start.x / 20_000, circle.dxf.radius * 10] == pytest.approx([length] * 2, rel=1e-6)
+
+
+def test_a_unit_needs_a_scale(export):
+    plain = package(lines=[segment((0, 0), (100, 0))], crs=None, transform=Affine.scale(1, -1))
+    document, report, _ = export(plain, unit="mm")
+    assert document.units == 0
+    assert "not in millimeters" in report.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("pixel", "unit", "length"), [(1, "auto", 64.4), (1, "map", 100), (10_000, "auto", 1_000_000)]
+)
+def test_web_mercator(export, pixel, unit, length):
+    """A plan gets true lengths. A continent has no CRS that would give them."""
+    place = {"crs": "EPSG:3857", "transform": Affine(pixel, 0, 1_000_000, 0, -pixel, 6_446_000)}
+    room = Room(geometry=box(0, 50, 100, 150), name=None, area=100**2)
+    document, report, _ = export(package(lines=[segment((0, 0), (100, 0))], rooms=[room], **place), unit=unit)
+    (line,), (label,) = (document.modelspace().query(kind) for kind in ("LINE", "TEXT"))
+    assert line.dxf.end.distance(line.dxf.start) == pytest.approx(length, rel=2e-3)
+    assert "EPSG:3857 makes lengths" in report.warnings[0]
+    assert pixel > 1 or float(label.dxf.text.split()[0]) == pytest.approx(64.4**2, rel=5e-3)
 
 
 @pytest.mark.parametrize(("status", "layer"), [("auto", "TRACED-WALL"), ("rejected", "FILLS")])

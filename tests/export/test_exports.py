@@ -12,6 +12,7 @@ import geopandas
 import numpy as np
 import pytest
 import shapely
+from affine import Affine
 from PIL import Image
 from shapely import LineString, Point, box
 
@@ -207,3 +208,12 @@ def test_a_large_scan_is_reduced_and_stays_in_place(result, tmp_path, monkeypatc
     (image,) = ezdxf.readfile(tmp_path / "a.dxf").modelspace().query("IMAGE")
     assert Image.open(tmp_path / "a.scan.png").size == (300, 200)
     assert (image.dxf.insert, image.dxf.u_pixel) == (UTM @ (0, 400), (0.5, 0))
+
+
+def test_geojson_runs_on_across_180_degrees(tmp_path):
+    line = Stroke(geometry=LineString([(0, 0), (600, 0)]), kind="segment", width=3)
+    result = package(lines=[line], crs="EPSG:32760", transform=Affine(100, 0, 790_000, 0, -100, 8_200_000))
+    write_geopackage(result, tmp_path / "a.gpkg")
+    planrec_engine.export(tmp_path / "a.gpkg", tmp_path / "a.geojson")
+    west, _, east, _ = geopandas.read_file(tmp_path / "a.geojson").total_bounds
+    assert east - west == pytest.approx(0.56, abs=0.01)

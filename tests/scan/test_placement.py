@@ -73,8 +73,8 @@ def test_the_crs_comes_from_a_prj_unless_one_is_given(png):
     png.with_suffix(".pgw").write_text(WORLD)
     png.with_suffix(".prj").write_text(CRS(25832).to_wkt("WKT1_ESRI"))
     assert CRS(read(png)[0].crs).to_epsg() == 25832
-    scan, _ = read(png, crs="2263")
-    assert scan.metres_per_pixel == pytest.approx(0.25 * 0.3048006)
+    scan, _ = read(png, crs="2222")
+    assert scan.metres_per_pixel == pytest.approx(0.25 * 0.3048)
     with pytest.raises(PlanrecError, match="degrees"):
         read(png, crs="EPSG:4326")
 

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 import shapely
-from ezdxf import colors, const
-from ezdxf.document import Drawing as Document
+from ezdxf import colors, const, document
 from ezdxf.entities import DXFGraphic, Hatch
 from shapely.geometry.base import BaseGeometry
 
@@ -31,8 +30,8 @@ class Drawing:
 
     def __init__(self, package: Package, frame: Frame, version: str, report: Report) -> None:
         self.r12 = version == "R12"
-        self.document = Document.new(version)
-        self.document.header["$INSUNITS"] = int(frame.unit)
+        self.document = document.Drawing.new(version)
+        self.document.header["$INSUNITS"] = int(frame.unit.code) if frame.unit else 0
         self.modelspace = self.document.modelspace()
         self.frame, self.report, self.profile = frame, report, package.profile
         self.ink = INK  # the colour of layers that have none of their own

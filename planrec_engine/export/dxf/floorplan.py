@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 import shapely
-from ezdxf.enums import InsertUnits, TextEntityAlignment
+from ezdxf.enums import TextEntityAlignment
 from shapely.geometry.base import BaseGeometry
 
+from planrec_engine.export.dxf.coordinates import UNITS
 from planrec_engine.export.dxf.drawing import Drawing
 from planrec_engine.export.shared.typeset import CAPITAL_WIDTH
 from planrec_engine.recognize.floorplan.rooms.names import AREA
@@ -58,9 +59,13 @@ def _room(drawing: Drawing, room: dict[str, Any], height: float, texts: list[dic
     lettered = " ".join(str(text.get("text") or "") for text in texts)
     name = str(room.get("name") or "").strip()[:255]
     labels = [] if set(name.split()) <= set(lettered.split()) else [name]
-    area = room.get("area") or math.nan
-    if drawing.frame.unit == InsertUnits.Meters and math.isfinite(area) and not AREA.search(lettered):
-        labels.append(f"{area:.1f} m2" if drawing.r12 else f"{area:.1f} m²")
+    area, unit = (
+        (room.get("area") or math.nan) * (drawing.frame.square_metres or math.nan),
+        drawing.frame.unit,
+    )
+    if unit and math.isfinite(area) and not AREA.search(lettered):
+        figure = f"{area / UNITS['ft'].metres ** 2:.0f} ft" if unit.imperial else f"{area:.1f} m"
+        labels.append(figure + ("2" if drawing.r12 else "²"))
     if not labels:
         return
     size = (CAPITAL_WIDTH * height * max(map(len, labels)), LEADING * height * len(labels))

@@ -11,9 +11,9 @@ from planrec_engine.document.schema import Points
 from planrec_engine.export.dxf.drawing import Attributes, Drawing
 from planrec_engine.export.dxf.pens import Pens
 from planrec_engine.export.shared.arcs import ARC_END, ON_CURVE, sweep_of
-from planrec_engine.export.shared.chains import Link, chains
-from planrec_engine.export.shared.claims import OWNERS, represented, walled
 from planrec_engine.export.shared.dashes import BROKEN
+from planrec_engine.export.shared.ownership import OWNERS, represented, under_walls
+from planrec_engine.export.shared.polylines import Link, chains
 
 LIKE_WIDTH = 1.5  # the greatest ratio of widths within one polyline
 PATTERN_THROUGH_VERTICES = 128  # a polyline's flag
@@ -36,7 +36,7 @@ def draw(drawing: Drawing) -> None:
     inks = {ink for name in ("lines", "fills") for ink in drawing.layers[name].values("ink", "")} - {""}
     suffixes = {ink: f"-{ink.upper()}" for ink in inks} if len(inks) > 1 else {}
     # A fill of no ink is a tint, which lies under everything.
-    fills = zip(drawing.features("fills"), walled(drawing.shown), strict=True)
+    fills = zip(drawing.features("fills"), under_walls(drawing.shown), strict=True)
     for fill, is_wall in sorted(fills, key=lambda pair: pair[0]["ink"] is not None):
         if is_wall:
             layer = drawing.layer("TRACED-WALL", color=GREY, off=True)

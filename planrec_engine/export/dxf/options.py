@@ -1,10 +1,23 @@
 """What a user can set for a DXF."""
 
+import re
 from dataclasses import dataclass
 
 from planrec_engine.common.errors import PlanrecError
 
 DXF_VERSIONS = ("R2013", "R12")
+# With auto a drawing has its CRS's unit and true lengths; with map, the GeoPackage's very coordinates.
+DXF_UNITS = ("auto", "m", "cm", "mm", "km", "in", "ft", "us-ft", "yd", "map")
+UNIT_NAMES = {
+    r"met(re|er)s?": "m",
+    r"centimet(re|er)s?": "cm",
+    r"millimet(re|er)s?": "mm",
+    r"kilomet(re|er)s?": "km",
+    r"inch(es)?": "in",
+    r"foot|feet": "ft",
+    r"(us\W?|(us\W?)?survey\W?)(ft|foot|feet)|ftus": "us-ft",
+    r"yards?": "yd",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,8 +26,14 @@ class DxfOptions:
     local_origin: bool = False  # shift the drawing to near (0, 0)
     underlay: bool = False  # show the scan behind the drawing
     mark_questions: bool = False  # outline the open questions on a layer of their own
+    unit: str = "auto"  # one of DXF_UNITS, or its name in full
 
     def __post_init__(self) -> None:
+        said = str(self.unit).strip().lower()
+        unit = next((unit for name, unit in UNIT_NAMES.items() if re.fullmatch(name, said)), said)
+        if unit not in DXF_UNITS:
+            raise PlanrecError(f"There is no DXF unit {self.unit!r}. Choose from {', '.join(DXF_UNITS)}.")
+        object.__setattr__(self, "unit", unit)
         if self.version not in DXF_VERSIONS:
             raise PlanrecError(f"There is no DXF version {self.version!r} here. Choose R2013 or R12.")
         if self.underlay and self.version == "R12":

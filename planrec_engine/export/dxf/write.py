@@ -6,19 +6,13 @@ from pathlib import Path
 import numpy as np
 import shapely
 from ezdxf import zoom
-from ezdxf.enums import InsertUnits
 from PIL import Image
 
 from planrec_engine.common.atomic_files import replacing
 from planrec_engine.common.report import Report
 from planrec_engine.document.geopackage import Package
 from planrec_engine.document.schema import Points
-from planrec_engine.export.dxf import floorplan as dxf_floorplan
-from planrec_engine.export.dxf import lines as dxf_lines
-from planrec_engine.export.dxf import questions as dxf_questions
-from planrec_engine.export.dxf import symbols as dxf_symbols
-from planrec_engine.export.dxf import text as dxf_text
-from planrec_engine.export.dxf import textures as dxf_textures
+from planrec_engine.export.dxf import floorplan, lines, questions, symbols, text, textures
 from planrec_engine.export.dxf.coordinates import choose_frame, with_local_origin
 from planrec_engine.export.dxf.drawing import Drawing
 from planrec_engine.export.dxf.options import DxfOptions
@@ -36,22 +30,26 @@ def write_dxf(
     report: Report,
     underlay: tuple[Scan, Path] | None = None,
 ) -> None:
-    """`underlay` is the scan, and the path beside the DXF at which to save it."""
-    frame = choose_frame(package.crs, package.source, report)
+    """Write the features of `package` that are not rejected to the DXF `target`, whole or not at all.
+
+    `underlay` is the scan, and the path beside the DXF at which to save it. A change of CRS or unit is
+    told to `report`.
+    """
+    frame = choose_frame(package.crs, package.source, report, options.unit)
     if options.local_origin:
         frame = with_local_origin(frame, package.source, report)
     drawing = Drawing(package, frame, options.version, report)
     corners = frame.move(package.source.corners)
     if underlay:
-        from planrec_engine.export.shared.backdrop import backdrop
+        from planrec_engine.export.shared.underlay import underlay_pixels
 
-        pixels, covered = backdrop(underlay[0])
+        pixels, covered = underlay_pixels(underlay[0])
         place = frame.move(replace(package.source, size=covered).corners)
         _add_underlay(drawing, place, (pixels.shape[1], pixels.shape[0]), underlay[1].name)
-    for topic in (dxf_lines, dxf_textures, dxf_floorplan, dxf_symbols, dxf_text):  # from the bottom up
+    for topic in (lines, textures, floorplan, symbols, text):  # from the bottom up
         topic.draw(drawing)
     if options.mark_questions:
-        dxf_questions.draw(drawing)
+        questions.draw(drawing)
     _set_header(drawing)
     _set_view(drawing, corners, whole_sheet=underlay is not None)
     with replacing(target) as draft:
@@ -77,10 +75,10 @@ def _add_underlay(drawing: Drawing, corners: Points, size: tuple[int, int], name
 def _set_header(drawing: Drawing) -> None:
     header, frame = drawing.document.header, drawing.frame
     if drawing.r12:
-        if frame.unit != InsertUnits.Unitless:
-            drawing.report.note(f"An R12 DXF cannot state its unit. Import it as {frame.unit.name.lower()}.")
+        if frame.unit:
+            drawing.report.note(f"An R12 DXF cannot state its unit. Import it as {frame.unit.name}.")
         return
-    header["$MEASUREMENT"] = int(frame.unit not in (InsertUnits.Feet, InsertUnits.Yards))
+    header["$MEASUREMENT"] = int(not (frame.unit and frame.unit.imperial))
     header["$LWDISPLAY"] = 1
     header["$PSLTSCALE"] = 0  # dashes have their measured length in paper space too
     if frame.crs:
@@ -91,9 +89,9 @@ def _set_header(drawing: Drawing) -> None:
 
 def _set_view(drawing: Drawing, sheet: Points, *, whole_sheet: bool) -> None:
     boxes = [shapely.bounds(layer.geometry).reshape(-1, 2) for layer in drawing.layers.values()]
-    symbols = drawing.layers["symbols"]
-    reach = np.hypot(symbols.values("width", 0.0), symbols.values("height", 0.0))[:, None] / 2
-    centres = shapely.bounds(symbols.geometry)[:, :2]
+    inserts = drawing.layers["symbols"]
+    reach = np.hypot(inserts.values("width", 0.0), inserts.values("height", 0.0))[:, None] / 2
+    centres = shapely.bounds(inserts.geometry)[:, :2]
     points = np.concatenate([*boxes, centres - reach, centres + reach])
     if whole_sheet or not len(points):
         points = np.concatenate([points, sheet])

@@ -8,7 +8,7 @@ import shapely
 from planrec_engine.common.features import Measure
 from planrec_engine.document.geopackage import Package
 from planrec_engine.document.schema import Layer, schema
-from planrec_engine.export.shared.visible import standing
+from planrec_engine.export.shared.visible import not_rejected
 
 INTERNAL = ("block", "traits", "readings")  # long texts that only planrec reads
 
@@ -20,6 +20,6 @@ def plain_layers(package: Package, names: Collection[str]) -> list[Layer]:
         if name in names:
             hidden = {c.name for c in schema()[name] if c.measure is Measure.SHAPE or c.name in INTERNAL}
             columns = {key: values for key, values in layer.columns.items() if key not in hidden}
-            layer = standing(replace(layer, columns=columns))
+            layer = not_rejected(replace(layer, columns=columns))
             layers.append(replace(layer, geometry=shapely.orient_polygons(layer.geometry)))
     return layers

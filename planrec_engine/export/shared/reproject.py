@@ -34,7 +34,7 @@ def reprojection(source: Source, old: str, new: str) -> tuple[Callable[[Points],
     return move, Affine(a, b, 0, d, e, 0)
 
 
-def mended(geometry: NDArray[np.object_]) -> NDArray[np.object_]:
+def made_valid(geometry: NDArray[np.object_]) -> NDArray[np.object_]:
     """Reprojection moves a vertex off the edge that it touched, which can make a polygon invalid."""
     geometry = geometry.copy()
     broken = (shapely.get_dimensions(geometry) == 2) & ~shapely.is_valid(geometry)

@@ -34,7 +34,7 @@ def only(package: Package, names: Collection[str]) -> Package:
     return replace(package, layers=layers)
 
 
-def standing(layer: Layer) -> Layer:
+def not_rejected(layer: Layer) -> Layer:
     """The features that have a geometry and are not rejected."""
     return _located(layer.where(~_rejected(layer)))
 

@@ -24,7 +24,7 @@ from planrec_engine.document.geopackage import (
 )
 from planrec_engine.document.schema import DTYPES, Layer, moved, schema
 from planrec_engine.document.source import Source
-from planrec_engine.export.shared.reproject import mended, reprojection
+from planrec_engine.export.shared.reproject import made_valid, reprojection
 from planrec_engine.runtime.batch.sheets import Sheet
 from planrec_engine.scan.crs import crs_name
 
@@ -87,7 +87,7 @@ def _in_crs(package: Package, crs: str | None) -> Package:
     move, linear = reprojection(source, package.crs, crs)
     factor = _area_unit(package.crs) / _area_unit(crs)
     layers = {name: moved(layer, move, linear, factor) for name, layer in package.layers.items()}
-    layers = {name: replace(layer, geometry=mended(layer.geometry)) for name, layer in layers.items()}
+    layers = {name: replace(layer, geometry=made_valid(layer.geometry)) for name, layer in layers.items()}
     (x, y), steps = move(np.array([source.affine @ (0, 0)]))[0], linear @ source.affine
     placed = replace(source, transform=(steps.a, steps.b, x, steps.d, steps.e, y))
     return replace(package, layers=layers, crs=crs, source=placed)

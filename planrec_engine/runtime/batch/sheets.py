@@ -10,8 +10,8 @@ from pathlib import Path, PurePath
 
 from planrec_engine.common.errors import PlanrecError
 
-ENDINGS = (".tif", ".tiff", ".png", ".jpg", ".jpeg", ".jp2", ".j2k", ".webp", ".gif", ".bmp", ".pdf")
-OWN_PICTURES = (".preview.png", ".thumb.jpg", ".scan.png")
+ENDINGS = (".tif", ".tiff", ".png", ".jpg", ".jpeg", ".jp2", ".j2k", ".webp", ".gif", ".bmp", ".pdf", ".kmz")
+OWN_PICTURES = (".preview.png", ".thumb.jpg", ".scan.png", ".placed.tif")
 RESERVED = re.compile(r"merged|.*\.page\d+")  # names that the batch gives to other results
 
 

@@ -11,10 +11,10 @@ from planrec_engine.common.errors import OUT_OF_MEMORY, PlanrecError, ran_out_of
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
 from planrec_engine.export.dxf.options import DxfOptions
-from planrec_engine.runtime.batch.pages import count_pages
 from planrec_engine.runtime.batch.sheets import Sheet
 from planrec_engine.runtime.job import recognize_to_files, underlay_path
 from planrec_engine.scan.crs import crs_name
+from planrec_engine.scan.formats.detect import count_pages
 from planrec_engine.scan.georeference.sidecars import find_points
 
 THUMBNAIL = (560, 420)  # px at most

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.io import DatasetReader
-from rasterio.windows import Window as RasterWindow
 
 from planrec_engine.scan.formats.transparency import lay_on_paper
 from planrec_engine.scan.page import Picture, Pixels, Window
@@ -64,7 +63,7 @@ def _read(dataset: DatasetReader, bands: list[int], window: Window) -> NDArray[A
     """As (rows, columns, bands), with no copy."""
     kind = dataset.dtypes[bands[0] - 1]
     values = np.empty((window.height, window.width, len(bands)), "float32" if "complex" in kind else kind)
-    dataset.read(bands, window=RasterWindow(*window), out=values.transpose(2, 0, 1))
+    dataset.read(bands, window=window.slices, out=values.transpose(2, 0, 1))
     return values
 
 
@@ -79,7 +78,7 @@ def _opacity(dataset: DatasetReader, values: NDArray[Any], window: Window) -> tu
             np.uint8
         ), False
     if dataset.mask_flag_enums[0] == [MaskFlags.per_dataset]:
-        return dataset.read_masks(1, window=RasterWindow(*window)), False
+        return dataset.read_masks(1, window=window.slices), False
     clear = ~np.isfinite(values).all(axis=2) if values.dtype.kind == "f" else None
     # PNG and GIF name a transparent colour, which GDAL reports as nodata.
     shared = dataset.nodata == 0 and dataset.driver not in ("PNG", "GIF")

@@ -2,6 +2,7 @@
 
 import importlib
 import logging
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -44,20 +45,33 @@ PER_INCH = {"2": 1.0, "3": 2.54}  # by TIFF's code for the unit of resolution
 logging.getLogger("PIL").addHandler(logging.NullHandler())  # it remarks on files that only GDAL can read
 
 
+def driver_for(head: bytes) -> str | None:
+    """The GDAL driver for a file that begins with these bytes."""
+    return next((driver for mark, driver in DRIVERS.items() if re.match(mark, head, re.DOTALL)), None)
+
+
 @contextmanager
 def open_image(path: Path, driver: str, wanted: int | None, report: Report) -> Iterator[Page]:
+    """The page `wanted`, counted from 1, or the first. Its pixels can be read while the context lasts."""
     name = str(path.resolve())
+    with confined_gdal(path):
+        with rasterio.open(name, driver=driver) as first:
+            count = max(len(first.subdatasets), 1) if driver == "GTiff" else 1
+            index = choose_page(path.name, count, wanted, report)
+            if index == 0:
+                yield _page(first, path, index)
+                return
+        with rasterio.open(f"GTIFF_DIR:{index + 1}:{name}", driver=driver) as later:
+            yield _page(later, path, index)
+
+
+@contextmanager
+def confined_gdal(path: Path) -> Iterator[None]:
+    """GDAL with no sight of sidecars, and with its failures put as a PlanrecError about `path`."""
     try:
         with rasterio.Env(**GDAL_SETTINGS), warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            with rasterio.open(name, driver=driver) as first:
-                count = max(len(first.subdatasets), 1) if driver == "GTiff" else 1
-                index = choose_page(path.name, count, wanted, report)
-                if index == 0:
-                    yield _page(first, path, index)
-                    return
-            with rasterio.open(f"GTIFF_DIR:{index + 1}:{name}", driver=driver) as later:
-                yield _page(later, path, index)
+            yield
     except (RasterioError, CRSError, CPLE_BaseError) as error:
         raise PlanrecError(f"{path} is damaged or cut short. Copy or scan it again.") from error
     except UnicodeError as error:
@@ -68,15 +82,17 @@ def open_image(path: Path, driver: str, wanted: int | None, report: Report) -> I
 
 def _page(dataset: DatasetReader, path: Path, index: int) -> Page:
     dpi, orientation = _header(path, dataset.driver, index)
-    tags = dataset.tags()
+    tags, stated = dataset.tags(), None
     if dataset.driver in ("GTiff", "JP2OpenJPEG"):
         per_inch = PER_INCH.get(tags.get("TIFFTAG_RESOLUTIONUNIT", "2")[:1], 0)
-        x, y = (float(tags.get(f"TIFFTAG_{axis}RESOLUTION", 0)) * per_inch for axis in "XY")
-        dpi = x, y
+        x, y = (float(tags.get(f"TIFFTAG_{axis}RESOLUTION", 0)) for axis in "XY")
+        dpi, stated = (x * per_inch, y * per_inch), (x, y) if per_inch and x > 0 and y > 0 else None
     return Page(
         size=(dataset.width, dataset.height),
         read=partial(read_picture, dataset),
         dpi=dpi if all(1 < value < np.inf for value in dpi) else None,
+        tiff_resolution=stated,
+        driver=dataset.driver,
         orientation=orientation,
         georeference=_georeference(dataset),
     )

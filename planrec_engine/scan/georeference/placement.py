@@ -1,4 +1,4 @@
-"""Choosing among the things that can place a page, and what scale it has."""
+"""Where a page lies on the map, and what scale it has."""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,20 +10,25 @@ from affine import Affine
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
-from planrec_engine.scan.crs import in_degrees, metres_per_pixel, parse_crs
-from planrec_engine.scan.georeference import sidecars
-from planrec_engine.scan.georeference.gcp_fit import Fit, fit_points
-from planrec_engine.scan.georeference.gcp_transforms import Points
+from planrec_engine.scan.crs import (
+    TRUE_TO_SCALE,
+    describe_scale,
+    in_degrees,
+    metres_per_pixel,
+    parse_crs,
+    scale_error,
+    scale_factors,
+)
+from planrec_engine.scan.georeference.gcp_fit import Fit, across_antimeridian, fit_like_gdal, fit_points
 from planrec_engine.scan.georeference.points_file import read_points_file
-from planrec_engine.scan.georeference.warp import squared, unbent
-from planrec_engine.scan.page import UNPLACED, Georeference, Page, Window, apply
-from planrec_engine.scan.scale import scale_denominator
+from planrec_engine.scan.georeference.precedence import own_georeference
+from planrec_engine.scan.georeference.warp import rectified, squared
+from planrec_engine.scan.page import Georeference, Page, Points, Window, apply, on_sheet
+from planrec_engine.scan.scale import INCH, scale_denominator
 
-METRES_PER_INCH = 0.0254
 SCREEN_DPI = 97  # programs write 72 or 96 when they know nothing
 OBLONG = (1.02, 4.5)  # the ratios of two resolutions, such as a fax's, at which pixels are made square
 MAX_COORDINATE = 1e12  # map units; beyond it a double cannot tell pixels apart
-OVERHANG = 0.1  # of the sheet, by which a control point may lie outside it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,20 +43,28 @@ class Placement:
 
 
 def place(page: Page, path: Path, options: Options, report: Report) -> Placement:
-    own, origin = _own_georeference(page, path, options, report)
-    fit = _fit(own, origin, page, Report() if options.gcps else report) if own.places else None
-    shown = fit.transform if fit else page.unplaced
+    """Place a page by `options.gcps`, by its own georeferencing, or else by a scale.
+
+    The result's page is resampled as it is read if the fit is curved or the pixels are oblong.
+    """
+    own, origin = own_georeference(page, path, options, report)
     crs = parse_crs(options.crs, "--crs") if options.crs else own.crs
+    fit = (
+        _fit(replace(own, crs=crs), origin, page, Report() if options.gcps else report)
+        if own.places
+        else None
+    )
+    shown = fit.transform if fit else page.unplaced
     if options.gcps:
         given, stated = read_points_file(Path(options.gcps), with_crs=not options.crs)
-        given = _in_pixels(given, Path(options.gcps), page, shown)
-        fit, crs = _fit(given, Path(options.gcps).name, page, report, stated), given.crs or crs
+        given, crs = _in_pixels(given, Path(options.gcps), page, shown), given.crs or crs
+        fit = _fit(replace(given, crs=crs), Path(options.gcps).name, page, report, stated)
     if fit is None:
         return _plain(page, path, crs, options, report)
 
     back = Affine.identity()
-    if fit.bend:
-        page, back = unbent(page, fit.bend)
+    if fit.warp:
+        page, back = rectified(page, fit.warp)
     transform = fit.transform @ back
     if options.scale or options.pixel_size:
         report.warn("The scan is georeferenced, so the scale that was given is not used.")
@@ -62,6 +75,10 @@ def place(page: Page, path: Path, options: Options, report: Report) -> Placement
         if options.crs:
             raise PlanrecError(problem)
         report.warn(problem)
+    elif (
+        scale_error(scales := scale_factors(crs, apply(transform, np.array([page.size]) / 2))) > TRUE_TO_SCALE
+    ):
+        report.warn(f"{describe_scale(crs, scales)}. The GeoPackage's lengths and areas are the CRS's.")
     return Placement(
         page=page,
         transform=transform,
@@ -73,54 +90,20 @@ def place(page: Page, path: Path, options: Options, report: Report) -> Placement
     )
 
 
-def _own_georeference(page: Page, path: Path, options: Options, report: Report) -> tuple[Georeference, str]:
-    """In GDAL's order, and so in QGIS's: the .aux.xml, the file itself, the world file."""
-    sidecars.refuse_strays(path)
-    found = [(page.georeference, path.name)]
-    if aux := sidecars.beside(path, f"{path.suffix}.aux.xml"):
-        found.insert(0, (sidecars.read_aux_xml(aux), aux.name))
-    crs = next((each.crs for each, _ in found if each.crs), None)
-    chosen, origin = next((each for each in found if each[0].places), found[-1])
-    if world_file := sidecars.find_world_file(path):
-        try:
-            world = sidecars.read_world_file(world_file) @ ~UNPLACED @ page.unplaced
-        except PlanrecError as error:
-            if not (chosen.places or options.gcps):
-                raise
-            report.warn(str(error))
-        else:
-            if not chosen.places:
-                chosen, origin = Georeference(transform=world), world_file.name
-            elif not (chosen.transform and _agree(chosen.transform, world, page.size)):
-                report.warn(
-                    f"{world_file.name} is not used, because {origin} places the scan. QGIS does the same."
-                )
-    if chosen.places and not (crs or options.crs) and (prj := sidecars.beside(path, ".prj")):
-        crs = sidecars.read_prj(prj)
-    if not (chosen.places or options.gcps):
-        if points := sidecars.find_points(path):
-            report.note(f"To place the scan by the control points beside it, add --gcps {points}.")
-        elif unread := sidecars.find_unread(path):
-            report.warn(
-                f"No georeferencing was read from {unread.name}. If it has any, save a GeoTIFF from QGIS."
-            )
-    return replace(chosen, crs=crs), origin
-
-
-def _agree(a: Affine, b: Affine, size: tuple[int, int]) -> bool:
-    corners = Window(0, 0, *size).corners
-    with np.errstate(all="ignore"):
-        return bool(np.abs(apply(a, corners) - apply(b, corners)).max() < math.sqrt(abs(a.determinant)) / 2)
-
-
 def _fit(
     georeference: Georeference, origin: str, page: Page, report: Report, stated: Points | None = None
 ) -> Fit:
+    """`stated` are the residuals in a .points file. Points without them are the scan's own."""
+    points = georeference.points
     with np.errstate(all="ignore"):
         if georeference.transform is not None:
-            fit = Fit(georeference.transform)
-        elif georeference.points is not None and np.abs(georeference.points).max() < MAX_COORDINATE:
-            fit = fit_points(georeference.points, origin, report, stated)
+            fit = Fit(georeference.transform, georeference.warp)
+        elif points is not None and np.abs(points).max() < MAX_COORDINATE:
+            points = across_antimeridian(points) if in_degrees(georeference.crs) else points
+            if stated is None:
+                fit = fit_like_gdal(points, page.size, origin, report, affine_only=georeference.affine_only)
+            else:
+                fit = fit_points(points, origin, report, stated)
         else:
             fit = Fit(Affine.scale(0))
         reach = np.abs(apply(fit.transform, Window(0, 0, *page.size).corners)).max()
@@ -134,7 +117,7 @@ def _in_pixels(given: Georeference, path: Path, page: Page, shown: Affine) -> Ge
     # QGIS's versions differ on a scan that is already placed, and other programs count rows downward.
     for to_pixels in (~shown, ~page.unplaced, Affine.identity()):
         pixels = apply(to_pixels, points[:, :2])
-        if np.abs(pixels / page.size - 0.5).max() <= 0.5 + OVERHANG:
+        if on_sheet(pixels, page.size):
             return replace(given, points=np.column_stack([pixels, points[:, 2:]]))
     raise PlanrecError(f"Some points in {path} lie outside the scan. Check that they were set on this one.")
 
@@ -161,9 +144,12 @@ def _plain(page: Page, path: Path, crs: str | None, options: Options, report: Re
             report.warn(
                 f"The file states {dpi:.0f} dpi, which is seldom a scan's. If it is wrong, give --dpi."
             )
-        size = scale_denominator(options.scale) * METRES_PER_INCH / (dpi or 1)
+        denominator = scale_denominator(options.scale)
+        size = denominator * INCH / (dpi or 1)
         transform = Affine.scale(size, -size)
-        report.note(f"At {dpi:.0f} dpi a pixel is {size:.4g} m. The output is in metres.")
+        report.note(
+            f"At 1:{denominator:.10g} and {dpi:.0f} dpi a pixel is {size:.4g} m. The output is in metres."
+        )
     if size is not None and not 1 / MAX_COORDINATE < size < MAX_COORDINATE:
         raise PlanrecError(f"A pixel of {size:.3g} m cannot be right. Check the scale and the resolution.")
     if crs and (size or in_degrees(crs)):

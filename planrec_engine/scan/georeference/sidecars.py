@@ -1,20 +1,17 @@
-"""The files beside a scan that place it: a world file, a .prj and GDAL's .aux.xml."""
+"""Finding the files beside a scan that place it, and reading the two simplest: world file and .prj."""
 
 import os
 import re
 from pathlib import Path
-from xml.etree import ElementTree  # nosec B405
 
-import numpy as np
 from affine import Affine
 
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.scan.crs import parse_crs
-from planrec_engine.scan.page import Georeference
 from planrec_engine.scan.plaintext import number, read_text
 
 USUAL_SUFFIX = {".jpeg": ".jpg", ".tiff": ".tif", ".j2k": ".jp2"}
-UNREAD = (".tab", ".map", ".aux")  # of MapInfo, OziExplorer and ERDAS
+UNREAD = (".tab", ".map", ".aux")  # of MapInfo, of other programs than OziExplorer, and of ERDAS
 
 
 def beside(scan: Path, *suffixes: str) -> Path | None:
@@ -37,13 +34,22 @@ def find_points(scan: Path) -> Path | None:
     return beside(scan, f"{scan.suffix}.points", ".points")
 
 
+def find_aux_xml(scan: Path) -> Path | None:
+    return beside(scan, f"{scan.suffix}.aux.xml")
+
+
+def find_map_file(scan: Path) -> Path | None:
+    return beside(scan, ".map", f"{scan.suffix}.map")
+
+
 def placing_files(scan: Path) -> list[Path]:
     """Every file beside the scan that may have a say in its place."""
     found = (
         find_world_file(scan),
         find_points(scan),
         beside(scan, ".prj"),
-        beside(scan, f"{scan.suffix}.aux.xml"),
+        find_aux_xml(scan),
+        find_map_file(scan),
     )
     return [path for path in found if path]
 
@@ -65,7 +71,7 @@ def refuse_strays(scan: Path) -> None:
 
 def find_unread(scan: Path) -> Path | None:
     """A file that may place a scan for which nothing was found. Most .aux.xml hold only statistics."""
-    aux = beside(scan, f"{scan.suffix}.aux.xml")
+    aux = find_aux_xml(scan)
     return aux if aux and "GeodataXform" in read_text(aux) else beside(scan, *UNREAD, f"{scan.suffix}.aux")
 
 
@@ -89,37 +95,3 @@ def read_world_file(path: Path) -> Affine:
 
 def read_prj(path: Path) -> str:
     return parse_crs(read_text(path), str(path))
-
-
-def read_aux_xml(path: Path) -> Georeference:
-    """GDAL is not allowed to read this file, because it can name others."""
-    text = read_text(path).strip()
-    try:
-        if "<!DOCTYPE" in text:
-            raise ValueError("entities")
-        root = ElementTree.fromstring(text or "<PAMDataset/>")  # nosec B314: without a DOCTYPE, no entities
-        terms = root.findtext("GeoTransform")
-        transform = Affine.from_gdal(*map(float, terms.split(","))) if terms else None
-        points = [[float(p.attrib[key]) for key in ("Pixel", "Line", "X", "Y")] for p in root.iter("GCP")]
-        points = points or _esri_points(root)
-    except (ElementTree.ParseError, ValueError, TypeError, KeyError) as error:
-        raise PlanrecError(f"{path} is damaged, and it may place the scan. Correct or remove it.") from error
-    listed = root.find("GCPList")
-    crs = root.findtext("SRS") or (listed.get("Projection") if listed is not None else None)
-    crs = crs or root.findtext(".//GeodataXform/SpatialReference/WKT")
-    return Georeference(
-        transform=None if transform is None or transform.is_identity else transform,
-        points=np.array(points) if points else None,
-        crs=parse_crs(crs, str(path)) if crs else None,
-    )
-
-
-def _esri_points(root: ElementTree.Element) -> list[list[float]]:
-    """ArcGIS's control points, if in pixels, which it counts from the first one's centre with y up."""
-    source, target = (
-        np.array([float(item.text or "") for item in root.iterfind(f".//{name}/Double")]).reshape(-1, 2)
-        for name in ("SourceGCPs", "TargetGCPs")
-    )
-    if not len(source) or source[:, 1].max() > 0.5:
-        return []
-    return np.column_stack([source * (1, -1) + 0.5, target]).tolist()

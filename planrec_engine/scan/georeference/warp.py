@@ -1,17 +1,15 @@
 """Pages that are resampled as they are read: bent sheets, and pixels that are not square."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import cv2
 import numpy as np
 from affine import Affine
-from numpy.typing import NDArray
 
 from planrec_engine.scan.formats.transparency import median_colour
-from planrec_engine.scan.page import Page, Picture, Window
+from planrec_engine.scan.page import Page, Picture, Points, Warp, Window
 
 TILE = 1024  # px; keeps the coordinate maps small, and OpenCV remaps nothing over 32767 px
 KERNEL = 3  # px that cubic interpolation looks around
@@ -19,24 +17,21 @@ MESH = 8  # px between nodes
 MARGINS = 40  # that are tried, and points along each edge to try them on
 MAX_GROWTH = 0.5  # of the sheet's longer side, at each edge
 
-Points = NDArray[np.float64]
-Lookup = Callable[[Points], Points]
 
-
-def unbent(page: Page, bend: Lookup) -> tuple[Page, Affine]:
-    """The page without its bend, and the affine part of the way back to the stored pixels."""
+def rectified(page: Page, warp: Warp) -> tuple[Page, Affine]:
+    """The page without its warp, and the affine part of the way back to the stored pixels."""
     most = math.ceil(MAX_GROWTH * max(page.size))
     margins = np.geomspace(1, most, MARGINS).round().astype(int).tolist()
-    margin = KERNEL + next((margin for margin in margins if _holds(page, bend, margin)), most)
+    margin = KERNEL + next((margin for margin in margins if _holds(page, warp, margin)), most)
     size = page.size[0] + 2 * margin, page.size[1] + 2 * margin
-    read = partial(_resample, page, lambda points: bend(points - margin))
+    read = partial(_resample, page, lambda points: warp(points - margin))
     return replace(page, size=size, read=read), Affine.translation(-margin, -margin)
 
 
-def _holds(page: Page, bend: Lookup, margin: int) -> bool:
+def _holds(page: Page, warp: Warp, margin: int) -> bool:
     """Whether the edge of the page, grown by `margin`, lies clear of all the stored pixels."""
     corners = Window(-margin, -margin, page.size[0] + 2 * margin, page.size[1] + 2 * margin).corners
-    edge = bend(np.linspace(corners, np.roll(corners, 1, axis=0), MARGINS).reshape(-1, 2))
+    edge = warp(np.linspace(corners, np.roll(corners, 1, axis=0), MARGINS).reshape(-1, 2))
     return not ((edge > 0) & (edge < page.size)).all(axis=1).any()
 
 
@@ -54,8 +49,8 @@ def _samples(window: Window, step: int) -> Points:
     return np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2)
 
 
-def _looked_up(lookup: Lookup, tile: Window, window: Window) -> Points:
-    """Where each pixel of the tile comes from. A bend is smooth, so it is worked out at nodes only."""
+def _source_points(lookup: Warp, tile: Window, window: Window) -> Points:
+    """Where each pixel of the tile comes from. A warp is smooth, so it is worked out at nodes only."""
     columns = window.left + tile.left + MESH * (np.arange(tile.width // MESH + 3) - 0.5)
     rows = window.top + tile.top + MESH * (np.arange(tile.height // MESH + 3) - 0.5)
     nodes = np.stack(np.meshgrid(columns, rows), axis=-1)
@@ -64,7 +59,7 @@ def _looked_up(lookup: Lookup, tile: Window, window: Window) -> Points:
     return between[MESH : MESH + tile.height, MESH : MESH + tile.width].reshape(-1, 2)
 
 
-def _resample(page: Page, lookup: Lookup, window: Window) -> Picture:
+def _resample(page: Page, lookup: Warp, window: Window) -> Picture:
     source = Window.around(lookup(_samples(window, step=32)), page.size, KERNEL)
     if not (source.width and source.height):
         return np.full((window.height, window.width), 255, np.uint8), None
@@ -76,7 +71,7 @@ def _resample(page: Page, lookup: Lookup, window: Window) -> Picture:
     for top in range(0, window.height, TILE):
         for left in range(0, window.width, TILE):
             tile = Window(left, top, min(TILE, window.width - left), min(TILE, window.height - top))
-            points = _looked_up(lookup, tile, window) - source[:2]
+            points = _source_points(lookup, tile, window) - source[:2]
             part = Window.around(points, source[2:], KERNEL)
             if part.width and part.height:
                 where = (points - part[:2] - 0.5).astype(np.float32).reshape(tile.height, tile.width, 2)

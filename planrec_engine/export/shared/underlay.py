@@ -6,7 +6,7 @@ from planrec_engine.scan.scan import Scan
 from planrec_engine.scan.spool import is_large
 
 
-def backdrop(scan: Scan) -> tuple[Pixels, tuple[int, int]]:
+def underlay_pixels(scan: Scan) -> tuple[Pixels, tuple[int, int]]:
     """Its pixels, reduced if it is large, and how many of the scan's columns and rows they cover."""
     shown = overview(scan) if is_large(scan.shape) else scan
     factor = round((~scan.transform @ shown.transform).a)

@@ -36,7 +36,7 @@ def represented(drawing: Shown, parts: Iterable[str]) -> NDArray[np.bool_]:
     return shown
 
 
-def walled(drawing: Shown) -> NDArray[np.bool_]:
+def under_walls(drawing: Shown) -> NDArray[np.bool_]:
     """For each fill, whether walls stand for it."""
     fills, walls = (drawing.layers[name].geometry for name in ("fills", "walls"))
     if not len(walls):
