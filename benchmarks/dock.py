@@ -1,7 +1,7 @@
 """What a user of the dock waits for on a warm engine: a preview, a boxed symbol's matches, and an answer.
 
 python benchmarks/dock.py [SCAN [LEFT TOP RIGHT BOTTOM]]      the box is in pixels, round one symbol
-python benchmarks/dock.py RESULT.gpkg                         answers only, on a copy
+python benchmarks/dock.py RESULT.gpkg                         answers and the table of text, on a copy
 """
 
 import json
@@ -26,6 +26,7 @@ from planrec_engine.serve import answer
 
 VIEW = (1000, 700)  # px; a map canvas at full resolution
 MOST_ANSWERS = 40
+ROWS = 15  # of the Text tab, in view at once
 
 
 def ask(request: str, **arguments: object) -> tuple[dict[str, Any], float, float]:
@@ -52,15 +53,35 @@ def time_answers(result: Path) -> None:
         step = {"ids": [card["id"]], "reading": card["options"][1]}
         state, _, cpu = ask("answer", source=str(result), kind=None, skipped=[], **step)
         times.append(1000 * cpu)
+    show_spread("An answer", times)
+
+
+def time_text(result: Path) -> None:
+    """The Text tab: its list, a screenful of crops, and corrections with the search for like ones."""
+    source = str(result)
+    table, _, cpu = ask("strings", source=source)
+    print(f"{'The list of text':<26}{1000 * cpu:.0f} ms of CPU, {len(table['strings'])} strings")
+    read = [string for string in table["strings"] if string["text"]]
+    screens = [[string["id"] for string in read[k : k + ROWS]] for k in range(0, len(read), ROWS)]
+    crops = [1000 * ask("string_crops", source=source, ids=ids)[2] for ids in screens[:MOST_ANSWERS]]
+    show_spread("A screenful of crops", crops[1:])  # the first reads the scan
+    steps = [[[string["id"], string["text"], f"0{string['text'][1:]}"]] for string in read[:MOST_ANSWERS]]
+    show_spread(
+        "A correction", [1000 * ask("correct_strings", source=source, corrections=s)[2] for s in steps]
+    )
+
+
+def show_spread(title: str, times: list[float]) -> None:
     if times:
         spread = f"median {statistics.median(times):.0f} ms of CPU, slowest {max(times):.0f} ms"
-        print(f"{'An answer':<26}{spread}, of {len(times)}")
+        print(f"{title:<26}{spread}, of {len(times)}")
 
 
 def main(folder: Path) -> None:
     path = Path(sys.argv[1]) if sys.argv[1:] else resource("samples", "cadastre.tif")
     if path.suffix == ".gpkg":
         time_answers(shutil.copyfile(path, folder / "result.gpkg"))
+        time_text(folder / "result.gpkg")
         return
     scan = read_scan(path, Options(), Report())
 
