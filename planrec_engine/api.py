@@ -3,6 +3,7 @@
 import operator
 import warnings
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -38,9 +39,12 @@ def recognize(
     checked, report = make_options(options), Report()
     if output:
         check_target(Path(output), ".gpkg", overwrite=overwrite)
-    _, package = recognize_scan(Path(path), checked, report, Path(output) if output else None)
-    if output:
-        package, _ = write_result(package, Path(output), report, Path(output))
+    with ExitStack() as until_written:
+        _, package = recognize_scan(
+            Path(path), checked, report, Path(output) if output else None, until_written
+        )
+        if output:
+            package, _ = write_result(package, Path(output), report, Path(output))
     _pass_on(report)
     return {
         name: geopandas.GeoDataFrame(

@@ -1,7 +1,8 @@
 """Files that are written whole or not at all."""
 
 import os
-import tempfile
+import secrets
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -66,10 +67,15 @@ def _flush(draft: Path) -> None:
 
 @contextmanager
 def _scratch(target: Path) -> Iterator[Path]:
+    # Not tempfile's. On Windows, a file made there stays closed to other users after it is moved out, and
+    # in a folder that cannot be written it tries names almost without end.
+    folder = target.parent / f"{SCRATCH}{secrets.token_hex(6)}"
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=SCRATCH, dir=target.parent) as folder:
-            yield Path(folder)
+        folder.mkdir(parents=True)
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
     except OSError as error:
         raise PlanrecError(
             f"Cannot write {target}: {error.strerror or error}. "

@@ -26,7 +26,7 @@ from planrec_engine.common.options import Options
 from planrec_engine.document.fingerprints import record_written
 from planrec_engine.document.schema import DTYPES, GEOMETRY_TYPES, Column, Layer, schema, stored_columns
 from planrec_engine.document.source import Source
-from planrec_engine.document.tables import is_self_contained, plain_tables, register
+from planrec_engine.document.tables import connect, is_out_of_reach, is_self_contained, plain_tables, register
 from planrec_engine.scan.crs import refuse_file_names
 from planrec_engine.scan.plaintext import number
 
@@ -42,6 +42,17 @@ STYLES = """CREATE TABLE IF NOT EXISTS layer_styles (
     f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
     useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30),
     update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ', 'now')))"""
+
+
+class Unreachable(PlanrecError):
+    """A file that is locked or cannot be opened, and so may hold anything."""
+
+    @classmethod
+    def of(cls, path: Path, cause: Exception) -> "Unreachable":
+        return cls(
+            f"Cannot read {path}: {cause}. It was left as it is. "
+            "Save your edits and close the program that has it open, or name another file."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -171,7 +182,7 @@ def _within_reach(path: Path) -> Iterator[Path]:
             shutil.move(path, folder)
         yield Path(folder, path.name)
         for part in Path(folder).iterdir():
-            shutil.move(part, path.with_name(part.name))
+            shutil.copyfile(part, path.with_name(part.name))  # a moved file would stay private on Windows
 
 
 def _write_metadata(database: sqlite3.Connection, package: Package) -> None:
@@ -213,7 +224,7 @@ def _read_metadata(path: Path) -> tuple[dict[str, Any], set[str]]:
         raise PlanrecError(f"{path} is not a file. Name a GeoPackage that `planrec recognize` wrote.")
     try:
         # Only a writer can roll back the journal of one that was killed. A read-only file still opens.
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=rw", uri=True)) as database:
+        with closing(connect(path)) as database:
             if not is_self_contained(database):
                 raise PlanrecError(f"{path} has a virtual table, which could read other files. Delete that.")
             for system in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
@@ -223,9 +234,10 @@ def _read_metadata(path: Path) -> tuple[dict[str, Any], set[str]]:
             metadata = {key: json.loads(value) for key, value in rows}
             version = int(metadata["format_version"])
     except (sqlite3.Error, KeyError, TypeError, ValueError) as error:
+        if isinstance(error, sqlite3.Error) and is_out_of_reach(error):
+            raise Unreachable.of(path, error) from error
         raise PlanrecError(
-            f"{path} is damaged, locked or not a GeoPackage of planrec's. "
-            "Name one that `planrec recognize` wrote."
+            f"{path} is damaged, or not a GeoPackage of planrec's. Name one that `planrec recognize` wrote."
         ) from error
     if version > FORMAT_VERSION:
         raise PlanrecError(

@@ -13,6 +13,7 @@ from affine import Affine
 from numpy.typing import NDArray
 
 from planrec_engine.common.features import Feature, Measure
+from planrec_engine.geometry.repair import repaired
 from planrec_engine.recognize.findings import Findings
 from planrec_engine.scan.crs import in_degrees
 from planrec_engine.scan.scan import Scan
@@ -111,7 +112,7 @@ def _mended(layer: Layer) -> Layer:
         return layer
     geometry = layer.geometry.copy()
     for k in np.flatnonzero(~shapely.is_valid(geometry)):
-        parts = shapely.get_parts(shapely.make_valid(geometry[k], method="structure", keep_collapsed=False))
+        parts = shapely.get_parts(repaired(geometry[k]))
         parts = parts[shapely.area(parts) > CRUMB * shapely.area(parts).sum()]
         if len(parts):
             geometry[k] = parts[0] if len(parts) == 1 else shapely.multipolygons(parts)

@@ -4,7 +4,7 @@ import re
 import sqlite3
 import struct
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,10 @@ ENVELOPES = (0, 32, 48, 48, 64, 0, 0, 0)  # bytes, by the code in a geometry's h
 WITH_ENVELOPE = 0b11  # the header's flags: little-endian, and a box in x and y
 SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE (?:"[^"]*"|\w+) USING rtree\s*\([\w\s,]*\)', re.IGNORECASE)
 PATIENCE = 10  # s to wait for another writer
+OUT_OF_REACH = {
+    getattr(sqlite3, f"SQLITE_{code}")
+    for code in ("BUSY", "LOCKED", "CANTOPEN", "IOERR", "PERM", "READONLY", "PROTOCOL")
+}
 
 Record = dict[str, Any]  # a row as SQLite holds it
 
@@ -40,10 +44,22 @@ def blob_of(geometry: shapely.Geometry, system: int) -> bytes:
     return header + shapely.to_wkb(geometry, output_dimension=2, byte_order=1, flavor="iso")
 
 
+def uri_of(path: PurePath) -> str:
+    """The URI by which SQLite opens an absolute path, and does not create it.
+
+    SQLite refuses a server's name as the URI's host, so on a Windows share it is part of the path.
+    """
+    return re.sub("^file://(?!/)", "file:////", path.as_uri()) + "?mode=rw"
+
+
+def is_out_of_reach(error: sqlite3.Error) -> bool:
+    """Whether the file could not be got at, which says nothing of what it holds."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF in OUT_OF_REACH
+
+
 def connect(path: Path) -> sqlite3.Connection:
     """A connection with no implicit transactions, which knows the functions that the spatial index calls."""
-    uri = f"{path.resolve().as_uri()}?mode=rw"
-    database = sqlite3.connect(uri, uri=True, timeout=PATIENCE, isolation_level=None)
+    database = sqlite3.connect(uri_of(path.resolve()), uri=True, timeout=PATIENCE, isolation_level=None)
 
     def bound(blob: Any, side: int) -> float:
         return float(shapely.bounds(geometries_of([blob]))[0, side])

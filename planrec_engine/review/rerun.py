@@ -4,7 +4,7 @@ import itertools
 import os
 import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,12 +16,18 @@ from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
 from planrec_engine.document import journal
 from planrec_engine.document.edits import DERIVED, Edit, find_edits, make_edits
-from planrec_engine.document.geopackage import Package, drop_journals, fill_geopackage, read_description
+from planrec_engine.document.geopackage import (
+    Package,
+    Unreachable,
+    drop_journals,
+    fill_geopackage,
+    read_description,
+)
 from planrec_engine.document.journal import Answer
 from planrec_engine.document.schema import mover, schema
 from planrec_engine.document.source import Source, digest_of
 from planrec_engine.document.store import Document, opened
-from planrec_engine.document.tables import connect
+from planrec_engine.document.tables import connect, is_out_of_reach
 from planrec_engine.review import answers, teaching
 
 
@@ -38,8 +44,11 @@ class Work:
 
 
 def _description(path: Path) -> Package | None:
+    """None for a file that is damaged or no result. One that cannot be got at is refused."""
     try:
         return read_description(path)
+    except Unreachable:
+        raise
     except PlanrecError:
         return None
 
@@ -83,52 +92,55 @@ def _work(document: Document) -> Work:
     return Work(journal.steps(document), find_edits(document), types)
 
 
-def _copy(source: Path, target: Path) -> None:
-    """With the commits that still sit in its write-ahead log."""
+def _take_over(earlier: Path, draft: Path) -> Work | None:
+    """Copy `earlier`, with the commits in its write-ahead log, and read its work. None if it is damaged."""
     try:
-        with closing(connect(source)) as old, closing(sqlite3.connect(target)) as new:
+        with closing(connect(earlier)) as old, closing(sqlite3.connect(draft)) as new:
+            old.execute("BEGIN")  # under a lock of its own, or the backup would wait for ever on another's
+            old.execute("SELECT 1 FROM sqlite_master")
             old.backup(new)
             new.execute("PRAGMA journal_mode = DELETE")
     except sqlite3.Error as error:
-        raise PlanrecError(
-            f"Cannot copy {source}: {error}. Check the disk, or name another output."
-        ) from error
+        if is_out_of_reach(error):
+            raise Unreachable.of(earlier, error) from error
+        return None
+    with suppress(PlanrecError), opened(draft) as document:
+        return _work(document)
+    return None
 
 
 def write_again(package: Package, target: Path, earlier: Path, report: Report) -> bool:
     """Write `package` to `target`, with the user's work in `earlier`. Returns whether none of that is lost.
 
-    If `earlier` is the target itself, work that cannot be taken over is kept under another name.
+    If `earlier` is the target itself, and holds work that cannot be read or taken over, it is kept under
+    another name. If it cannot be got at, nothing is written.
     """
     about = _description(earlier)
     with replacing(target) as draft:
-        work, onward = Work([], [], {}), None
-        if about is not None:
-            try:
-                _copy(earlier, draft)
-                with opened(draft) as document:
-                    work = _work(document)
-                onward = _onward(about, package) if work.edits is not None else None
-            except PlanrecError:
-                work = Work([], None, {})
+        work = _take_over(earlier, draft) if about else None
+        onward = _onward(about, package) if about and work is not None and work.edits is not None else None
         if onward is None:
-            if work and os.path.realpath(earlier) == os.path.realpath(target):
-                _set_aside(earlier, draft, report)
             draft.unlink(missing_ok=True)
         fill_geopackage(package, draft, target)
-        if onward is not None:
+        if work is not None and onward is not None:
             _redo(draft, work, onward, report)
+        elif os.path.realpath(earlier) == os.path.realpath(target):
+            if work:
+                _set_aside(earlier, f"The answers and edits in {earlier.name} do not fit this run.", report)
+            elif work is None and os.path.getsize(earlier):
+                _set_aside(earlier, f"{earlier.name} could not be read as a result of this planrec.", report)
         drop_journals(target)
-    return about is not None and (onward is not None or not work)
+    return work is not None and (onward is not None or not work)
 
 
-def _set_aside(earlier: Path, copy: Path, report: Report) -> None:
+def _set_aside(earlier: Path, reason: str, report: Report) -> None:
     names = (earlier.with_name(f"{earlier.stem}_earlier{k}{earlier.suffix}") for k in itertools.count(1))
     aside = next(name for name in names if not os.path.lexists(name))
-    shutil.copyfile(copy if copy.exists() else earlier, aside)
-    report.warn(
-        f"The answers and edits in {earlier.name} do not fit this run. They were kept as {aside.name}."
-    )
+    for log in ("", "-wal", "-journal"):
+        if os.path.exists(source := f"{earlier.resolve()}{log}"):
+            with replacing(Path(f"{aside}{log}")) as draft:
+                shutil.copyfile(source, draft)
+    report.warn(f"{reason} The file was kept as {aside.name}.")
 
 
 def _redo(path: Path, work: Work, onward: Affine, report: Report) -> None:

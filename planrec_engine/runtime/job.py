@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -59,10 +60,11 @@ def recognize_to_files(
         targets.append((underlay_path(dxf), ".png"))
     _check_targets(Path(scan_path), targets, overwrite)
     earlier, continues = earlier or output, False
-    scan, package = recognize_scan(Path(scan_path), options, report, earlier)
-    if output:
-        report.stage("Writing the GeoPackage", 0.93)
-        package, continues = write_result(package, output, report, earlier)
+    with ExitStack() as until_written:
+        scan, package = recognize_scan(Path(scan_path), options, report, earlier, until_written)
+        if output:
+            report.stage("Writing the GeoPackage", 0.93)
+            package, continues = write_result(package, output, report, earlier)
     if dxf:
         from planrec_engine.export.dxf.write import write_dxf
 
@@ -98,9 +100,12 @@ def write_result(
 
 
 def recognize_scan(
-    scan_path: Path, options: Options, report: Report, earlier: Path | None = None
+    scan_path: Path, options: Options, report: Report, earlier: Path | None, until_written: ExitStack
 ) -> tuple["Scan", "Package"]:
-    """A scan and what was found on it, in memory, with the lessons of an `earlier` result's review."""
+    """A scan and what was found on it, in memory, with the lessons of an `earlier` result's review.
+
+    A large sheet's finished tiles stay on disk, for a later run to resume, until `until_written` ends well.
+    """
     from planrec_engine.recognize.ink.measures import measure
     from planrec_engine.scan.read import read_scan
     from planrec_engine.scan.spool import is_large
@@ -118,9 +123,10 @@ def recognize_scan(
 
     run = partial(pipeline.run, measured=measured)
     if measured is None:
+        from planrec_engine.runtime.tiles.checkpoints import Checkpoints
         from planrec_engine.runtime.tiles.run import run_in_tiles
 
-        run = partial(run_in_tiles)
+        run = partial(run_in_tiles, checkpoints=until_written.enter_context(Checkpoints()))
     with telling_of_compilation(report):
         if earlier and os.path.isfile(earlier):
             from planrec_engine.review.rerun import with_lessons

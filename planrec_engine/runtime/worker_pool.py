@@ -80,7 +80,7 @@ class WorkerPool:
                     on_compiling()
         except (OSError, EOFError, ValueError, pickle.UnpicklingError) as error:
             self._end(process)
-            raise (TimeoutError if late.is_set() else WorkerDied) from error
+            raise (TimeoutError() if late.is_set() else WorkerDied("perhaps for lack of memory")) from error
         finally:
             if clock:
                 clock.cancel()
@@ -160,7 +160,9 @@ def _answer(work: Callable[[Report], object], report: Report) -> object:
     except PlanrecError as error:
         return error
     except Exception as error:  # not every exception pickles
-        return MemoryError() if ran_out_of_memory(error) else RuntimeError(traceback.format_exc())
+        fault = MemoryError() if ran_out_of_memory(error) else RuntimeError(repr(error))
+        fault.add_note(traceback.format_exc())
+        return fault
 
 
 def serve() -> None:

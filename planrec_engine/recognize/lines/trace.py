@@ -132,5 +132,6 @@ def trace(scan: Scan, ink: Ink, *, lettering: bool = False, sheet: Ink | None = 
     for traced in side_by_side(lambda plate: _trace_plate(*plate, sheet, lettering), ink.plates()):
         linework.strokes += traced.strokes
         linework.fills += traced.fills
-    _colour_fills(linework.fills, scan)
+    with contained("fill colours", "fills have their ink's colour"):
+        _colour_fills(linework.fills, scan)
     return linework

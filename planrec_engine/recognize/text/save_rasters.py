@@ -1,12 +1,12 @@
 """Saving the separated text and graphics as GeoTIFFs."""
 
-import tempfile
 import warnings
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from planrec_engine.common.atomic_files import replacing_all
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.scan.scan import Scan
 
@@ -20,16 +20,13 @@ def save_rasters(folder: Path, scan: Scan, ink: NDArray[np.bool_], letters: NDAr
     profile = {"driver": "GTiff", "count": 1, "dtype": "uint8", "compress": "deflate", "tiled": True}
     profile |= {"height": ink.shape[0], "width": ink.shape[1], "crs": scan.crs, "transform": scan.transform}
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder) as draft, warnings.catch_warnings():
+        with replacing_all(list(parts)) as draft, warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             for path, part in parts.items():
-                with rasterio.open(Path(draft, path.name), "w", **profile) as target:
+                with rasterio.open(draft / path.name, "w", **profile) as target:
                     target.write((~part).view(np.uint8) * np.uint8(255), 1)
-            for path in parts:
-                Path(draft, path.name).replace(path)
-    except (OSError, rasterio.errors.RasterioError) as error:
-        cause = getattr(error, "strerror", None) or "writing failed"
+    except (PlanrecError, rasterio.errors.RasterioError) as error:
+        cause = getattr(error.__cause__, "strerror", None) or "writing failed"
         raise PlanrecError(
             f"Cannot save the rasters in {folder} ({cause}). Name a writable folder."
         ) from error

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from planrec_engine.common.containment import contained
 from planrec_engine.common.cores import meanwhile
 from planrec_engine.common.features import Ambiguity
 from planrec_engine.common.options import Options
@@ -63,7 +64,11 @@ def find_textures(
         find_areas(Faces(network, ink, patches), patches, text, has_doors=is_indoors),
         key=lambda area: -area.polygon.area,
     )
-    ruled = [(area, rule) for area in areas if (rule := area.patch.rule(area.polygon))]
+    ruled = []
+    for area in areas:
+        with contained("texture", "its ink was kept as plain lines", area.polygon):
+            if rule := area.patch.rule(area.polygon):
+                ruled.append((area, rule))
     claim(linework, network, [area for area, _ in ruled])
 
     for area, rule in ruled:

@@ -1,12 +1,10 @@
 """What a batch has done in its output folder, so that the next one goes on from there."""
 
-import hashlib
 import json
-import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +12,7 @@ from planrec_engine.common.errors import PlanrecError
 from planrec_engine.document.source import digest_of
 from planrec_engine.runtime.batch.sheets import Sheet
 from planrec_engine.runtime.batch.task import Settings
+from planrec_engine.runtime.digests import hashed, portable
 from planrec_engine.scan.georeference.sidecars import is_stray, placing_files
 
 LEDGER = ".planrec.batch"
@@ -57,32 +56,16 @@ def open_ledger(folder: Path) -> Iterator[Ledger]:
 
 def settings_digest(settings: Settings) -> str:
     """Changes with anything that would change every result. It holds no path, so the folders may move."""
-    options = settings.options
-    named = [*options.symbols, *options.learned, options.gcps, options.ocr_model]
-    named += [options.word_list] if options.word_list else []
-    contents = [_contents(Path(name)) if name and os.path.exists(name) else name for name in named]
-    plain = replace(
-        options, symbols=(), learned=(), gcps=None, ocr_model=None, word_list=None, save_rasters=None
-    )
-    chosen = {name: value for name, value in asdict(plain).items() if value != getattr(type(plain), name)}
-    return _hashed(
-        [chosen, contents, settings.dxf and asdict(settings.dxf), settings.svg, settings.gcps_beside]
+    return hashed(
+        [
+            *portable(settings.options),
+            settings.dxf and asdict(settings.dxf),
+            settings.svg,
+            settings.gcps_beside,
+        ]
     )
 
 
 def sheet_digest(sheet: Sheet, of_settings: str) -> str:
     sidecars = [path for path in placing_files(sheet.scan) if not is_stray(path, sheet.scan)]
-    return _hashed([of_settings, *map(digest_of, (sheet.scan, *sidecars))])
-
-
-def _contents(path: Path) -> list[tuple[str, str | None]]:
-    files = sorted(path.rglob("*")) if path.is_dir() else [path]
-    return [
-        (file.relative_to(path).as_posix(), digest_of(file))
-        for file in files
-        if file == path or not file.is_symlink()
-    ]
-
-
-def _hashed(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()
+    return hashed([of_settings, *map(digest_of, (sheet.scan, *sidecars))])

@@ -10,6 +10,7 @@ import shapely
 
 from planrec_engine.common.features import Ambiguity, Feature
 from planrec_engine.geometry.ragged import unite
+from planrec_engine.geometry.repair import all_repaired
 from planrec_engine.recognize.findings import Findings
 from planrec_engine.recognize.lines.fills.tints import SAME_TINT
 from planrec_engine.recognize.lines.model import Fill
@@ -31,7 +32,7 @@ def _join(
 ) -> list[tuple[Areal, list[Areal]]]:
     """Each area of the sheet, with those that the tiles saw of it."""
     areas = [area for _, area in seen]
-    shapes = shapely.make_valid(geometries(areas), method="structure", keep_collapsed=False)
+    shapes = all_repaired(geometries(areas))
     boxes = {tile: (outline(tile.core), outline(tile.window)) for tile in {tile for tile, _ in seen}}
     cores, windows = np.array([boxes[tile] for tile, _ in seen], object).reshape(-1, 2).T
     a, b = shapely.STRtree(shapes).query(shapes)

@@ -1,16 +1,20 @@
 """The order of the steps for a large sheet: measure it, recognise its tiles, join them, complete it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.common import cores
+from planrec_engine.common.containment import contained, reporting_failures
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.heap import return_freed_memory
 from planrec_engine.common.options import Options
@@ -22,13 +26,15 @@ from planrec_engine.recognize.judge import settle
 from planrec_engine.recognize.lessons import with_examples
 from planrec_engine.recognize.lines.model import Linework, Stroke
 from planrec_engine.recognize.text.save_rasters import save_rasters
-from planrec_engine.runtime.tiles.coordinates import layers, move
-from planrec_engine.runtime.tiles.grid import SIDE, Tile, lay_tiles
+from planrec_engine.runtime.tiles.checkpoints import Checkpoints
+from planrec_engine.runtime.tiles.coordinates import geometries, layers, move
+from planrec_engine.runtime.tiles.grid import SIDE, Tile, lay_tiles, outline
 from planrec_engine.runtime.tiles.join_areas import Parts, join_fills, join_textures
 from planrec_engine.runtime.tiles.join_points import join_questions, join_symbols, join_text
 from planrec_engine.runtime.tiles.join_strokes import join_at_seam
-from planrec_engine.runtime.tiles.task import LETTERS, Outcome, Task, recognise_tile
-from planrec_engine.runtime.worker_pool import WorkerDied, local_pool, machine_memory
+from planrec_engine.runtime.tiles.task import LETTERS, Outcome, Task
+from planrec_engine.runtime.tiles.workers import TileWorkers
+from planrec_engine.runtime.worker_pool import local_pool, machine_memory
 from planrec_engine.scan.overview import cut, overview, reduction, sample, shrunk
 from planrec_engine.scan.scan import Scan
 from planrec_engine.scan.spool import on_disk, release
@@ -42,11 +48,14 @@ MEMORY_SHARE = 0.4  # of the machine's; the rest is for the findings, and for ot
 FIRST, LAST = 0.08, 0.85  # the shares of the run between which the tiles are recognised
 
 
-def run_in_tiles(scan: Scan, options: Options, report: Report, *, side: int = SIDE) -> Findings:
+def run_in_tiles(
+    scan: Scan, options: Options, report: Report, *, side: int = SIDE, checkpoints: Checkpoints | None = None
+) -> Findings:
     """Like `pipeline.run`, in tiles with cores of at most `side` px.
 
     The ink is measured once, on patches from all over the sheet. Worker processes then recognise the tiles,
-    whose findings are joined at the seams. Regions and rooms are built last, on the whole sheet.
+    whose findings are joined at the seams. Regions and rooms are built last, on the whole sheet. A tile that
+    is in `checkpoints` is not recognised again, and each that is finished goes there.
     """
     report.stage("Measuring the sheet", 0.03)
     patches = sample(scan)
@@ -68,43 +77,45 @@ def run_in_tiles(scan: Scan, options: Options, report: Report, *, side: int = SI
     rows = lay_tiles(scan.shape, _overlap(ink.stroke_width, on_tiles), side)
     tiles, marks = [tile for row in rows for tile in row], on_disk(scan.shape)
     size = max(1, min(len(tiles), cores.count(), int(MEMORY_SHARE * machine_memory() / WORKER_MEMORY)))
-    with local_pool(size) as (pool, threads):
-
-        def recognised(tile: Tile, options: Options) -> Outcome:
-            try:
-                return pool.call(
-                    partial(recognise_tile, task(tile=tile, scan=cut(scan, tile.window), options=options)),
-                    size,
-                )
-            except WorkerDied as error:
+    found = Findings(profile=options.profile)
+    with reporting_failures(found.problems, scan.shape, report):
+        with local_pool(size) as (pool, threads):
+            workers = TileWorkers(
+                pool,
+                threads,
+                size,
+                lambda t, o: task(tile=t, scan=cut(scan, t.window), options=o),
+                checkpoints,
+            )
+            parts = _gather(workers.recognise(tiles, on_tiles), len(tiles), ink, marks, report)
+            if workers.lost == len(tiles):
                 raise PlanrecError(
-                    "The work on a tile was stopped, most likely for lack of memory. "
+                    "The work on every tile was stopped, most likely for lack of memory. "
                     f"Close other programs, or set {cores.LIMIT}=1."
-                ) from error
+                )
+            if checkpoints and checkpoints.resumed:
+                report.note(
+                    f"Went on from an unfinished run: {checkpoints.resumed} of {len(tiles)} tiles were done."
+                )
+            report.stage("Joining the tiles", LAST)
+            _add_text(
+                found,
+                parts,
+                scan.shape,
+                partial(workers.recognise, options=replace(on_tiles, only=("text",))),
+            )
+        found.lines = _join_lines(rows, dict(parts), ink.stroke_width)
+        _add_the_rest(found, parts)
+        del parts
 
-        parts = _gather(
-            threads.map(partial(recognised, options=on_tiles), tiles), len(tiles), ink, marks, report
-        )
-        report.stage("Joining the tiles", LAST)
-        found = Findings(profile=options.profile)
-        found.text, cut_texts = join_text(parts, scan.shape)
-        reading = partial(recognised, options=replace(on_tiles, only=("text",)))
-        again = threads.map(reading, [text.tile(scan.shape) for text in cut_texts])
-        for text, outcome in zip(cut_texts, again, strict=True):
-            found.text += text.among(outcome.found.text)
-    found.lines = _join_lines(rows, dict(parts), ink.stroke_width)
-    found.fills, found.symbols = join_fills(parts), join_symbols(parts)
-    found.ambiguities = join_questions(parts, "text") + join_questions(parts, "symbol")
-    join_textures(parts, found)
-    del parts
-
-    if options.save_rasters and "text" in options.only:
-        saved = save_rasters(Path(options.save_rasters), scan, marks > 0, marks == LETTERS)
-        report.note(f"Saved {saved[0]} and {saved[1].name}.")
-    if pipeline.wants_floorplan(options):
-        report.stage("Finding walls and rooms", LAST)
-        _add_floorplan(found, scan, marks, options)
-        settle(found, ink.stroke_width)
+        if options.save_rasters and "text" in options.only:
+            saved = save_rasters(Path(options.save_rasters), scan, marks > 0, marks == LETTERS)
+            report.note(f"Saved {saved[0]} and {saved[1].name}.")
+        if pipeline.wants_floorplan(options):
+            report.stage("Finding walls and rooms", LAST)
+            with contained("floorplan", "its ink was kept as plain lines"):
+                _add_floorplan(found, scan, marks, options)
+                settle(found, ink.stroke_width)
     del marks
     pipeline.complete(found, scan, ink, options, report)
     return found
@@ -147,13 +158,58 @@ def _gather(
     return parts
 
 
+def _own(parts: Parts, layer: str) -> list[Any]:
+    """Each tile's features whose boxes have their middle on its core. It stands in for a join that fails."""
+    own: list[Any] = []
+    for tile, found in parts:
+        features = getattr(found, layer)
+        middles = shapely.bounds(geometries(features)).reshape(-1, 2, 2).mean(1)
+        own += compress(features, shapely.intersects_xy(outline(tile.core), middles))
+    return own
+
+
+def _add_text(
+    found: Findings, parts: Parts, shape: tuple[int, int], read: Callable[[list[Tile]], Iterable[Outcome]]
+) -> None:
+    found.text = _own(parts, "text")
+    with contained("joining text", "long strings may be cut at the seams"):
+        texts, cut_texts = join_text(parts, shape)
+        for text, outcome in zip(cut_texts, read([text.tile(shape) for text in cut_texts]), strict=True):
+            texts += text.among(outcome.found.text)
+        found.text = texts
+
+
+def _add_the_rest(found: Findings, parts: Parts) -> None:
+    found.fills, found.symbols, found.textures = (_own(parts, n) for n in ("fills", "symbols", "textures"))
+    with contained("joining fills", "fills were left as each tile saw them"):
+        found.fills = join_fills(parts)
+    with contained("joining symbols", "a symbol on a seam may be there twice"):
+        found.symbols = join_symbols(parts)
+        found.ambiguities = join_questions(parts, "text") + join_questions(parts, "symbol")
+    with contained("joining textures", "textures were left as each tile saw them"):
+        join_textures(parts, found)
+    for tile, seen in parts:  # so far, a tile's problems are its failures
+        places = shapely.intersection(geometries(seen.problems), outline(tile.core))
+        found.problems += [
+            replace(problem, geometry=place)
+            for problem, place in zip(seen.problems, places, strict=True)
+            if place.area
+        ]
+
+
 def _join_lines(rows: list[list[Tile]], found: dict[Tile, Findings], pen: float) -> list[Stroke]:
+    width, height = np.max(rows[-1][-1].core.corners, axis=0)
+
     def joined(sides: list[tuple[int, list[Stroke]]], axis: int) -> list[Stroke]:
         # By halves, so that no stroke is looked at once for every seam.
         if len(sides) == 1:
             return sides[0][1]
         half = len(sides) // 2
-        return join_at_seam(joined(sides[:half], axis), joined(sides[half:], axis), axis, sides[half][0], pen)
+        before, after, at = joined(sides[:half], axis), joined(sides[half:], axis), sides[half][0]
+        seam = shapely.LineString([(0, at), (width, at)] if axis else [(at, 0), (at, height)])
+        with contained("joining lines", "lines that cross that seam are there twice", seam):
+            return join_at_seam(before, after, axis, at, pen)
+        return before + after
 
     return joined(
         [(row[0].core.top, joined([(t.core.left, found[t].lines) for t in row], 0)) for row in rows], 1

@@ -1,6 +1,6 @@
 """The work on one tile."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -35,8 +35,8 @@ class Task:
 class Outcome:
     tile: Tile
     found: Findings  # in the sheet's pixels
-    warnings: list[str]
-    notes: list[str]
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     darkness: NDArray[np.uint8]  # on the core, of the inks that bound regions
     marks: NDArray[np.uint8]  # on the core: 0, GRAPHICS or LETTERS
 

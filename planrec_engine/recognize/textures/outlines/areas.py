@@ -8,8 +8,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.common.containment import contained
 from planrec_engine.geometry.groups import members
 from planrec_engine.geometry.ragged import unite
+from planrec_engine.geometry.repair import repaired
 from planrec_engine.recognize.textures.outlines.faces import Faces
 from planrec_engine.recognize.textures.outlines.snapping import Boundaries, with_labels
 from planrec_engine.recognize.textures.patch import Patch
@@ -60,15 +62,17 @@ def find_areas(
     for patch in patches:
         if patch.blur and patch.kind == "scatter":
             patch.core = with_labels(patch.core, words, patch.blur)
+        patch.core = repaired(patch.core)
         met = tree.query(patch.core, "intersects")
         for face, shape in zip(met, shapely.intersection(faces.polygons[met], patch.core), strict=True):
             if shape.area > min(0.3 * faces.area[face], patch.spacing**2) and patch.holds(
                 shape := _areal(shape)
             ):
                 shares[int(face)].append((patch, shape))
-    pieces = [
-        piece for face in sorted(shares) for piece in _pieces(face, faces.polygons[face], shares[face], words)
-    ]
+    pieces = []
+    for face in sorted(shares):
+        with contained("texture", "its ink was kept as plain lines", faces.polygons[face]):
+            pieces += _pieces(face, faces.polygons[face], shares[face], words)
     pieces = _without_spills(pieces)
     cut = _join_cut_texels(faces, pieces)
     by_patch = defaultdict(list)
@@ -85,9 +89,10 @@ def find_areas(
             edges = np.concatenate([cut.get(piece.face, np.empty(0, np.int64)) for piece in group])
             for polygon in shapely.get_parts(_areal(shapely.union_all([piece.shape for piece in group]))):
                 if is_drawn or polygon.area > SMALLEST_AREA * patch.spacing**2:
-                    polygon = _without_blots(faces.network, polygon, patch, words)
-                    if patch.blur and not all(piece.is_whole for piece in group):
-                        polygon = boundaries.snapped(polygon, patch.blur)
+                    with contained("texture outline", "its rough outline was kept", polygon):
+                        polygon = _without_blots(faces.network, polygon, patch, words)
+                        if patch.blur and not all(piece.is_whole for piece in group):
+                            polygon = boundaries.snapped(polygon, patch.blur)
                     areas.append(Area(polygon=polygon, patch=patch, companions=companions, cut_edges=edges))
     return areas
 

@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
+from planrec_engine.geometry.repair import repaired
 from planrec_engine.recognize.textures.stroke_graph import Network, sample, spans
 
 STEP = 2.0  # stroke widths between the points of an outline that are moved
@@ -39,7 +40,7 @@ class Boundaries:
     def snapped(self, polygon: shapely.Polygon, reach: float) -> shapely.Polygon:
         """The polygon, with its outline moved on to the lines within `reach`."""
         shell, *holes = (self._moved(ring, reach) for ring in shapely.get_rings(polygon))
-        moved = shapely.make_valid(shapely.Polygon(shell, holes), method="structure", keep_collapsed=False)
+        moved = repaired(shapely.Polygon(shell, holes))
         best = max(shapely.get_parts(moved), key=lambda part: part.area, default=polygon)
         is_close = abs(best.area / polygon.area - 1) < MOST_CHANGE
         return best.simplify(0.05) if is_close else polygon
