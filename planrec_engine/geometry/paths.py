@@ -4,7 +4,11 @@ from dataclasses import dataclass
 
 import numba
 import numpy as np
+import shapely
 from numpy.typing import NDArray
+
+from planrec_engine.geometry.ragged import runs
+from planrec_engine.geometry.vectors import norm, unit
 
 
 @dataclass(kw_only=True, eq=False)
@@ -66,3 +70,16 @@ def pixel_values(image: NDArray, xy: NDArray) -> NDArray:
     if image.flags.c_contiguous:
         return image.reshape(-1, *image.shape[2:]).take(pixels, 0)
     return image[np.divmod(pixels, image.shape[1])]
+
+
+def points_along(
+    lines: NDArray, step: float
+) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.int64]]:
+    """Points about `step` apart on LineStrings, the heading at each, and its line. No side is left out."""
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    first = np.flatnonzero(line[1:] == line[:-1])
+    way = xy[first + 1] - xy[first]
+    counts = np.maximum(np.round(norm(way) / step), 1).astype(np.int64)
+    rank, side = runs(np.zeros_like(counts), counts - 1)
+    points = xy[first[side]] + way[side] * ((rank + 0.5) / counts[side])[:, None]
+    return points, unit(way)[side], line[first[side]]

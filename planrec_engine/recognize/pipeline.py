@@ -25,6 +25,7 @@ from planrec_engine.recognize.lines.fills.tints import find_tints
 from planrec_engine.recognize.lines.graticule import find_frame, mark_grid, ruled_lines
 from planrec_engine.recognize.lines.model import Linework, Stroke
 from planrec_engine.recognize.lines.trace import trace
+from planrec_engine.recognize.perception.network import perceive
 from planrec_engine.recognize.regions.boundaries import HEAVY, extent
 from planrec_engine.recognize.regions.find import find_regions
 from planrec_engine.recognize.regions.labels import label_regions
@@ -111,6 +112,7 @@ def _read_pixels(found: Findings, scan: Scan, ink: Ink, options: Options, report
         from planrec_engine.recognize.text.find import find_text
 
         report.stage("Reading text", 0.15)
+        ink.evidence = perceive(255 - scan.pixels if ink.gauge.negative else scan.pixels, ink.stroke_width)
         with claiming("text", []):
             lettering = find_text(scan, ink, options, report)
             text_ink, graphics = ink.split(lettering.mask)

@@ -25,8 +25,8 @@ class Chance(np.random.Generator):
         """Both ends are included."""
         return int(self.integers(low, high + 1))
 
-    def pick(self, items: Sequence[Item]) -> Item:
-        return items[self.integers(len(items))]
+    def pick(self, items: Sequence[Item] | NDArray) -> Item:
+        return items[int(self.integers(len(items)))]
 
     def field(self, cell: float, side: int) -> NDArray[np.float32]:
         """Smooth noise of about unit spread, with hills `cell` px apart."""

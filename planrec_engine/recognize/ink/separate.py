@@ -22,6 +22,7 @@ from planrec_engine.recognize.ink.palette import BLACK, InkColour, find_inks
 from planrec_engine.recognize.ink.plates import chroma, light_taken, line_middles, sort_plates
 from planrec_engine.recognize.ink.specks import fill_pinholes, remove_specks
 from planrec_engine.recognize.ink.threshold import threshold
+from planrec_engine.recognize.perception.evidence import Evidence
 from planrec_engine.scan.scan import Scan
 
 NOISY = 0.008  # noise as a share of the ink's contrast, above which the picture is smoothed
@@ -40,6 +41,7 @@ class Ink:
     colours: tuple[InkColour, ...] = (BLACK,)
     plate: NDArray[np.uint8] | None = None  # each ink pixel's place in several `colours`, from 1
     gauge: Gauge = Gauge()  # by which it was separated
+    evidence: Evidence | None = None  # what each pixel is part of
 
     def only(self, names: Collection[str]) -> "Ink":
         """The inks of those names."""

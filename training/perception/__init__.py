@@ -1,0 +1,1 @@
+"""Training the perception network: `make train`. README.md is its model card."""
