@@ -1,9 +1,12 @@
 """How the plugin speaks to the user: translation, the log, and failures."""
 
+from collections import deque
+
 from qgis.core import Qgis, QgsMessageLog
 from qgis.PyQt.QtCore import QCoreApplication
 
 LOG_TAB = "planrec"
+_recent: deque[str] = deque(maxlen=200)  # lines; QGIS gives no access to its log
 
 
 def tr(text: str) -> str:
@@ -13,6 +16,11 @@ def tr(text: str) -> str:
 
 def log(text: str) -> None:
     QgsMessageLog.logMessage(text, LOG_TAB, Qgis.MessageLevel.Info, False)
+    _recent.extend(text.splitlines())
+
+
+def recent_log() -> list[str]:
+    return list(_recent.copy())
 
 
 class Failure(Exception):

@@ -2,6 +2,7 @@
 
 import argparse
 import ast
+import configparser
 import os
 import re
 import shutil
@@ -16,6 +17,10 @@ CONTENTS = ("metadata.txt", "LICENSE", "planrec_plugin", "planrec_engine", "reso
 # These only make the models and pictures that ship.
 MAKERS = ("resources/*.py",)
 ENTRY = 'from .planrec_plugin import classFactory\n\n__all__ = ["classFactory"]\n'
+# What the QGIS plugin repository asks of an upload.
+MOST_BYTES = 25_000_000
+PUBLISHER_FIELDS = ("email", "homepage", "tracker", "repository")
+BINARIES = re.compile(r"\.(so|dll|dylib|pyd|exe|pyc|nb[ic])$", re.I)
 
 
 def requirements() -> str:
@@ -46,6 +51,18 @@ def build(target: Path) -> None:
     draft.replace(target)
 
 
+def obstacles(archive: Path) -> list[str]:
+    """What the plugin repository would refuse it for. Whether the addresses answer is not tried."""
+    metadata = configparser.ConfigParser(interpolation=None)
+    with zipfile.ZipFile(archive) as packed:
+        metadata.read_string(packed.read("planrec/metadata.txt").decode())
+        found = [f"{name} is a binary." for name in packed.namelist() if BINARIES.search(name)]
+    if archive.stat().st_size > MOST_BYTES:
+        found.append(f"It is larger than {MOST_BYTES // 10**6} MB.")
+    missing = [name for name in PUBLISHER_FIELDS if not metadata["general"].get(name)]
+    return found + [f"metadata.txt lacks {name}." for name in missing]
+
+
 def default_profile() -> Path:
     """The default profile of the newest QGIS that has one."""
     if sys.platform == "win32":
@@ -71,9 +88,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--output", type=Path, default=ROOT / "dist/planrec.zip")
     parser.add_argument("--install", nargs="?", type=Path, const=default_profile(), metavar="PROFILE")
+    parser.add_argument(
+        "--publish", action="store_true", help="fail if the plugin repository would refuse it"
+    )
     arguments = parser.parse_args()
     build(arguments.output)
     print(f"Built {arguments.output} ({arguments.output.stat().st_size / 1e6:.1f} MB)")
+    if arguments.publish and (found := obstacles(arguments.output)):
+        sys.exit("\n".join(["It cannot be published:", *found]))
     if arguments.install:
         print(f"Installed in {install(arguments.output, arguments.install)}")
         print("Restart QGIS and tick planrec in Plugins > Manage and Install Plugins.")

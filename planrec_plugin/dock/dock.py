@@ -172,6 +172,7 @@ class Dock(QgsDockWidget):
             self.menu.addAction(tr("Remove the engine"), lambda: self.setup.remove())
         self.menu.addAction(tr("Use a Python of my own…"), lambda: self.setup.ask_python())
         self.menu.addSeparator()
+        self.menu.addAction(tr("Copy diagnostics"), lambda: self.setup.copy_diagnostics())
         self.menu.addAction(tr("Show the log"), lambda: self.context.iface.openMessageLog())
 
     def _ask_scan(self) -> None:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QFileDialog, QLabel, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QLabel, QWidget
 
 from .. import bundle
-from ..engine import home, install, pythons
+from ..engine import diagnostics, home, install, pythons
 from ..engine.child import Watcher
 from ..engine.session import Job
 from ..messages import Failure, tr
@@ -29,11 +29,12 @@ class SetupPage(QWidget):
         self.install = widgets.button("", self.set_up, primary=True)
         self.from_wheels = widgets.button(tr("Install from a folder of wheels…"), self._ask_wheels)
         self.own = widgets.button(tr("Use a Python of my own…"), self.ask_python)
+        self.diagnostics = widgets.button(tr("Copy diagnostics"), self.copy_diagnostics)
         facts = widgets.form()
         size = tr("About {0} MB to download and {1} MB on disk. It takes a few minutes, once.")
         what = tr(
             "Open-source Python packages (OpenCV, GDAL, Numba, RapidOCR and others) from your package "
-            "index, and Python itself if this computer has no suitable one."
+            "index, and a Python of its own."
         )
         for name, fact in [
             (tr("What"), what),
@@ -52,6 +53,8 @@ class SetupPage(QWidget):
             widgets.label(tr("Offline, or already have the packages?"), faint=True),
             self.from_wheels,
             self.own,
+            widgets.label(tr("Something went wrong?"), faint=True),
+            self.diagnostics,
             None,
         )
         page.widget().layout().setSpacing(10)
@@ -65,6 +68,12 @@ class SetupPage(QWidget):
             )
             self.intro.setText(intro.format(home.read_stamp().get("version"), bundle.version()))
             self.install.setText(tr("Update"))
+        elif home.state() is home.State.PYTHON_GONE:
+            self.title.setText(tr("Repair the engine"))
+            self.intro.setText(
+                tr("The Python that the engine was made from is gone, perhaps with an older QGIS.")
+            )
+            self.install.setText(tr("Repair"))
         else:
             self.title.setText(tr("Set up planrec"))
             self.intro.setText(
@@ -106,6 +115,13 @@ class SetupPage(QWidget):
         self._context.session.submit(
             Job(tr("Removing the engine"), lambda _: install.remove(engine), self._ready)
         )
+
+    def copy_diagnostics(self) -> None:
+        QApplication.clipboard().setText(diagnostics.describe())
+        message = tr(
+            "The diagnostics are on the clipboard. They name your files, so read them before you send them."
+        )
+        self._context.status.say(message, "done")
 
     def ask_python(self) -> None:
         # An environment's python is a link, and following it would leave the environment.

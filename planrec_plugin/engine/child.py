@@ -14,6 +14,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import IO, Callable, Protocol
 
 from ..messages import Cancelled, Failure, tr
+from . import qgis_bundle
 
 POLL = 0.05  # s between looks at the cancel button
 TAIL = 200  # lines of a child's output that are kept for the log
@@ -21,6 +22,16 @@ QGIS_PREFIXES = ("PYTHON", "PROJ_", "GDAL_", "OGR_", "QT_", "DYLD_", "GEOS_")
 QGIS_NAMES = ("LD_LIBRARY_PATH", "LD_PRELOAD", "GEOTIFF_CSV", "VIRTUAL_ENV", "__PYVENV_LAUNCHER__")
 # These would send packages somewhere other than the engine's environment.
 REDIRECTS = ("PIP_TARGET", "PIP_PREFIX", "PIP_ROOT", "PIP_PYTHON", "UV_SYSTEM_PYTHON", "UV_PYTHON")
+REDIRECTS += ("UV_MANAGED_PYTHON", "UV_NO_MANAGED_PYTHON")
+# OSGeo4W points these at its own files, and with them pip and uv trust no office's certificate.
+TRUST = (
+    "SSL_CERT_FILE",
+    "SSL_CERT_DIR",
+    "CURL_CA_BUNDLE",
+    "REQUESTS_CA_BUNDLE",
+    "OPENSSL_CONF",
+    "OPENSSL_MODULES",
+)
 
 
 class Watcher(Protocol):
@@ -36,7 +47,9 @@ def clean_environment() -> dict[str, str]:
     kept = {
         name: value
         for name, value in os.environ.items()
-        if not name.upper().startswith(QGIS_PREFIXES) and name.upper() not in QGIS_NAMES + REDIRECTS
+        if not name.upper().startswith(QGIS_PREFIXES)
+        and name.upper() not in QGIS_NAMES + REDIRECTS
+        and not (name.upper() in TRUST and qgis_bundle.holds(value))
     }
     return {
         **kept,

@@ -19,11 +19,13 @@ from ..messages import Failure, tr
 
 PYTHON_VARIABLE = "PLANREC_PYTHON"
 PYTHON_SETTING = "planrec/python"
+PYTHON_IN_VENV = "Scripts/python.exe" if sys.platform == "win32" else "bin/python"
 
 
 class State(Enum):
     MISSING = auto()
     OTHER_VERSION = auto()
+    PYTHON_GONE = auto()  # the one that its environment was made from, as after an upgrade of QGIS
     INSTALLED = auto()
     NAMED = auto()  # the user's own interpreter
 
@@ -38,7 +40,16 @@ def folder() -> Path:
 
 
 def python_in(engine: Path) -> Path:
-    return engine / "env" / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
+    return engine / "env" / PYTHON_IN_VENV
+
+
+def venv_settings() -> dict[str, str]:
+    """The environment's pyvenv.cfg. Its `home` is the folder of the Python that it was made from."""
+    try:
+        lines = (folder() / "env/pyvenv.cfg").read_text(encoding="utf-8", errors="replace").splitlines()
+    except OSError:
+        return {}
+    return {key.strip(): value.strip() for key, _, value in (line.partition("=") for line in lines)}
 
 
 def named_python() -> str:
@@ -74,6 +85,9 @@ def state() -> State:
     if named_python():
         return State.NAMED
     stamp = read_stamp()
+    base = venv_settings().get("home")
+    if stamp and base and not (os.path.isdir(base) and any(Path(base).glob("python*"))):
+        return State.PYTHON_GONE
     if not stamp or not python_in(folder()).exists():
         return State.MISSING
     return State.INSTALLED if stamp == _stamp() else State.OTHER_VERSION
@@ -89,6 +103,8 @@ def python() -> str:
                 "or set PLANREC_PYTHON to a Python that has the engine's packages."
             )
         )
+    if now is State.PYTHON_GONE:
+        raise Failure(tr("The planrec engine's Python is gone. Open Raster > planrec and press Repair."))
     if now is State.OTHER_VERSION:
         raise Failure(tr("The planrec engine is of another version. Open Raster > planrec and press Update."))
     return named_python() or str(python_in(folder()))

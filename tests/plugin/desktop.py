@@ -53,6 +53,8 @@ class Desktop:
             "PLANREC_TEST_CODE": str(HERE),
             "PLANREC_TEST_PID": str(os.getpid()),
             "LANG": "C.UTF-8",
+            # The engine takes a Python that is here, and so can share the checkout's kernels.
+            "UV_PYTHON_DOWNLOADS": "never",
         }
         self.environment.pop("QT_QPA_PLATFORM", None)  # importing OpenCV or another test may set it
         command = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24", "env", f"TMPDIR={folder / 'tmp'}"]

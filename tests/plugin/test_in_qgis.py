@@ -10,7 +10,7 @@ import pytest
 from tests.plugin.desktop import scenarios
 
 
-@pytest.mark.parametrize("scenario", scenarios("first_use"))
+@pytest.mark.parametrize("scenario", scenarios("first_use", "other_systems"))
 def test_without_an_engine(desktop, scenario):
     desktop.run(scenario)
 

@@ -47,6 +47,14 @@ def test_bandit_finds_nothing_in_the_zip(archive, tmp_path):
     assert bandit.returncode == 0, bandit.stdout
 
 
+def test_publishing_names_what_the_publisher_must_fill_in(tmp_path):
+    command = [sys.executable, ROOT / "tools/build_plugin.py", "--output", tmp_path / "p.zip", "--publish"]
+    obstacles = subprocess.run(command, capture_output=True, text=True).stderr.splitlines()[1:]
+    given = (ROOT / "metadata.txt").read_text()
+    wanted = [name for name in ("email", "homepage", "tracker", "repository") if f"\n{name}=" not in given]
+    assert obstacles == [f"metadata.txt lacks {name}." for name in wanted]
+
+
 def test_install_plugin_replaces_an_older_copy(tmp_path):
     stale = tmp_path / "python/plugins/planrec/stale.py"
     stale.parent.mkdir(parents=True)
