@@ -94,7 +94,10 @@ def _edits_in(document: Document, layer: str, changes: list[Change]) -> list[Edi
 
 
 def make_edits(document: Document, edits: list[Edit], types: dict[str, dict[str, str]], onward: Any) -> None:
-    """`types` has each layer's former columns. `onward` is the Affine from the former map to this one."""
+    """Make `edits` again, each on the feature that lies where its own did, or else as a new feature.
+
+    `types` has each layer's former columns. `onward` is the Affine from the former map to this one.
+    """
     for layer, columns in types.items():
         table = document.table(layer)
         for name, kind in columns.items():

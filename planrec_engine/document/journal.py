@@ -1,6 +1,7 @@
 """The table `planrec_answers`: a row for each step of a review, with its answers and all that they changed.
 
 Undo reads the changes. A later run and the teaching read the answers, which name places and no fids.
+A row with no answers is no step. It notes what the engine changed by itself, lest that pass for an edit.
 """
 
 import base64
@@ -89,12 +90,14 @@ def _read(document: Document, query: str) -> list[Any]:
 
 
 def count_steps(document: Document) -> int:
-    return sum(count for (count,) in _read(document, "SELECT count(*) FROM planrec_answers"))
+    return sum(
+        count for (count,) in _read(document, "SELECT count(*) FROM planrec_answers WHERE answers != '[]'")
+    )
 
 
 def steps(document: Document) -> list[list[Answer]]:
     """The answers of each step, the oldest first."""
-    rows = _read(document, "SELECT answers FROM planrec_answers ORDER BY id")
+    rows = _read(document, "SELECT answers FROM planrec_answers WHERE answers != '[]' ORDER BY id")
     return [_answers(document, text) for (text,) in rows]
 
 
@@ -114,7 +117,10 @@ def differing(current: Record, expected: Record) -> set[str]:
 
 def undo(document: Document) -> list[Answer]:
     """Take back the last step, and return its answers. What the user has edited since then stays."""
-    last = _read(document, "SELECT id, answers, changes FROM planrec_answers ORDER BY id DESC LIMIT 1")
+    last = _read(
+        document,
+        "SELECT id, answers, changes FROM planrec_answers WHERE answers != '[]' ORDER BY id DESC LIMIT 1",
+    )
     if not last:
         raise PlanrecError(f"There is no answer to undo in {document.path}.")
     step, answers, changes = last[0]

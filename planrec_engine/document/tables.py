@@ -132,6 +132,11 @@ class Table:
             zip(self._names, zip(*rows, strict=True) if rows else [()] * len(self._names), strict=True)
         )
 
+    def distinct(self, column: str) -> list[Any]:
+        """The values that a column holds; none if the user has deleted it."""
+        query = f"SELECT DISTINCT {self._names.get(column, 'NULL')} FROM {self._sql}"  # nosec B608
+        return [value for (value,) in self._database.execute(query)]
+
     def records(self, box: Sequence[float] | None = None) -> list[Record]:
         """All, or at least those that reach into the box: left, bottom, right, top."""
         if box is None or not self._indexed:

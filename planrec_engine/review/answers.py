@@ -16,9 +16,8 @@ from planrec_engine.document.journal import Answer
 from planrec_engine.document.questions import SUBJECTS, Question, open_questions, revise
 from planrec_engine.document.store import Document, Row, geometries, number, overlap
 from planrec_engine.recognize.judge import SHORT, box_of, same_ink
-from planrec_engine.recognize.regions.find import NO_BOUNDARY
 from planrec_engine.review.consequences import openings
-from planrec_engine.review.consequences.regions import label_of, merge_across, split_across
+from planrec_engine.review.consequences.regions import bounding, label_of, merge_across, split_across
 from planrec_engine.review.consequences.rooms import name_of, rebuild_rooms
 from planrec_engine.review.consequences.strokes import claim, give_back
 from planrec_engine.review.consequences.symbols import answer_symbol, drop_symbol, pose_of
@@ -69,6 +68,11 @@ def apply(document: Document, question: Question, reading: str | None) -> Answer
     if question.id is not None:
         revise(document, question, status="answered", answer=reading)
     return Answer(question, reading, traits)
+
+
+def lacks_subject(document: Document, question: Question) -> bool:
+    """Whether the feature that a question is about is not there. Some kinds of answer make their own."""
+    return question.kind not in ("symbol", "opening", "gap") and _subject(document, question) is None
 
 
 def _subject(document: Document, question: Question) -> Row | None:
@@ -191,7 +195,7 @@ def _plain(document: Document, kind: str, row: Row, reading: str | None) -> None
         return
     document.update(layer, row, status="rejected")
     place = row["geometry"]
-    if kind == "line" and row["part_of"] not in NO_BOUNDARY:
+    if kind == "line" and bounding(document, [row]):
         merge_across(document, geometries([row]), document.pen(place), None)
     elif kind == "wall":
         slack = 2 * document.pen(place)
@@ -203,7 +207,7 @@ def _plain(document: Document, kind: str, row: Row, reading: str | None) -> None
 def _close_gap(document: Document, gap: shapely.LineString) -> None:
     pen = document.pen(gap)
     split_across(document, gap, pen)
-    beside = [row for row in document.kept("lines", gap, pen) if row["part_of"] is None]
+    beside = [row for row in bounding(document, document.kept("lines", gap, pen)) if row["part_of"] is None]
     if not any(row["geometry"].buffer(pen / 2).covers(gap) for row in beside):
         start = shapely.get_point(gap, 0)
         like = min(beside, key=lambda row: row["geometry"].distance(start), default=None)
@@ -211,6 +215,3 @@ def _close_gap(document: Document, gap: shapely.LineString) -> None:
         if like:
             looks = {name: like[name] for name in (*looks, "dash", "gap")}
         document.insert("lines", geometry=gap, kind="segment", status="accepted", **looks)
-    for problem in document.rows("problems", gap.boundary):
-        if problem["kind"] == "dangle":
-            document.delete("problems", problem)

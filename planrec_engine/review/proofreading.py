@@ -14,7 +14,7 @@ from planrec_engine.document.journal import Answer
 from planrec_engine.document.questions import Question, open_questions
 from planrec_engine.document.store import Document, Row, number, overlap
 from planrec_engine.recognize.text.word_list import load_word_list
-from planrec_engine.review import answers, teaching
+from planrec_engine.review import answers, steps
 from planrec_engine.review.scan_crops import on_this_machine
 
 DONE = {"accepted": 1, "rejected": 2}  # these statuses come last, in this order
@@ -56,10 +56,7 @@ def correct(document: Document, corrections: Sequence[Correction]) -> list[Answe
             question = _question_about(document, row)
             answers.check(question, reading)
             given.append(answers.apply(document, question, reading))
-        if given:
-            teaching.score_again(document, given[0])
-            journal.add_step(document, given)
-        return given
+        return steps.finish(document, given) if given else []
 
 
 def undo(document: Document) -> list[Answer]:

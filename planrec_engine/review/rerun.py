@@ -8,14 +8,18 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+import shapely
 from affine import Affine
+from numpy.typing import NDArray
+from scipy.spatial import cKDTree
 
 from planrec_engine.common.atomic_files import replacing
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
 from planrec_engine.document import journal
-from planrec_engine.document.edits import DERIVED, Edit, find_edits, make_edits
+from planrec_engine.document.edits import DERIVED, SHARE, SLACK, Edit, find_edits, make_edits
 from planrec_engine.document.geopackage import (
     Package,
     Unreachable,
@@ -24,11 +28,19 @@ from planrec_engine.document.geopackage import (
     read_description,
 )
 from planrec_engine.document.journal import Answer
+from planrec_engine.document.questions import SUBJECTS
 from planrec_engine.document.schema import mover, schema
 from planrec_engine.document.source import Source, digest_of
-from planrec_engine.document.store import Document, opened
+from planrec_engine.document.store import Document, geometries, opened
 from planrec_engine.document.tables import connect, is_out_of_reach
 from planrec_engine.review import answers, teaching
+from planrec_engine.review.consequences.problems import refresh_problems
+from planrec_engine.review.consequences.regions import cut_out
+
+# The layers whose changes are reported, each with the column that holds its reading.
+COMPARED = dict(SUBJECTS[kind] for kind in ("symbol", "region", "text", "texture", "opening", "room"))
+
+Readings = dict[str, tuple[NDArray, NDArray]]  # for each of those layers, the geometries and readings
 
 
 @dataclass(frozen=True)
@@ -38,6 +50,7 @@ class Work:
     steps: list[list[Answer]]
     edits: list[Edit] | None  # None if they cannot be told
     types: dict[str, dict[str, str]]  # each layer's columns
+    readings: Readings  # what stood, for telling what the new run has changed
 
     def __bool__(self) -> bool:
         return bool(self.steps) or self.edits != []
@@ -53,14 +66,14 @@ def _description(path: Path) -> Package | None:
         return None
 
 
-def with_lessons(options: Options, scan: Path, earlier: Path, folder: Path) -> Options:
+def with_lessons(options: Options, scan: Path, earlier: Path, folder: Path, report: Report) -> Options:
     """`options`, with what the earlier review of this scan taught. The lessons are put in `folder`."""
     about = _description(earlier)
     if about is None or about.source.digest != digest_of(scan) or about.options.page != options.page:
         return options
     try:
         with opened(earlier) as document:
-            learned = teaching.keep(document, folder, Report())
+            learned = teaching.keep(document, folder, report)
     except PlanrecError:  # writing the result says what is wrong with it
         return options
     return replace(options, learned=(*options.learned, str(folder))) if learned else options
@@ -89,7 +102,7 @@ def _onward(old: Package, new: Package) -> Affine | None:
 def _work(document: Document) -> Work:
     layers = [layer for layer in schema() if layer in document.table_names and layer not in DERIVED]
     types = {layer: dict(document.table(layer).types) for layer in layers}
-    return Work(journal.steps(document), find_edits(document), types)
+    return Work(journal.steps(document), find_edits(document), types, _readings(document))
 
 
 def _take_over(earlier: Path, draft: Path) -> Work | None:
@@ -148,20 +161,76 @@ def _redo(path: Path, work: Work, onward: Affine, report: Report) -> None:
         document.database.execute("PRAGMA synchronous = OFF")  # it is a draft
         if journal.ANSWERS in document.table_names:
             document.database.execute("DELETE FROM planrec_answers")
-        for step in work.steps:
-            with document.transaction():
-                redone = []
-                for answer in step:
-                    question = replace(answer.question.moved(mover(onward)), id=None)
-                    answers.apply(document, question, answer.reading)
-                    redone.append(replace(answer, question=question))
-                journal.add_step(document, redone)
-        with document.transaction():
-            make_edits(document, work.edits or [], work.types, onward)
+        idle = sum(_answer_again(document, step, onward) for step in work.steps)
+        _edit_again(document, work, onward)
         document.database.execute("PRAGMA synchronous = FULL")
         document.database.execute("VACUUM")
+        changes = _differences(work.readings, _readings(document), onward, document.pixel)
     if work:
         count = sum(map(len, work.steps))
         report.note(
             f"Kept from the earlier result: answers {count}, edited features {len(work.edits or [])}."
         )
+    if idle:
+        report.warn(f"Earlier answers whose feature this run did not find: {idle}. They had no effect.")
+    if changes:
+        is_loss = work and ("gone" in changes or "otherwise" in changes)  # of what the user may have checked
+        (report.warn if is_loss else report.note)(f"Changed since the earlier result: {changes}.")
+
+
+def _answer_again(document: Document, step: list[Answer], onward: Affine) -> int:
+    """Returns how many of the step's readings found nothing to apply to."""
+    with document.transaction():
+        redone, idle = [], 0
+        for answer in step:
+            question = replace(answer.question.moved(mover(onward)), id=None)
+            idle += answer.reading is not None and answers.lacks_subject(document, question)
+            answers.apply(document, question, answer.reading)
+            redone.append(replace(answer, question=question))
+        refresh_problems(document)
+        journal.add_step(document, redone)
+    return idle
+
+
+def _edit_again(document: Document, work: Work, onward: Affine) -> None:
+    """Make the edits, and let the regions that they bring push aside those of the new run."""
+    with document.transaction():
+        make_edits(document, work.edits or [], work.types, onward)
+        shaped = [c.fid for c in document.changes if c.layer == "regions" and "geom" in (c.after or {})]
+        engines = {row["fid"] for row in document.rows("regions")} - set(shaped) if shaped else set()
+        for fid in reversed(shaped):  # among the user's own, the later prevails
+            cut_out(document, fid, engines)
+        brought = {change.fid for change in document.changes if change.layer == "regions"} - engines
+        edits = len(document.changes)
+        for fid in sorted(brought):
+            cut_out(document, fid, brought)
+        refresh_problems(document)
+        del document.changes[:edits]
+        if document.changes:
+            journal.add_step(document, [])
+
+
+def _readings(document: Document) -> Readings:
+    found = {}
+    for layer, column in COMPARED.items():
+        rows = document.kept(layer)
+        found[layer] = geometries(rows), np.array([row[column] for row in rows], object)
+    return found
+
+
+def _differences(before: Readings, after: Readings, onward: Affine, pixel: float) -> str:
+    """As in "symbols 2 gone, 1 new". A feature is the same if its box is, to within another run's slack."""
+    told = []
+    for layer, (shapes, readings) in after.items():
+        old = shapely.bounds(shapely.transform(before[layer][0], mover(onward))).reshape(-1, 4)
+        new = shapely.bounds(shapes).reshape(-1, 4)
+        off, nearest = cKDTree(new).query(old, p=np.inf)
+        same = off < SLACK * pixel + SHARE * (old[:, 2:] - old[:, :2]).min(1)
+        counts = {
+            "gone": len(old) - len(set(nearest[same])),
+            "new": len(new) - len(set(nearest[same])),
+            "read otherwise": np.count_nonzero(before[layer][1][same] != readings[nearest[same]]),
+        }
+        if listed := ", ".join(f"{count} {what}" for what, count in counts.items() if count):
+            told.append(f"{layer} {listed}")
+    return "; ".join(told)

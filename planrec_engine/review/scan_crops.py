@@ -81,9 +81,9 @@ def upright(
     return sample(pixels, Affine(a, b, c, d, e, f), size)
 
 
-def look(pixels: Pixels, pose: shapely.LineString) -> NDArray[np.float32]:
-    """A unit vector. The product of two is their correlation."""
-    picture = cv2.GaussianBlur(upright(pixels, pose, (GRID, GRID), (FRINGE, FRINGE)), (0, 0), 0.8)
+def look(pixels: Pixels, pose: shapely.LineString, fringe: float = FRINGE) -> NDArray[np.float32]:
+    """The pose's box, enlarged by `fringe`, as a unit vector. The product of two is their correlation."""
+    picture = cv2.GaussianBlur(upright(pixels, pose, (GRID, GRID), (fringe, fringe)), (0, 0), 0.8)
     tones = picture.reshape(GRID * GRID, -1).astype(np.float32)
     tones = (tones - tones.mean(0)).ravel()
     return tones / max(float(np.linalg.norm(tones)), 1e-6)

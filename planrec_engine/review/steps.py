@@ -11,10 +11,11 @@ from planrec_engine.document import journal
 from planrec_engine.document.journal import Answer
 from planrec_engine.document.questions import KINDS, SUBJECTS, Question, open_question, open_questions
 from planrec_engine.document.store import Document, geometries
-from planrec_engine.recognize.regions.find import NO_BOUNDARY
 from planrec_engine.review import answers, teaching
 from planrec_engine.review.consequences import symbols
 from planrec_engine.review.consequences.place_symbol import place_symbol
+from planrec_engine.review.consequences.problems import refresh_problems
+from planrec_engine.review.consequences.regions import bounding
 
 SMALLEST_BOX = 3.0  # px each way
 END_PULL = 2.0  # a line's end attracts a click from this many times as far as its side does
@@ -31,8 +32,9 @@ def count_answered(document: Document) -> int:
     return sum(row["status"] != "open" for row in document.rows("ambiguities"))
 
 
-def like_ids(document: Document, question: Question) -> list[int]:
-    return [other.id for other, _ in teaching.like_cases(document, question) if other.id is not None]
+def like_ids(document: Document, question: Question, reading: str | None) -> list[int]:
+    """The other open questions that `reading` would answer as well as it does `question`."""
+    return [other.id for other, _ in teaching.like_cases(document, question, reading) if other.id is not None]
 
 
 def _rule(document: Document, question: Question, reading: str | None) -> Answer:
@@ -42,7 +44,9 @@ def _rule(document: Document, question: Question, reading: str | None) -> Answer
     return answers.apply(document, question, reading)
 
 
-def _finish(document: Document, given: list[Answer]) -> list[Answer]:
+def finish(document: Document, given: list[Answer]) -> list[Answer]:
+    """End a step whose answers have been applied. Call it inside the step's transaction."""
+    refresh_problems(document)
     teaching.score_again(document, given[0])
     journal.add_step(document, given)
     return given
@@ -55,21 +59,21 @@ def answer(document: Document, ids: Sequence[int], reading: str | None) -> list[
         for question in [open_question(document, fid) for fid in ids]:
             if (document.row("ambiguities", question.id or 0) or {}).get("status") == "open":
                 given.append(_rule(document, question, reading))
-        return _finish(document, given) if given else []
+        return finish(document, given) if given else []
 
 
 def answer_with_like(
     document: Document, fid: int, reading: str | None, *, like: bool, but: Sequence[int] = ()
 ) -> list[Answer]:
     """Answer a question and, if `like`, its like cases other than `but`."""
-    others = like_ids(document, open_question(document, fid)) if like else []
+    others = like_ids(document, open_question(document, fid), reading) if like else []
     return answer(document, [fid, *(other for other in others if other not in but)], reading)
 
 
 def correct(document: Document, question: Question, reading: str | None) -> list[Answer]:
     """Answer a question that the user raised."""
     with document.transaction():
-        return _finish(document, [_rule(document, question, reading)])
+        return finish(document, [_rule(document, question, reading)])
 
 
 def undo(document: Document) -> list[Answer]:
@@ -105,10 +109,10 @@ def add_symbol(document: Document, box: shapely.Polygon, label: str) -> list[Ans
 
 
 def close_gap(document: Document, span: shapely.LineString, reach: float) -> list[Answer]:
-    """Join the two lines nearest the ends of `span`, by their ends where those are near."""
+    """Join the two boundaries nearest the ends of `span`, by their ends where those are near."""
     ends = []
     for click in shapely.get_point(span, [0, -1]):
-        rows = [r for r in document.kept("lines", click, END_PULL * reach) if r["part_of"] not in NO_BOUNDARY]
+        rows = bounding(document, document.kept("lines", click, END_PULL * reach))
         lines = geometries(rows)
         tips = shapely.get_parts(shapely.boundary(lines))
         sides = shapely.get_point(shapely.shortest_line(lines, click), 0)

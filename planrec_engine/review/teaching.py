@@ -3,11 +3,17 @@
 import math
 import os
 from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
+from itertools import compress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from planrec_engine.common.atomic_files import replacing
 from planrec_engine.common.errors import PlanrecError
@@ -23,19 +29,24 @@ from planrec_engine.recognize.floorplan.parsing.classifier import Classifier
 from planrec_engine.recognize.judge import worth
 from planrec_engine.recognize.lessons import Lesson
 from planrec_engine.review.consequences import openings, symbols
+from planrec_engine.review.consequences.place_symbol import library_examples
 from planrec_engine.review.scan_crops import Pixels, look, on_this_machine, scan_of, upright
+
+if TYPE_CHECKING:
+    from planrec_engine.review.lesson_trial import Trial
 
 ALIKE = 0.7  # the likeness from which two places are like cases
 TRAIT_RANGE = 2.0  # the distance between two openings' traits at which their likeness is 0
-SUSPECTS, MODELS = 80, 8  # the weakest and the surest of a label's symbols, compared after a correction
+SURROUNDINGS = 2.0  # of a symbol's box; what is seen of it when a look-alike is told from a true one
+SUSPECTS, MODELS = 80, 24  # the weakest and the surest of a label's symbols, compared after a correction
 MOST_RAISED = 12  # new questions after one answer
 MOVED = 0.05  # of a degree; a smaller change of the classifier's mind is not written
 MOST_EXAMPLES = 3  # for a label from one sheet, and as many look-alikes: each costs a search of every sheet
 PAPER = 3.0  # px round an example
 
 
-def like_cases(document: Document, question: Question) -> list[tuple[Question, float]]:
-    """The other open questions that the same answer would suit, with their likeness, the likest first."""
+def like_cases(document: Document, question: Question, reading: str | None) -> list[tuple[Question, float]]:
+    """The other open questions that `reading` would suit too, with their likeness, the likest first."""
     others = [
         other
         for other in open_questions(document)
@@ -45,7 +56,39 @@ def like_cases(document: Document, question: Question) -> list[tuple[Question, f
     ]
     likeness = _likeness(document, question, others) if others else []
     found = [(other, alike) for other, alike in zip(others, likeness, strict=True) if alike >= ALIKE]
+    if question.kind == "symbol" and (wrong := question.options[0]) not in (None, reading):
+        # All marks of a label are alike. To lose that label, one must be more like this than like those.
+        rivals = [other for other, _ in found if other.options[0] == wrong]
+        shares = _shares_fault(document, question, [other.poses[0] for other in rivals])
+        sound = {other.id for other, is_faulty in zip(rivals, shares, strict=True) if not is_faulty}
+        found = [(other, alike) for other, alike in found if other.id not in sound]
     return sorted(found, key=lambda pair: -pair[1])
+
+
+def _by_sureness(document: Document, label: str | None) -> list[Row]:
+    """The label's symbols, the weakest first."""
+    rows = [row for row in document.kept("symbols") if row["label"] == label]
+    return sorted(rows, key=lambda row: (row["status"] == "accepted", number(row["score"])))
+
+
+def _shares_fault(
+    document: Document, wrong: Question, poses: Sequence[shapely.LineString]
+) -> NDArray[np.bool_]:
+    """Which poses look more like the misread symbol than like any sure one of its label.
+
+    They are seen with their surroundings, since a look-alike is often a part of something larger.
+    """
+    if not poses or (pixels := scan_of(document)) is None:
+        return np.ones(len(poses), bool)
+    rows = _by_sureness(document, wrong.options[0])
+    sure = [row for k, row in enumerate(rows) if row["status"] == "accepted" or 2 * k >= len(rows)]
+    models = [symbols.pose_of(document, row) for row in sure[-MODELS:]]
+    models = [pose for pose in models if not wrong.geometry.contains(shapely.get_point(pose, 1))]
+    looks = np.array(
+        [look(pixels, document.to_pixels(pose), SURROUNDINGS) for pose in (wrong.poses[0], *models, *poses)]
+    )
+    likeness = looks[-len(poses) :] @ looks[: -len(poses)].T
+    return likeness[:, 0] > likeness[:, 1:].max(1, initial=0)
 
 
 def _likeness(document: Document, question: Question, others: list[Question]) -> list[float]:
@@ -84,7 +127,7 @@ def score_again(document: Document, answer: Answer) -> None:
         return
     if question.kind == "symbol" and answer.corrects and question.options[0] is not None:
         _suspect_symbols(document, answer)
-    cases = like_cases(document, question)
+    cases = like_cases(document, question, answer.reading)
     for other, likeness in cases:
         weight = 0.9 * min((likeness - ALIKE) / (1 - ALIKE), 1)
         margin = other.margin + weight * ((other.options[0] == answer.reading) - other.margin)
@@ -102,23 +145,16 @@ def _raise(document: Document, columns: Row) -> None:
 
 def _suspect_symbols(document: Document, answer: Answer) -> None:
     """Ask about the symbols that look more like the corrected one than like the surest of their label."""
-    pixels, label = scan_of(document), answer.question.options[0]
-    rows = [row for row in document.kept("symbols") if row["label"] == label]
-    if pixels is None or not rows:
+    rows = _by_sureness(document, answer.question.options[0])[:SUSPECTS]
+    if (pixels := scan_of(document)) is None or not rows:
         return
-    rows.sort(key=lambda row: (row["status"] == "accepted", number(row["score"])))
-    rows = rows[:SUSPECTS] + rows[SUSPECTS:][-MODELS:]
-    looks = np.array([look(pixels, document.to_pixels(symbols.pose_of(document, row))) for row in rows])
-    wrong = looks @ look(pixels, document.to_pixels(answer.question.poses[0]))
-    models = min(MODELS, len(rows) // 2)
-    between = looks @ looks.T - 2 * np.eye(len(rows))
-    right = between[:, len(rows) - models :].max(1, initial=0)
-    for k in [k for k in np.argsort(right - wrong) if wrong[k] > max(right[k], ALIKE)][:MOST_RAISED]:
-        row = rows[k]
+    poses = [symbols.pose_of(document, row) for row in rows]
+    looks = np.array([look(pixels, document.to_pixels(pose)) for pose in (answer.question.poses[0], *poses)])
+    suspects = _shares_fault(document, answer.question, poses) & (looks[1:] @ looks[0] > ALIKE)
+    for row in list(compress(rows, suspects))[:MOST_RAISED]:
         if row["status"] == "auto" and not any(
             q.kind == "symbol" for q in open_questions(document, row["geometry"])
         ):
-            document.update("symbols", row, score=number(row["score"]) * float(1 - wrong[k] + right[k]))
             _raise(document, columns_of(replace(symbols.question_about(document, row), margin=0.5)))
 
 
@@ -210,17 +246,19 @@ def keep(document: Document, folder: Path, report: Report) -> int:
     return len(new) + (_keep_examples(document, corrections, folder, report) if corrections else 0)
 
 
-def _keep_examples(document: Document, corrections: list[Answer], folder: Path, report: Report) -> int:
-    """A confirmed guess teaches nothing new, so only corrections become examples."""
+def _keep_examples(document: Document, answers: list[Answer], folder: Path, report: Report) -> int:
+    """A confirmed guess teaches nothing new, so only corrections become examples, and only harmless ones."""
+    from planrec_engine.recognize.symbols.library.example import make_example
     from planrec_engine.recognize.symbols.library.folders import COUNTER_FOLDER, add_example, read_picture
 
     pixels = scan_of(document)
     if pixels is None:
         report.warn(f"No symbols were learned, as the scan has moved. Put it beside {document.path.name}.")
         return 0
+    trial = cache(lambda: _trial(document, pixels, answers))
     counts: Counter[tuple[str, bool]] = Counter()
     added = 0
-    for answer in corrections:
+    for answer in sorted(answers, key=lambda answer: answer.reading is not None):
         counter = answer.reading is None
         label = answer.reading or answer.question.labels[0]
         counts[label, counter] += 1
@@ -229,9 +267,48 @@ def _keep_examples(document: Document, corrections: list[Answer], folder: Path, 
         picture = _cut(document, pixels, answer.question, label)
         home = folder / label / COUNTER_FOLDER if counter else folder / label
         try:
-            if not any(np.array_equal(read_picture(path), picture) for path in home.glob("*.png")):
+            if any(np.array_equal(read_picture(path), picture) for path in home.glob("*.png")):
+                continue
+            if harm := trial().harm(replace(make_example(label, picture), counter=counter)):
+                report.warn(
+                    f"{'A look-alike' if counter else 'An example'} of {label} was not learned, since it "
+                    f"would spoil symbols that are right: {harm}. Your answer still holds at its place."
+                )
+            else:
                 add_example(folder, label, picture, counter=counter)
                 added += 1
         except PlanrecError as error:
             report.warn(f"An example of {label} was not learned. {error}")
     return added
+
+
+def _trial(document: Document, pixels: Pixels, corrections: list[Answer]) -> "Trial":
+    """On the rejected places, the accepted symbols, and the others that no correction puts in doubt."""
+    from planrec_engine.recognize.symbols.library.example import make_example
+    from planrec_engine.review.lesson_trial import MOST_PLACES, Trial
+
+    # Of the others, the weakest are the first that a lesson would take away.
+    rows = sorted(
+        document.kept("symbols"), key=lambda row: (row["status"] != "accepted", number(row["score"]))
+    )
+    poses = [symbols.pose_of(document, row) for row in rows[: 2 * MOST_PLACES]]
+    doubted = np.zeros(len(poses), bool)
+    for wrong in (answer.question for answer in corrections if answer.question.options[0] is not None):
+        own = [
+            k
+            for k in range(len(poses))
+            if rows[k]["label"] == wrong.options[0] and rows[k]["status"] == "auto"
+        ]
+        doubted[own] |= _shares_fault(document, wrong, [poses[k] for k in own])
+    known: list[tuple[shapely.LineString, str | None]] = [
+        (answer.question.poses[0], None) for answer in corrections if answer.reading is None
+    ]
+    known = known[: MOST_PLACES // 4] + [(poses[k], rows[k]["label"]) for k in np.flatnonzero(~doubted)]
+    examples = library_examples(document)
+    for label, row in {row["label"]: row for row in rows if row["status"] == "auto"}.items():
+        if all(example.label != label for example in examples):  # its library has moved
+            with suppress(PlanrecError):
+                picture = _cut(document, pixels, symbols.question_about(document, row), label)
+                examples.append(make_example(label, picture))
+    known = known or [(corrections[0].question.poses[0], None)]
+    return Trial(pixels, [(document.to_pixels(pose), label) for pose, label in known], examples)

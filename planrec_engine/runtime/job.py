@@ -132,7 +132,7 @@ def recognize_scan(
             from planrec_engine.review.rerun import with_lessons
 
             with tempfile.TemporaryDirectory(prefix="planrec-") as folder:
-                findings = run(scan, with_lessons(options, scan_path, earlier, Path(folder)), report)
+                findings = run(scan, with_lessons(options, scan_path, earlier, Path(folder), report), report)
         else:
             findings = run(scan, options, report)
     layers = layers_on_map(findings, scan)

@@ -56,7 +56,7 @@ def _outcome(
 ) -> dict[str, Any]:
     """The state after a step. What the user has skipped comes last."""
     fresh = [q.id or 0 for q in steps.queue(document, kind) if q.id not in skipped]
-    like = steps.like_ids(document, given[0].question) if len(given) == 1 else []
+    like = steps.like_ids(document, given[0].question, given[0].reading) if len(given) == 1 else []
     return {
         **_state(document, kind, [*wanted, *fresh[:1], *skipped]),
         "changed": sorted({change.layer for change in document.changes}),

@@ -79,7 +79,8 @@ def test_a_closed_gap_parts_the_region_and_its_label_follows(review, path):
     assert_partition(path, 4)
     regions = kept(path, "regions")
     assert regions[regions["label"] == "17"].contains(on_map(500, 200)).tolist() == [True]
-    assert kept(path, "problems").empty and kept(path, "lines").iloc[-1].geometry.length == pytest.approx(7.5)
+    assert "dangle" not in set(kept(path, "problems")["kind"])
+    assert kept(path, "lines").iloc[-1].geometry.length == pytest.approx(7.5)
     with opened(path) as document:  # and a rejected boundary joins them again
         line = steps.feature_at(document, on_map(300, 100), 1, ["lines", "regions"])
         steps.correct(document, line, None)

@@ -5,21 +5,16 @@ import math
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
 import shapely
-from ezdxf.enums import TextEntityAlignment
 from shapely.geometry.base import BaseGeometry
 
 from planrec_engine.export.dxf.coordinates import UNITS
 from planrec_engine.export.dxf.drawing import Drawing
-from planrec_engine.export.shared.typeset import CAPITAL_WIDTH
+from planrec_engine.export.dxf.labels import add_labels, label_height, texts_within
 from planrec_engine.recognize.floorplan.rooms.names import AREA
 
 COLORS = {"A-WALL": 7, "A-WALL-PATT": 8, "A-DOOR": 30, "A-GLAZ": 4, "A-AREA": 3, "A-AREA-IDEN": 3}
 ANGLE_STEP = 15  # degrees; leaves that open about as far share a block
-LABEL = 0.07  # the height of a room's name, as a share of the usual room's side
-LEADING = 1.6  # text heights between the lines of a label
-SEARCH = 10  # half label heights to each side, within which a free place is sought
 # Blocks are one unit wide. These are also one unit thick, and are stretched to the wall.
 FRAME = [(0, -0.5), (1, -0.5), (1, 0.5), (0, 0.5), (0, -0.5)]
 IN_WALL: dict[str, list[Any]] = {
@@ -31,12 +26,9 @@ IN_WALL: dict[str, list[Any]] = {
 
 def draw(drawing: Drawing) -> None:
     rooms = drawing.features("rooms")
-    side = float(np.median([room["geometry"].area for room in rooms])) ** 0.5 if rooms else 0.0
-    texts = drawing.features("text") if rooms else []
-    tree = shapely.STRtree([text["geometry"].centroid for text in texts])
-    for room in rooms:
-        inside = [texts[k] for k in tree.query(shapely.make_valid(room["geometry"]), "contains")]
-        _room(drawing, room, max(LABEL * side, drawing.pixel), inside)
+    height = label_height(drawing, rooms)
+    for room, texts in zip(rooms, texts_within(drawing, rooms), strict=True):
+        _room(drawing, room, height, texts)
     # Walls come after rooms, so that their outline lies on top.
     if walls := [feature["geometry"] for feature in drawing.features("walls")]:
         # Runs that only touch, after rounding, are still one wall.
@@ -66,32 +58,8 @@ def _room(drawing: Drawing, room: dict[str, Any], height: float, texts: list[dic
     if unit and math.isfinite(area) and not AREA.search(lettered):
         figure = f"{area / UNITS['ft'].metres ** 2:.0f} ft" if unit.imperial else f"{area:.1f} m"
         labels.append(figure + ("2" if drawing.r12 else "²"))
-    if not labels:
-        return
-    size = (CAPITAL_WIDTH * height * max(map(len, labels)), LEADING * height * len(labels))
-    x, y = _free_place(shapely.make_valid(room["geometry"]), [text["geometry"] for text in texts], size)
-    for row, label in enumerate(labels):
-        attributes = _on(drawing, "A-AREA-IDEN")
-        text = drawing.modelspace.add_text(drawing.literal(label), height=height, dxfattribs=attributes)
-        baseline = y + (LEADING * ((len(labels) - 1) / 2 - row) - 0.5) * height
-        text.set_placement((x, baseline), align=TextEntityAlignment.CENTER)
-
-
-def _free_place(
-    room: BaseGeometry, taken: list[BaseGeometry], size: tuple[float, float]
-) -> tuple[float, float]:
-    """The middle of a label of that size: under the room's lettering, or else as near as it stays clear."""
-    if not taken:
-        return room.point_on_surface().coords[0][:2]
-    lettering = shapely.union_all(shapely.make_valid(taken))
-    wanted = np.array([lettering.centroid.x, lettering.bounds[1] - 0.55 * size[1]])
-    steps = np.arange(-SEARCH, SEARCH + 1) * size[1] / 2
-    places = wanted + np.stack(np.meshgrid(steps, steps), 2).reshape(-1, 2)
-    boxes = shapely.box(*(places - np.divide(size, 2)).T, *(places + np.divide(size, 2)).T)
-    shapely.prepare([lettering, room])
-    faults = 2 * shapely.intersects(lettering, boxes) + ~shapely.contains(room, boxes)
-    x, y = places[np.lexsort((np.hypot(*(places - wanted).T), faults))[0]]
-    return x, y
+    if labels:
+        add_labels(drawing, room, labels, height, texts, _on(drawing, "A-AREA-IDEN"))
 
 
 def _places(shape: BaseGeometry) -> list[complex]:

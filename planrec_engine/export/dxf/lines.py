@@ -9,6 +9,7 @@ from ezdxf import colors
 
 from planrec_engine.document.schema import Points
 from planrec_engine.export.dxf.drawing import Attributes, Drawing
+from planrec_engine.export.dxf.labels import label_regions
 from planrec_engine.export.dxf.pens import Pens
 from planrec_engine.export.shared.arcs import ARC_END, ON_CURVE, sweep_of
 from planrec_engine.export.shared.dashes import BROKEN
@@ -48,6 +49,7 @@ def draw(drawing: Drawing) -> None:
         # Their boundaries lie on the lines, and would cover the gaps of dashed ones.
         layer = drawing.layer("REGIONS", color=GREEN, off=len(drawing.layers["lines"]) > 0)
         drawing.outline(region["geometry"], {"layer": layer})
+    label_regions(drawing, GREEN)
 
     curves = _curves(drawing, suffixes)
     ends = [((c.style[0], *c.points[0].tolist()), (c.style[0], *c.points[-1].tolist())) for c in curves]

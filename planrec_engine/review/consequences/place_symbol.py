@@ -26,7 +26,7 @@ TURNED = 0.12  # px of mean distance that a turned or mirrored pose must gain ov
 STEP = 5  # degrees
 
 
-def _examples(document: Document) -> list[Example]:
+def library_examples(document: Document) -> list[Example]:
     from planrec_engine.recognize.symbols.library.folders import load_library
 
     examples = []
@@ -38,7 +38,7 @@ def _examples(document: Document) -> list[Example]:
 
 def known_labels(document: Document) -> list[str]:
     labels = {str(row["label"]) for row in document.rows("symbols") if row["label"]}
-    labels |= {example.label for example in _examples(document)}
+    labels |= {example.label for example in library_examples(document)}
     return sorted(labels, key=str.casefold)
 
 
@@ -55,7 +55,7 @@ def _model(document: Document, label: str) -> tuple[str, float, float] | None:
             unit = (abs(number(question.readings[k].get("scale"))) or 1) / 2
             if shape(block := question.readings[k].get("block")):
                 return str(block), math.dist(right, centre) / unit, math.dist(top, centre) / unit
-    if own := [example for example in _examples(document) if example.label == label]:
+    if own := [example for example in library_examples(document) if example.label == label]:
         from planrec_engine.recognize.symbols.scoring.instances import Blocks
 
         symbol = Blocks(own, tracing=True).upright(label)

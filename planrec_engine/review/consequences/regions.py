@@ -1,13 +1,18 @@
 """Rebuilding the regions about a place, after strokes have come or gone."""
 
+from collections.abc import Container
+from functools import lru_cache
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.document.store import Document, Row, geometries
+from planrec_engine.document.store import Document, Row, geometries, number
 from planrec_engine.geometry.faces import enclosed
 from planrec_engine.geometry.gaps import lengthened
 from planrec_engine.geometry.groups import members
+from planrec_engine.recognize.lines.model import Stroke
+from planrec_engine.recognize.regions.boundaries import HEAVY, boundary_inks, heavy_lines
 from planrec_engine.recognize.regions.find import NO_BOUNDARY, Region, build_regions
 from planrec_engine.recognize.regions.labels import label_regions
 from planrec_engine.review.consequences.stored_text import texts_in
@@ -24,6 +29,40 @@ def label_of(document: Document, area: shapely.Geometry) -> str | None:
     region = Region(geometry=document.to_pixels(area))
     label_regions([region], texts_in(document, area))
     return region.label
+
+
+def bounding(document: Document, lines: list[Row]) -> list[Row]:
+    """Those of `lines` that bound regions, by the run's boundary inks. One that the user has added does."""
+    inks, least_width = _boundary_style(document)
+    return [
+        row
+        for row in lines
+        if row["part_of"] not in NO_BOUNDARY
+        and (
+            row["status"] == "accepted"
+            or (row["ink"] in inks or not row["ink"])
+            and (not least_width or number(row["width"]) >= least_width and row["linetype"] == "continuous")
+        )
+    ]
+
+
+@lru_cache(maxsize=1)
+def _boundary_style(document: Document) -> tuple[set[str], float]:
+    """The inks that bound regions, and with `heavy` the least width of such a line."""
+    if "lines" not in document.table_names:
+        return set(), 0.0
+    named = document.options.boundary_ink
+    inks = {str(ink) for ink in document.table("lines").distinct("ink") if ink}
+    inks = boundary_inks(inks, named, document.profile == "map")
+    if HEAVY not in named:
+        return inks, 0.0
+    strokes = [
+        Stroke(geometry=row["geometry"], kind=row["kind"], width=row["width"], linetype=row["linetype"])
+        for row in document.rows("lines")
+        if row["ink"] in inks and row["part_of"] not in NO_BOUNDARY and number(row["width"]) > 0
+    ]
+    heavy = heavy_lines(strokes, float(np.median([stroke.width for stroke in strokes]))) if strokes else []
+    return inks, min((stroke.width for stroke in heavy), default=0.0)
 
 
 def _reshape(document: Document, old: list[Row], areas: list[shapely.Geometry]) -> None:
@@ -89,7 +128,7 @@ def _way_round(
     shapely.prepare(area)
     for reach in WINDOWS:
         window = gap.envelope.buffer(reach * document.pixel, join_style="mitre").envelope
-        rows = [row for row in document.kept("lines", window) if row["part_of"] not in NO_BOUNDARY]
+        rows = bounding(document, document.kept("lines", window))
         lines = geometries(rows)
         lines = lines[shapely.intersects(area, lines)]
         near = rings[shapely.intersects(rings, document.to_pixels(window))]
@@ -122,9 +161,7 @@ def split_across(document: Document, gap: shapely.LineString, pen: float) -> Non
         if area.boundary.dwithin(middle, pen / 2):
             return
         # Mostly the lines at the gap's two ends reach the region's edge themselves.
-        rows = [
-            row for row in document.kept("lines", gap.boundary, pen / 2) if row["part_of"] not in NO_BOUNDARY
-        ]
+        rows = bounding(document, document.kept("lines", gap.boundary, pen / 2))
         direct = [
             line if line.is_closed else lengthened(line, pen)
             for line in shapely.get_parts([*geometries(rows), gap])
@@ -161,3 +198,20 @@ def merge_across(document: Document, strokes: NDArray, pen: float, inside: shape
             group[group == group[b]] = group[a]
     for one in members(group, 2):
         _reshape(document, [rows[k] for k in one], list(shapely.get_parts(shapely.union_all(areas[one]))))
+
+
+def cut_out(document: Document, fid: int, spared: Container[int]) -> None:
+    """Take the region `fid` out of the others that it overlaps, but for those whose fid is `spared`."""
+    if not (region := document.row("regions", fid)) or region["status"] == "rejected":
+        return
+    area, pen = region["geometry"], document.pen(region["geometry"])
+    for row in document.kept("regions", area):
+        shared = row["geometry"].intersection(area).area
+        if row["fid"] == fid or row["fid"] in spared or shared < SNUG * document.pixel**2:
+            continue
+        parts = shapely.get_parts(row["geometry"].difference(area))
+        # Two runs trace one boundary a little apart, which leaves hairlines.
+        if parts := list(parts[2 * shapely.area(parts) > pen * shapely.length(parts)]):
+            _reshape(document, [row], parts)
+        else:
+            document.update("regions", row, status="rejected")

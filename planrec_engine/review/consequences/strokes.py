@@ -1,11 +1,13 @@
 """Strokes that an answer gives back to the lines, or takes from them."""
 
+from itertools import compress
+
 import numpy as np
 import shapely
 
 from planrec_engine.document.store import Document, geometries
 from planrec_engine.recognize.regions.find import NO_BOUNDARY
-from planrec_engine.review.consequences.regions import merge_across, split_by
+from planrec_engine.review.consequences.regions import bounding, merge_across, split_by
 
 OWNED = 0.8  # of a stroke must lie in a reading's footprint to become part of it
 RETURNED = 0.5  # and of a claimed one, to go back with it
@@ -33,16 +35,16 @@ def give_back(
     freed = (share >= RETURNED) & (_shares(strokes, shapely.union_all(others)) < share)
     for k in np.flatnonzero(freed):
         document.update("lines", rows[k], part_of=None)
-    if part in NO_BOUNDARY and freed.any():
-        split_by(document, strokes[freed], document.pen(footprint))
+    if part in NO_BOUNDARY and (cuts := bounding(document, list(compress(rows, freed)))):
+        split_by(document, geometries(cuts), document.pen(footprint))
 
 
 def claim(document: Document, part: str, footprint: shapely.Geometry) -> None:
     """Make the free strokes in a new reading's footprint part of it. Lines that cross it stay free."""
     rows = _lines(document, footprint, None)
-    strokes = geometries(rows)
-    taken = _shares(strokes, footprint) >= OWNED
-    for k in np.flatnonzero(taken):
-        document.update("lines", rows[k], part_of=part)
+    taken = list(compress(rows, _shares(geometries(rows), footprint) >= OWNED))
+    bounds = geometries(bounding(document, taken))
+    for row in taken:
+        document.update("lines", row, part_of=part)
     if part in NO_BOUNDARY:
-        merge_across(document, strokes[taken], document.pen(footprint), footprint.convex_hull)
+        merge_across(document, bounds, document.pen(footprint), footprint.convex_hull)
