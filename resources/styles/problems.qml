@@ -6,6 +6,7 @@
       <rule key="problems-1" symbol="1" label="Sliver" filter="&quot;kind&quot; = 'sliver' AND &quot;status&quot; IS NOT 'rejected'"/>
       <rule key="problems-2" symbol="2" label="No label" filter="&quot;kind&quot; = 'no label' AND &quot;status&quot; IS NOT 'rejected'"/>
       <rule key="problems-3" symbol="3" label="Two labels" filter="&quot;kind&quot; = 'two labels' AND &quot;status&quot; IS NOT 'rejected'"/>
+      <rule key="problems-4" symbol="4" label="Failed step" filter="&quot;kind&quot; LIKE 'failed: %' AND &quot;status&quot; IS NOT 'rejected'"/>
     </rules>
     <symbols>
       <symbol name="0" type="fill" alpha="1" clip_to_extent="1">
@@ -43,6 +44,16 @@
           <Option type="Map">
             <Option name="style" type="QString" value="no"/>
             <Option name="outline_color" type="QString" value="0,150,200,255"/>
+            <Option name="outline_width" type="QString" value="0.5"/>
+            <Option name="outline_width_unit" type="QString" value="MM"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="4" type="fill" alpha="1" clip_to_extent="1">
+        <layer class="SimpleFill" enabled="1" locked="0" pass="0">
+          <Option type="Map">
+            <Option name="style" type="QString" value="no"/>
+            <Option name="outline_color" type="QString" value="230,60,0,255"/>
             <Option name="outline_width" type="QString" value="0.5"/>
             <Option name="outline_width_unit" type="QString" value="MM"/>
           </Option>
