@@ -6,6 +6,7 @@ import os
 import select
 import socket
 import sqlite3
+import zipfile
 from contextlib import closing
 from dataclasses import replace
 
@@ -24,6 +25,7 @@ from planrec_engine.document.geopackage import write_geopackage
 from planrec_engine.recognize.regions.find import Region
 from planrec_engine.recognize.symbols.library.folders import load_library
 from tests.files import UTM, letter_f, package, read, write_tiff
+from tests.scan import georeferenced
 
 IN_OPEN = 0x20
 WORLD = "0.25\n0\n0\n-0.25\n500000.125\n5599999.875\n"
@@ -125,6 +127,17 @@ def test_a_crs_that_names_a_file(png, bait):
     for text in (with_grid("@null"), CRS(3857).to_wkt("WKT1_GDAL"), CRS(31467).to_wkt(), CRS(2056).to_json()):
         png.with_suffix(".prj").write_text(text)
         assert read(png)[0].crs
+
+
+def test_an_overlay_or_a_calibration_that_names_a_file(tmp_path, bait):
+    for place in bait.both:
+        (tmp_path / "a.kml").write_text(georeferenced.kml([(place, georeferenced.box(9, 50, 10, 51))]))
+        with zipfile.ZipFile(tmp_path / "a.kmz", "w") as archive:
+            archive.write(tmp_path / "a.kml", "doc.kml")
+        (tmp_path / "a.map").write_text(f"OziExplorer Map Data File\nTitle\n{place}\n1\nWGS 84\n")
+        for name in ("a.kml", "a.kmz", "a.map"):
+            with pytest.raises(PlanrecError, match="image"):
+                read(tmp_path / name)
 
 
 def test_a_pdf_that_names_a_file(tmp_path, bait):

@@ -207,6 +207,12 @@ def test_ozi_national_grids(tmp_path, code, datum, projection, corner, square):
         assert off(scan, moved(transform, DOTS)) < 0.1
 
 
+def test_utm_points_on_an_ozi_map_in_degrees(tmp_path):
+    transform = Affine(1e-4, 0, 9, 0, -1e-4, 50)
+    scan, _ = read(files.ozi(tmp_path / "a.map", between(4326, 32632, moved(transform, CORNERS)), zone=32))
+    assert off(scan, moved(transform, DOTS)) < 0.1
+
+
 @pytest.mark.parametrize(
     ("old", "new", "named"),
     [("WGS 84,", "Atlantis,", "Atlantis"), ("xy, 240,", "xy, 2x0,", "Point02"), ("Point0", "Other", "fewer")],
@@ -272,6 +278,14 @@ def test_a_kml_reads_images_in_its_folder_only(tmp_path):
         path.write_text(files.kml([(address, place)]))
         with pytest.raises(PlanrecError, match="not in it or in its folder"):
             read(path)
+
+
+def test_a_kmz_whose_names_are_utf8_without_saying_so(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.kmz", "w") as archive:
+        archive.writestr("doc.kml", files.kml([("Zürich.png", tile(0, 0, 240, 160)[1])]))
+        archive.write(image(tmp_path / "a.png"), "Z__rich.png")
+    (tmp_path / "a.kmz").write_bytes((tmp_path / "a.kmz").read_bytes().replace(b"Z__rich", "Zürich".encode()))
+    assert read(tmp_path / "a.kmz")[0].transform.almost_equals(PACIFIC)
 
 
 def test_a_broken_kmz_is_named(tmp_path):

@@ -77,7 +77,7 @@ def _opened(path: Path) -> Iterator[tuple[Reader, list[list[Tile]]]]:
                 zipped = file.read(2) == b"PK"
             if zipped:
                 archive = stack.enter_context(zipfile.ZipFile(path))
-                members = {_key(member.filename): member for member in archive.infolist()}
+                members = {_key(_member_name(member)): member for member in archive.infolist()}
                 read = partial(_read_member, archive, members)
                 documents = [name for name in members if name.endswith(".kml") and "__macosx/" not in name]
             else:
@@ -87,6 +87,14 @@ def _opened(path: Path) -> Iterator[tuple[Reader, list[list[Tile]]]]:
         raise PlanrecError(f"{path} is damaged or cut short. Copy it again.") from error
     except OSError as error:
         raise PlanrecError(f"Cannot read {path}: {error.strerror}. Copy it again.") from error
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    """Many programs write UTF-8 without saying so, which then reads as the DOS code page."""
+    try:
+        return member.filename.encode("cp437").decode()
+    except UnicodeError:
+        return member.filename
 
 
 def _key(name: str) -> str:

@@ -73,7 +73,7 @@ class Point(NamedTuple):
 
 
 def is_map_file(text: str) -> bool:
-    return text.lstrip(' \t\r\n"').lower().startswith("oziexplorer map data file")
+    return bool(re.match(r"\W*oziexplorer\s+map\s+data\s+file", text, re.IGNORECASE))
 
 
 def find_image(map_file: Path) -> Path:
@@ -108,7 +108,7 @@ def read_map_file(path: Path, size: tuple[int, int], report: Report) -> Georefer
         crs = _crs(rows, points, datum, path, report)
         places = np.array([point.place for point in points])
         on_grid = np.array([point.on_grid for point in points])
-        if crs.is_geographic and on_grid.any():
+        if crs.is_geographic and any(point.on_grid and not point.zone[:1].isdecimal() for point in points):
             raise PlanrecError(f"{path} has grid points, but no projection that planrec knows. Use --gcps.")
         if crs.is_projected and not on_grid.all():
             places[~on_grid] = projected(places[~on_grid], crs, build_crs(datum, None))
@@ -128,7 +128,7 @@ def read_map_file(path: Path, size: tuple[int, int], report: Report) -> Georefer
 
 
 def _lines(path: Path) -> list[str]:
-    lines = re.split(r"\r*\n|\r", read_text(path).lstrip())
+    lines = re.split(r"\r*\n|\r", read_text(path).replace("\xa0", " ").lstrip())
     if not any(line.strip() for line in lines[1::2]):  # saved with an empty line after each
         lines = lines[::2]
     if len(lines) <= DATUM_LINE:
@@ -253,12 +253,13 @@ def _utm(point: Point) -> Terms:
 
 
 def _on_grid(point: Point, crs: "CRS", datum: int | Terms) -> tuple[float, float]:
-    """A grid point may count within a lettered square, or in a neighbouring UTM zone."""
+    """A grid point may count within a lettered square, or in a UTM zone that is not the map's CRS."""
     x, y = point.place
     if point.zone.isalpha() and max(x, y) < SQUARE:
         *major, (row, column) = (divmod(SQUARES.index(letter), 5) for letter in point.zone)
         east, north = (5 * (major[0][1] - 2), 5 * (3 - major[0][0])) if major else (0, 0)  # S is at (0, 0)
         return x + (east + column) * SQUARE, y + (north + 4 - row) * SQUARE
-    if point.zone[:1].isdecimal() and (crs.source_crs if crs.is_bound and crs.source_crs else crs).utm_zone:
+    unbound = crs.source_crs if crs.is_bound and crs.source_crs else crs
+    if point.zone[:1].isdecimal() and (unbound.utm_zone or unbound.is_geographic):
         x, y = projected(np.array([point.place]), crs, build_crs(datum, _utm(point)))[0]
     return x, y
