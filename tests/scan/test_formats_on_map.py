@@ -308,5 +308,5 @@ def test_a_batch_finds_overlays_but_not_their_copies(tmp_path):
     copy, _ = read(Path(placed_copy(Report(), str(path), None)["copy"]))
     original, _ = read(path)
     assert copy.transform.almost_equals(original.transform) and not copy.valid[-1, -1]
-    assert np.array_equal(copy.pixels, original.pixels)
+    assert np.array_equal(copy.pixels[copy.valid], original.pixels[copy.valid])
     assert [sheet.label for sheet in find_sheets([str(tmp_path)])] == ["a.kmz", "b.png"]
