@@ -4,7 +4,7 @@ PYTHON ?= $(VENV)/bin/python
 READY := $(if $(filter $(VENV)/bin/python,$(PYTHON)),$(VENV)/ready)
 PLANREC = $(PYTHON) -m planrec_engine
 
-.PHONY: demo setup test lint bench samples
+.PHONY: train demo setup test lint bench samples
 
 demo: setup
 	$(PLANREC) recognize resources/samples/cadastre.tif --overwrite \
@@ -31,6 +31,17 @@ bench: setup
 	sh tools/apt-install.sh grass grass-core || echo "GRASS is not installed, so it is left out."
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check pyautotrace || echo "AutoTrace is left out."
 	$(PYTHON) benchmarks/run.py $(ARGS)
+
+# PyTorch brings gigabytes, so it gets an environment of its own. Run it again, and training goes on.
+TRAINING ?= build/training
+train: $(TRAINING)/ready
+	sh tools/apt-install.sh fonts $$($(TRAINING)/bin/python -m training.fonts)
+	$(TRAINING)/bin/python -m training.perception $(TRAINING)/perception $(ARGS)
+
+$(TRAINING)/ready: training/requirements.txt
+	sh tools/make-venv.sh $(TRAINING)
+	$(TRAINING)/bin/python -m pip install --quiet --disable-pip-version-check -r $<
+	touch $@
 
 samples: setup
 	$(PYTHON) -m resources.samples.draw

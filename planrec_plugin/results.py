@@ -35,6 +35,7 @@ def titles() -> dict[str, str]:
         "walls": tr("Walls"),
         "voronoi": tr("Texel cells"),
         "textures": tr("Textures"),
+        "feature_areas": tr("Classified areas"),
         "fills": tr("Fills"),
         "rooms": tr("Rooms"),
         "regions": tr("Regions"),

@@ -72,6 +72,7 @@ def _faded(scan: Scan, size: tuple[int, int]) -> Any:
 def _marks(layers: dict[str, Layer]) -> Iterator[Mark]:
     """From the bottom up."""
     yield Mark("regions", layers["regions"].geometry, TINTS[0], 0.3, 0, varied=True)
+    yield Mark("classified areas", layers["feature_areas"].geometry, (200, 90, 80), 0.4)
     yield Mark("rooms", layers["rooms"].geometry, TINTS[2], 0.45, 0, varied=True)
     yield Mark("textures", layers["textures"].geometry, (235, 140, 0), 0.3)
     yield Mark("texel cells", layers["voronoi"].geometry, (240, 190, 110))

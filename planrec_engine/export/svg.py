@@ -35,6 +35,7 @@ MM_PER_INCH = 25.4
 # From the bottom up: each layer's look, and the fields that a viewer shows as a feature's tooltip.
 LOOKS = {
     "regions": ('fill="#ffd166" fill-opacity="0.15"', ("label",)),
+    "feature_areas": ('fill="#c85a50" fill-opacity="0.35"', ("class", "label")),
     "rooms": ('fill="#82bef5" fill-opacity="0.3"', ("name",)),
     "textures": ('fill="#eb8c00" fill-opacity="0.2"', ("kind", "class")),
     "voronoi": ('stroke="#f0be6e"', ()),

@@ -97,6 +97,14 @@ def _first_on_left(edges: NDArray, cell: NDArray, edge: NDArray, points: NDArray
                     hits[k], nearest = e, at
 
 
+def _on_left(edges: NDArray, points: NDArray) -> NDArray[np.int64]:
+    cell, edge = _cells(edges)
+    places = (points // CELL).astype(np.int64)
+    hits = np.searchsorted(cell, places[:, 1] << 16 | places[:, 0], "right")
+    _first_on_left(edges, cell, edge, points, hits)
+    return hits
+
+
 def _noded(
     sides: NDArray, weight: NDArray
 ) -> tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.float64]]:
@@ -150,12 +158,17 @@ def arrange(lines: NDArray, weight: NDArray[np.float64]) -> Arrangement:
     leftmost = starts[part[tail[around[starts]]] == tail[around[starts]]]
     outer, points = ring[before[leftmost]], vertices[tail[around[leftmost]]] + (-ON_SIDE / 2, ON_SIDE / 7)
     edges = vertices[ends]
-    cell, edge = _cells(edges)
-    places = (points // CELL).astype(np.int64)
-    hits = np.searchsorted(cell, places[:, 1] << 16 | places[:, 0], "right")
-    _first_on_left(edges, cell, edge, points, hits)
+    hits = _on_left(edges, points)
     facing = ring[2 * hits + (way[2 * hits, 1] > 0)] + 1
     face = unite(outer + 1, np.where(hits < 0, 0, facing), len(tail) + 1)
     _, face = np.unique(np.r_[0, face[ring + 1]], return_inverse=True)
     areas = np.r_[np.inf, np.bincount(face[1:], area)[1:]]
     return Arrangement(edges + origin, weight, face[1:].reshape(-1, 2), areas)
+
+
+def locate(arrangement: Arrangement, points: NDArray[np.float64]) -> NDArray[np.int64]:
+    """The face in which each point lies."""
+    edges = arrangement.edges
+    origin = np.floor(np.minimum(edges.min((0, 1)), points.min(0, initial=np.inf))) - CELL
+    hits = _on_left(edges - origin, points - origin + ON_SIDE / 7)
+    return np.where(hits < 0, 0, arrangement.faces[hits, (edges[hits, 1, 1] > edges[hits, 0, 1]).astype(int)])

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from planrec_engine.common.features import Ambiguity, Problem
+from planrec_engine.recognize.classes.model import FeatureArea
 from planrec_engine.recognize.floorplan.model import Opening, Room, Wall
 from planrec_engine.recognize.lines.model import Fill, Stroke
 from planrec_engine.recognize.regions.find import Region
@@ -19,6 +20,7 @@ class Findings:
     lines: list[Stroke] = field(default_factory=list)
     fills: list[Fill] = field(default_factory=list)
     regions: list[Region] = field(default_factory=list)
+    feature_areas: list[FeatureArea] = field(default_factory=list)
     text: list[Text] = field(default_factory=list)
     textures: list[Texture] = field(default_factory=list)
     voronoi: list[TexelCell] = field(default_factory=list)

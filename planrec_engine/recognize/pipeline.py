@@ -15,6 +15,7 @@ from planrec_engine.common.report import Report
 from planrec_engine.recognize.findings import Findings
 from planrec_engine.recognize.ink.measures import Measured
 from planrec_engine.recognize.ink.not_a_drawing import is_dark, is_noise, is_photograph
+from planrec_engine.recognize.ink.quality import poor_scan
 from planrec_engine.recognize.ink.separate import Ink, separate_ink
 from planrec_engine.recognize.inside_frame import keep_inside
 from planrec_engine.recognize.judge import choose_questions, settle
@@ -25,11 +26,11 @@ from planrec_engine.recognize.lines.fills.tints import find_tints
 from planrec_engine.recognize.lines.graticule import find_frame, mark_grid, ruled_lines
 from planrec_engine.recognize.lines.model import Linework, Stroke
 from planrec_engine.recognize.lines.trace import trace
-from planrec_engine.recognize.perception.network import perceive
 from planrec_engine.recognize.regions.boundaries import HEAVY, extent
 from planrec_engine.recognize.regions.find import find_regions
 from planrec_engine.recognize.regions.labels import label_regions
-from planrec_engine.recognize.regions.problems import find_problems, gap_questions, summarise
+from planrec_engine.recognize.regions.map_regions import find_map_regions
+from planrec_engine.recognize.regions.problems import find_problems, summarise
 from planrec_engine.recognize.text.word_list import report_missing
 from planrec_engine.scan.scan import Scan
 
@@ -43,7 +44,7 @@ def run(scan: Scan, options: Options, report: Report, measured: Measured | None 
     report.stage("Separating ink from paper", 0.05)
     if not (ink := find_ink(scan, options, report, measured)):
         return nothing(options)
-    options = with_profile(options, scan, ink, report)
+    scan, options = replace(scan, valid=ink.valid), with_profile(options, scan, ink, report)
     found, _ = recognise(scan, ink, with_examples(options), report)
     complete(found, scan, ink, options, report)
     return found
@@ -63,6 +64,8 @@ def find_ink(scan: Scan, options: Options, report: Report, measured: Measured | 
             "To trace it anyway, name a profile."
         )
     elif (ink := separate_ink(scan, options.ink, report, measured)).mask.any():
+        if complaint := poor_scan(ink):
+            report.warn(complaint)
         if len(ink.colours) > 1:
             report.note(f"Inks: {', '.join(dict.fromkeys(c.name for c in ink.colours if c.used))}.")
         return ink
@@ -73,11 +76,15 @@ def find_ink(scan: Scan, options: Options, report: Report, measured: Measured | 
     return None
 
 
+def choose_profile(scan: Scan, ink: Ink) -> str:
+    """`map`, `plan`, `sketch` or `drawing`, as most of the sheet looks. A sheet with a CRS is a map."""
+    votes = ink.evidence.profiles if ink.evidence else {"drawing": 1.0}
+    return "map" if scan.crs else max(votes, key=lambda profile: votes[profile])
+
+
 def with_profile(options: Options, scan: Scan, ink: Ink, report: Report) -> Options:
     if options.profile != "auto":
         return options
-    from planrec_engine.recognize.floorplan.profile import choose_profile
-
     profile = choose_profile(scan, ink)
     report.note(f"Read as a {profile}. If it is not, name the profile.")
     return replace(options, profile=profile)
@@ -112,7 +119,6 @@ def _read_pixels(found: Findings, scan: Scan, ink: Ink, options: Options, report
         from planrec_engine.recognize.text.find import find_text
 
         report.stage("Reading text", 0.15)
-        ink.evidence = perceive(255 - scan.pixels if ink.gauge.negative else scan.pixels, ink.stroke_width)
         with claiming("text", []):
             lettering = find_text(scan, ink, options, report)
             text_ink, graphics = ink.split(lettering.mask)
@@ -217,17 +223,19 @@ def _continue_lines(found: Findings, pen: float) -> None:
 
 
 def _add_regions(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> None:
-    pen, is_map = ink.stroke_width, options.profile == "map"
+    pen = ink.stroke_width
     names = list(dict.fromkeys(colour.name for colour in ink.colours if colour.used))
     if unknown := set(options.boundary_ink) - {*names, HEAVY}:
         report.warn(f"--boundary-ink {min(unknown)} had no effect: the inks here are {', '.join(names)}.")
     linework = Linework(strokes=found.lines, fills=found.fills)
-    textured = [t.geometry for t in found.textures if t.kind != "scatter" and t.status != "rejected"]
-    partition = find_regions(
-        linework, ink, textured, extent=extent(scan), inks=options.boundary_ink, is_map=is_map
-    )
-    found.regions = partition.regions
-    label_regions(found.regions, found.text)
-    if is_map:
-        found.problems += find_problems(partition, [t for t in found.text if t.status != "rejected"], pen)
-        found.ambiguities += gap_questions(partition, pen)
+    if options.profile != "map" or not ink.evidence:
+        found.regions = find_regions(linework, ink, options.boundary_ink).regions
+        label_regions(found.regions, found.text)
+        return
+    partition = find_map_regions(linework, found.text, ink.evidence, pen, extent(scan), options.boundary_ink)
+    found.regions, found.feature_areas = partition.regions, partition.buildings
+    found.problems += find_problems(partition, [t for t in found.text if t.status != "rejected"], pen)
+    asked_again = {text.geometry for text in partition.numbers}
+    found.ambiguities = [
+        a for a in found.ambiguities if a.geometry not in asked_again
+    ] + partition.ambiguities

@@ -17,7 +17,13 @@ from planrec_engine.document.questions import SUBJECTS, Question, open_questions
 from planrec_engine.document.store import Document, Row, geometries, number, overlap
 from planrec_engine.recognize.judge import SHORT, box_of, same_ink
 from planrec_engine.review.consequences import openings
-from planrec_engine.review.consequences.regions import bounding, label_of, merge_across, split_across
+from planrec_engine.review.consequences.regions import (
+    bounding,
+    label_of,
+    merge_across,
+    split_across,
+    split_by,
+)
 from planrec_engine.review.consequences.rooms import name_of, rebuild_rooms
 from planrec_engine.review.consequences.strokes import claim, give_back
 from planrec_engine.review.consequences.symbols import answer_symbol, drop_symbol, pose_of
@@ -55,8 +61,7 @@ def apply(document: Document, question: Question, reading: str | None) -> Answer
         traits = openings.traits_of(rows[0]) if len(rows) == 1 else ()
         openings.answer_opening(document, question, reading)
     elif question.kind == "gap":
-        if reading:
-            _close_gap(document, question.poses[0])
+        _answer_gap(document, question, reading)
     elif row := _subject(document, question):
         if question.kind in ("text", "texture"):
             _claimant(document, question, row, reading)
@@ -204,6 +209,18 @@ def _plain(document: Document, kind: str, row: Row, reading: str | None) -> None
         rebuild_rooms(document, place)
 
 
+def _answer_gap(document: Document, question: Question, reading: str | None) -> None:
+    """The first pose is the gap. Any others are the rest of the boundary that it is in."""
+    gap, pen = question.poses[0], document.pen(question.poses[0])
+    boundary = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(question.poses)))
+    if not reading:
+        merge_across(document, boundary, pen / 2, None)
+        return
+    if len(question.poses) > 1:
+        split_by(document, boundary, pen)
+    _close_gap(document, gap)
+
+
 def _close_gap(document: Document, gap: shapely.LineString) -> None:
     pen = document.pen(gap)
     split_across(document, gap, pen)
@@ -214,4 +231,5 @@ def _close_gap(document: Document, gap: shapely.LineString) -> None:
         looks = {"width": pen, "color": "#000000", "ink": "black", "linetype": "continuous"}
         if like:
             looks = {name: like[name] for name in (*looks, "dash", "gap")}
-        document.insert("lines", geometry=gap, kind="segment", status="accepted", **looks)
+        kind = "segment" if len(gap.coords) == 2 else "polyline"
+        document.insert("lines", geometry=gap, kind=kind, status="accepted", **looks)

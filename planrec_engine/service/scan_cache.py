@@ -86,7 +86,7 @@ def profile_of(path: Path, values: dict[str, Any]) -> str:
 
 @lru_cache(maxsize=8)
 def _profile(path: Path, options: Options, changed: tuple[float, ...]) -> str:
-    from planrec_engine.recognize.floorplan.profile import choose_profile
+    from planrec_engine.recognize.pipeline import choose_profile
 
     return choose_profile(*_scan_with_ink(path, options, changed))
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from planrec_engine.geometry.arrangement import arrange
+from planrec_engine.geometry.arrangement import arrange, locate
 from planrec_engine.geometry.faces import faces
 
 
@@ -31,3 +31,13 @@ def test_an_edge_has_the_greatest_weight_of_the_lines_along_it():
     arrangement = arrange(lines, np.array([0.2, 0.7]))
     assert dict(zip(arrangement.edges[:, 0, 0], arrangement.weight, strict=True)) == {0: 0.2, 4: 0.7, 10: 0.7}
     assert not arrangement.faces.any()
+
+
+def test_a_point_is_located_in_the_face_that_holds_it():
+    random = np.random.default_rng(2)
+    for _ in range(10):
+        lines, points = random_lines(random, False), random.uniform(-60, 240, (60, 2))
+        arrangement, polygons = arrange(lines, np.ones(len(lines))), faces(lines)
+        holding = shapely.contains_xy(polygons[:, None], *points.T)
+        expected = np.where(holding.any(0), shapely.area(polygons)[holding.argmax(0)], np.inf)
+        assert arrangement.area[locate(arrangement, points)] == pytest.approx(expected, abs=0.3)

@@ -13,7 +13,7 @@ ORDER = [
     ["common"],
     ["geometry"],
     ["scan"],
-    ["recognize.perception"],
+    ["recognize.perception", "recognize.classes"],
     ["recognize.ink", "recognize.graphs"],
     ["recognize.lines", "recognize.text"],
     ["recognize.regions"],

@@ -290,7 +290,7 @@ def _hedgerow_trees(sheet: Sheet, edges: list[Geometry]) -> None:
     tree = make_mark(
         chance,
         chance.pick(["broadleaf", "broadleaf", "ring", "conifer"]),
-        chance.size(3.5, 13),
+        chance.size(3.5, 16),
         sheet.pen * 0.7,
     )
     clear = chance.maybe(0.5)
@@ -317,7 +317,7 @@ def country_cadastre(sheet: Sheet) -> None:
     if coloured and chance.maybe(0.8):
         sheet.tint(NEAR, sheet.hue(0.92, 0.78, 0.45) ** chance.size(0.4, 1.6))
     tints = [np.ones(3)] * chance.pick([2, 20]) + [sheet.some_tint(0.35) for _ in range(3 * coloured)]
-    cover, covered = Palette(sheet, patterns.LAND, 2), chance.pick([0, 0.12, 0.35])
+    cover, covered = Palette(sheet, patterns.LAND, 2), chance.pick([0, 0.15, 0.45])
     roof = chance.pick([sheet.hue(0.85, 0.42, 0.42), sheet.hue(0.5, 0.5, 0.5), sheet.black + 0.1, None])
     roofs, every_plot, edges = Palette(sheet, patterns.ROOF, 1), [], list[Geometry]()
     for block in blocks:

@@ -167,7 +167,7 @@ def foliage(sheet: Sheet) -> Picture:
 def signs(sheet: Sheet, kinds: tuple[str, ...] = ("figure", "figure", "ring", "tuft")) -> Picture:
     """One sign or several, in rows or at random."""
     chance, picture = sheet.chance, blank()
-    radius = chance.size(2.5, 7 if "figure" in kinds else 14) * sheet.zoom**0.5
+    radius = chance.size(2.5, 7 if "figure" in kinds else 20) * sheet.zoom**0.5
     pen = min(_pen(sheet), radius / 3)
     marks = [make_mark(chance, chance.pick(kinds), radius, pen) for _ in range(1 if "figure" in kinds else 3)]
     step = max(9, radius * chance.uniform(2.4, 5.5))

@@ -33,6 +33,9 @@ def _paper(sheet: Sheet, age: float) -> Light:
         chance.size(2, 12), SIDE
     )
     paper = _through(np.float32(age) * uneven, np.zeros(3)) * tone.astype(np.float32)
+    if chance.maybe(0.12):  # coarse, mottled paper
+        fibres = chance.field(chance.size(1.5, 5), SIDE) + chance.field(chance.size(5, 20), SIDE)
+        paper *= _through(fibres * np.float32(chance.size(0.03, 0.1)), np.array([0.6, 0.3, 0.4]))
     if chance.maybe(0.4 * age):  # stains and foxing
         stain = np.clip(
             (chance.field(chance.size(7, 110), SIDE) - chance.uniform(0.5, 2)) * chance.size(0.7, 6), 0, 1

@@ -24,20 +24,21 @@ WEIGHTS = {
     "lettering": (0.3, 1.0),
     "texture": (0.07, 1.0),
     "mark": (0.15, 1.5),
-    "grid": (0.2, 1.0),
+    "grid": (0.35, 1.5),
     "road": (0.12, 1.5),
     "wall": (0.4, 1.0),
     "door": (0.7, 1.5),
-    "window": (0.6, 1.5),
+    "window": (0.7, 2.0),
     "off_sheet": (0.08, 1.0),
     "building": (0.05, 1.0),
-    "minor": (0.25, 1.0),
+    "minor": (0.4, 1.5),
 }
-PROFILE_WEIGHT = 0.02
+PROFILE_WEIGHT = 0.03
+STEEPEST = 0.02  # the norm to which a gradient is cut; most are above it
 UNDER_LETTERS = 1.5  # how much more the boundary counts on their ink
 AVERAGED = 300  # steps over which the weights that ship are a running mean
-RATES = (0.012, 0.003)  # of Muon for the inner kernels, and of AdamW for the rest
-WARM_UP, COOL_DOWN = 0.01, 0.65  # shares of the steps
+RATES = (0.005, 0.0013)  # of Muon for the inner kernels, and of AdamW for the rest
+WARM_UP, COOL_DOWN = 0.01, 0.75  # shares of the steps
 # Crops and their side in px. The last steps see more context, and use the statistics that will ship.
 EARLY, LATE, LATE_SHARE = (8, 160), (4, 256), 0.15
 SAVE_EVERY = 250  # steps
@@ -111,6 +112,8 @@ def train(folder: Path, steps: int) -> Network:
         scores.append(
             _step(network, crops(shards, np.random.default_rng(step), *(EARLY if network.training else LATE)))
         )
+        # One crop of graph paper has the gradient of a hundred others, and would fill the momentum.
+        torch.nn.utils.clip_grad_norm_(network.parameters(), STEEPEST, foreach=True)
         for optimiser in optimisers:
             optimiser.step()
         if step % 5 == 0:

@@ -50,6 +50,8 @@ def draw(drawing: Drawing) -> None:
         layer = drawing.layer("REGIONS", color=GREEN, off=len(drawing.layers["lines"]) > 0)
         drawing.outline(region["geometry"], {"layer": layer})
     label_regions(drawing, GREEN)
+    for area in drawing.features("feature_areas"):
+        drawing.outline(area["geometry"], {"layer": drawing.layer(str(area["class"] or "areas").upper())})
 
     curves = _curves(drawing, suffixes)
     ends = [((c.style[0], *c.points[0].tolist()), (c.style[0], *c.points[-1].tolist())) for c in curves]

@@ -2,7 +2,7 @@
 
 In: the `Ink` without its text, the traced `Linework` and the text. Out: a `FloorPlan`.
 Entry point: `find.find_floorplan`. It gets walls and openings from `printed` or `sketch`, and then closes the
-`rooms`. `profile.choose_profile` says beforehand what kind of sheet a scan is.
+`rooms`.
 
 door width
     The width of the sheet's usual door, in px. Most lengths here are given in it.

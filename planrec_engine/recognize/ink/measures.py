@@ -1,6 +1,6 @@
 """What a sheet says of itself: its grain, the strength of its ink and the width of its pen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import cv2
@@ -15,6 +15,9 @@ WEAK, STRONG = 0.16, 0.36  # of full ink: the least that continues a mark, and t
 GRAIN = 5.0  # standard deviations of the noise that a mark must exceed
 USUAL_GRAIN = 8.0  # grey levels; more is believed only if it covers the whole sheet
 DEFAULT_WIDTH = 2.0  # px, for a sheet without lines
+DITHER_WINDOW = 1000  # px along the middle of the sheet, in which dither is looked for
+PEPPERED = 0.008  # the share of pixels that are lone dots, from which a sheet is dithered
+DESCREENING = 1.1  # px; the blur that turns dither back into grey
 PROBES = 6000  # places at which the ink's width is measured
 WIDEST_PEN = 16.0  # px; a sheet of solid shapes has no wider line
 
@@ -24,6 +27,7 @@ class Gauge:
     """The measures of one sheet, in grey levels unless named otherwise."""
 
     negative: bool = False  # light lines on a dark ground
+    dithered: bool = False  # stored in one bit, with its greys as a pepper of dots
     noise: float = 0.0
     smoothed_noise: float = 0.0  # what is left of it, if the picture was smoothed
     full: float = 255.0  # the darkness of full ink, or 0 if there is none
@@ -95,6 +99,20 @@ def measure_stroke_width(darkness: Image, full: float) -> float:
     return max(1.0, float(lines[(lines >= low) & (lines <= high)].mean()))
 
 
+def _is_dithered(scan: Scan) -> bool:
+    """A pen leaves no lone pixels, and error diffusion leaves them all over the paper."""
+    top, left = (max(0, (side - DITHER_WINDOW) // 2) for side in scan.shape)
+    grey = np.atleast_3d(scan.pixels)[top : top + DITHER_WINDOW, left : left + DITHER_WINDOW, 0].copy()
+    if np.count_nonzero(cv2.calcHist([grey], [0], None, [256], [0, 256])) != 2:
+        return False
+    dark = (grey == grey.min()).view(np.uint8)
+    return bool((dark & (cv2.boxFilter(dark, -1, (3, 3), normalize=False) == 1)).mean() > PEPPERED)
+
+
+def descreened(scan: Scan) -> Scan:
+    return replace(scan, pixels=cv2.GaussianBlur(scan.pixels, (0, 0), DESCREENING))
+
+
 class Measured(NamedTuple):
     even: Image  # the scan, with the light evened out
     darkness: Image
@@ -103,10 +121,16 @@ class Measured(NamedTuple):
 
 def measure(scan: Scan) -> Measured:
     """It needs no compiled kernel and works outside the GIL, so it can run while the kernels load."""
+    dithered = _is_dithered(scan)
+    scan = descreened(scan) if dithered else scan
     negative = is_negative(scan)
     even = even_light(scan, negative)
     darkness = darkness_of(even)
     noise = measure_noise(darkness)
     full = measure_contrast(darkness, noise)
     width = measure_stroke_width(darkness, full) if full else DEFAULT_WIDTH
-    return Measured(even, darkness, Gauge(negative=negative, noise=noise, full=full, stroke_width=width))
+    return Measured(
+        even,
+        darkness,
+        Gauge(negative=negative, dithered=dithered, noise=noise, full=full, stroke_width=width),
+    )

@@ -1,6 +1,6 @@
 """Telling ink from paper."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import cv2
@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from planrec_engine.common.cores import meanwhile
 from planrec_engine.common.report import Report
+from planrec_engine.geometry.masks import disc
 from planrec_engine.recognize.ink.choices import choose_inks
-from planrec_engine.recognize.ink.illumination import Image, darkness_of, even_light
+from planrec_engine.recognize.ink.illumination import Image, darkness_of, even_light, sample
 from planrec_engine.recognize.ink.measures import (
     Gauge,
     Measured,
+    descreened,
     measure,
     measure_noise,
     square,
@@ -21,13 +23,20 @@ from planrec_engine.recognize.ink.measures import (
 from planrec_engine.recognize.ink.palette import BLACK, InkColour, find_inks
 from planrec_engine.recognize.ink.plates import chroma, light_taken, line_middles, sort_plates
 from planrec_engine.recognize.ink.specks import fill_pinholes, remove_specks
+from planrec_engine.recognize.ink.surround import without_surround
 from planrec_engine.recognize.ink.threshold import threshold
 from planrec_engine.recognize.perception.evidence import Evidence
+from planrec_engine.recognize.perception.network import perceive
 from planrec_engine.scan.scan import Scan
 
 NOISY = 0.008  # noise as a share of the ink's contrast, above which the picture is smoothed
 SMOOTHING = 0.2  # stroke widths; calms grain and halftone, and keeps close lines apart
 SOLID = 0.62  # of full ink; a wide area this dark is ink, a paler one a tint
+FAIR_PAPER, FAIR_INK = 215, 120  # grey levels: of the paper, and from it to the full ink
+MOST_STRETCH = 2.5  # of a faint scan's contrast; more would make lines of its grain
+NOT_DRAWN, NOT_BROAD = 60, 215  # of 255; the evidence under which a mark, or a broad one, is no ink
+A_STEP = 180  # likewise, from which there is a boundary
+PALE = 110  # darkness; a darker mark is ink whatever the network says
 SHADOW = 80  # grey levels below the paper; a wide area that is paler is never solid ink
 
 
@@ -42,14 +51,7 @@ class Ink:
     plate: NDArray[np.uint8] | None = None  # each ink pixel's place in several `colours`, from 1
     gauge: Gauge = Gauge()  # by which it was separated
     evidence: Evidence | None = None  # what each pixel is part of
-
-    def only(self, names: Collection[str]) -> "Ink":
-        """The inks of those names."""
-        wanted = np.array([False, *(colour.name in names for colour in self.colours)])
-        if self.plate is None or wanted[1:].all():
-            return self
-        own = cv2.LUT(self.plate, np.resize(wanted.view(np.uint8), 256)).view(np.bool_) & self.mask
-        return self._part(own, self.mask & ~own)
+    valid: NDArray[np.bool_] | None = None  # as the scan's, less what lies off the sheet
 
     def plates(self) -> Iterator[tuple[InkColour, "Ink"]]:
         """Each ink apart."""
@@ -96,11 +98,40 @@ def _colour(
     return ink.split(used[ink.mask.view(np.uint8) if ink.plate is None else ink.plate])[0]
 
 
+def _perceived(scan: Scan, gauge: Gauge) -> Evidence:
+    """The network learned on sheets in fair light, so a dim or faint one is brightened first."""
+    pixels = descreened(scan).pixels if gauge.dithered else scan.pixels
+    pixels = 255 - pixels if gauge.negative else pixels
+    paper = max(1.0, float(np.percentile(sample(pixels).max(-1) if pixels.ndim == 3 else sample(pixels), 90)))
+    stretch, bright = min(MOST_STRETCH, max(1.0, FAIR_INK / gauge.full)), max(paper, FAIR_PAPER)
+    levels = bright * (1 - (1 - np.arange(256) / paper) * stretch)
+    return perceive(cv2.LUT(pixels, levels.clip(0, 255).round().astype(np.uint8)), gauge.stroke_width)
+
+
+def _drawn(mask: NDArray[np.bool_], inked: Image, darkness: Image, width: float) -> NDArray[np.bool_]:
+    """`mask` without the pale marks that are stains, grain or show-through. `inked` is the evidence of ink.
+
+    That tells how much of a pixel was drawn on, so it is low on a hairline, but not on a broad stroke.
+    """
+    near = square(max(3, width + 1))
+    broad = cv2.dilate(cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_OPEN, disc(max(3, width) + 1)), near)
+    is_doubted = (inked < NOT_DRAWN) | ((inked < NOT_BROAD) & broad.view(np.bool_))
+    return mask & ~(is_doubted & (cv2.dilate(darkness, near) < PALE))
+
+
 def _separate(
-    even: Image, darkness: Image, gauge: Gauge, choose: Callable[[list[InkColour]], list[InkColour]]
+    scan: Scan,
+    measured: Measured,
+    remeasure: Callable[[Scan], Measured],
+    choose: Callable[[list[InkColour]], list[InkColour]],
 ) -> Ink:
+    evidence = _perceived(scan, measured.gauge) if measured.gauge.full else None
+    if evidence and (trimmed := without_surround(scan, evidence, is_whole=remeasure is measure)):
+        scan, measured = trimmed, remeasure(trimmed)
+        evidence = _perceived(scan, measured.gauge) if measured.gauge.full else None
+    even, darkness, gauge = measured
     full, width, noise = gauge.full, gauge.stroke_width, gauge.noise
-    if not full:
+    if not full or not evidence:
         blank = np.zeros_like(darkness)
         return Ink(darkness=blank, mask=blank.astype(bool), stroke_width=width, gauge=gauge)
     colour = meanwhile(lambda: chroma(even) if even.ndim == 3 else None)
@@ -109,11 +140,16 @@ def _separate(
         noise = gauge.smoothed_noise or measure_noise(darkness)
         gauge = replace(gauge, smoothed_noise=noise)
     darkness = cv2.convertScaleAbs(darkness, alpha=255 / full)
+    inked = cv2.dilate(evidence.map("ink"), square(max(3, width + 1)))
+    steps = (inked < NOT_DRAWN) & (evidence.map("boundary") > A_STEP)  # between tints, with no line
     mask, strong, solid = threshold(
-        darkness, colour.result(), width, noise * 255 / full, 255 * max(SOLID, SHADOW / full)
+        darkness, colour.result(), width, noise * 255 / full, 255 * max(SOLID, SHADOW / full), steps
     )
-    mask = remove_specks(fill_pinholes(mask, width), strong, width)
-    return _colour(Ink(darkness=darkness, mask=mask, stroke_width=width, gauge=gauge), even, solid, choose)
+    mask = remove_specks(fill_pinholes(_drawn(mask, inked, darkness, width), width), strong, width)
+    ink = Ink(
+        darkness=darkness, mask=mask, stroke_width=width, gauge=gauge, evidence=evidence, valid=scan.valid
+    )
+    return _colour(ink, even, solid, choose)
 
 
 def separate_ink(
@@ -121,11 +157,18 @@ def separate_ink(
 ) -> Ink:
     """The ink of a scan, whatever the light, the paper and the ink's own strength."""
     return _separate(
-        *measured or measure(scan), lambda found: choose_inks(found, choices, report or Report())
+        scan,
+        measured or measure(scan),
+        measure,
+        lambda found: choose_inks(found, choices, report or Report()),
     )
 
 
 def separate_alike(scan: Scan, gauge: Gauge, colours: Sequence[InkColour]) -> Ink:
     """The ink of a part of a sheet, by what was measured on the whole."""
-    even = even_light(scan, gauge.negative)
-    return _separate(even, darkness_of(even), gauge, lambda _: list(colours))
+
+    def alike(part: Scan) -> Measured:
+        even = even_light(descreened(part) if gauge.dithered else part, gauge.negative)
+        return Measured(even, darkness_of(even), gauge)
+
+    return _separate(scan, alike(scan), alike, lambda _: list(colours))

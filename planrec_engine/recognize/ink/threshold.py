@@ -19,6 +19,7 @@ SHALLOW_VALLEY = 0.035  # of full ink; so does one this deep, if it is long
 LONG_VALLEY = 6.0  # stroke widths
 BLURRED_EDGE = 0.4  # of full ink, gained in a pixel; on a sharper scan a shallow dip is only ringing
 SATURATED = 240  # darkness at which a dip is only the ink's own unevenness
+LONG_STEP = 60.0  # stroke widths, as px of evidence
 HALFTONE_PEN = 3.0  # px; a finer scan than this resolves the dots of its tints
 
 
@@ -37,9 +38,17 @@ def _valleys(dip: Image, width: float, noise: float, sharpness: float) -> NDArra
 
 
 def threshold(
-    darkness: Image, colour: Image | None, width: float, noise: float, solid_from: float
+    darkness: Image,
+    colour: Image | None,
+    width: float,
+    noise: float,
+    solid_from: float,
+    steps: NDArray[np.bool_],
 ) -> tuple[NDArray[np.bool_], NDArray[np.bool_], NDArray[np.bool_]]:
-    """Ink is what rises halfway from its own ground to its own peak. Also what is surely ink, and solid."""
+    """Ink is what rises halfway from its own ground to its own peak. Also what is surely ink, and solid.
+
+    A dark area with `steps` of tone inside it is several tints, and not one solid ink.
+    """
     window = square(max(13, GROUND_WINDOW * width))
     cross = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (int(max(3, width)) | 1,) * 2)
     dip = meanwhile(lambda: cv2.morphologyEx(darkness, cv2.MORPH_BLACKHAT, cross))
@@ -51,6 +60,9 @@ def threshold(
     if solid.any():
         # An area that hovers about the limit is solid throughout, not in patches.
         solid = seeded(depth > int(MOTTLE * solid_from), solid)
+        areas, inside = Components(solid), cv2.erode(solid.view(np.uint8), window).view(np.bool_)
+        stepped = np.bincount(areas.at(np.flatnonzero(steps & inside)), minlength=areas.count)
+        solid = areas.mask(stepped < LONG_STEP * width)
     ground *= cv2.dilate(solid.view(np.uint8), square(7)) == 0
     relief = cv2.subtract(darkness, ground)
     peak = cv2.dilate(relief, square(width + 2.5))

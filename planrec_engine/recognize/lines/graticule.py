@@ -1,6 +1,7 @@
 """Lines ruled across a whole map: its graticule, its folds and its frame."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numba
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from planrec_engine.geometry.faces import faces
 from planrec_engine.geometry.gaps import line_ends
-from planrec_engine.geometry.paths import pixel_values
+from planrec_engine.geometry.paths import pixel_values, points_along
 from planrec_engine.geometry.vectors import cross, dot, norm, unit
 from planrec_engine.recognize.ink.separate import Ink
 from planrec_engine.recognize.lines.model import Stroke
@@ -23,12 +24,10 @@ BEND = 0.02  # radians; a parallel curves, and paper warps, by less from one str
 LONGEST_BREAK = 90.0  # stroke widths of it that labels and symbols may hide
 COVERED = 0.6  # the share of it that strokes cover
 SQUARE = 0.05  # the sine of the angle within which two ruled lines are parallel or square
-LEAST_CROSSINGS = 6  # of slanting lines; a boundary is met by its neighbours' lines, and not crossed
-CROSSED = 1.0  # crossings for each line that stops at it, such as hatching
-UPRIGHT_CROSSED = 0.12  # likewise, if it is square with the sheet
-GRID_COVERED = 0.75
+LEAST_CROSSINGS = 6  # of slanting lines; a frame is met by the map's lines, and not crossed
+UPRIGHT, RULED = 0.2, 0.35  # what lying square with the sheet adds to the evidence, and the least that counts
 BEYOND = 3.0  # stroke widths to each side that a crossing line reaches, on average
-FOLD_SPAN, FOLD_DARKNESS = 0.85, 0.5  # of the sheet, and of full ink
+FOLD_DARKNESS = 0.5  # of full ink; a paler line that has no family is a crease
 FRAME_COVERED = 0.9
 FRAME_OVERSHOOT = 0.12  # of a side's length, so that the sides cross at worn corners
 
@@ -147,24 +146,36 @@ def _square_with(a: Ruled, b: Ruled) -> bool:
     return bool(min(abs(cross(a.direction, b.direction)), abs(dot(a.direction, b.direction))) < SQUARE)
 
 
-def _is_crossed(ruled: Ruled) -> bool:
-    # A street can be long, straight and often crossed, but seldom lies square with the sheet as well.
-    ratio = UPRIGHT_CROSSED if np.abs(ruled.direction).min() < SQUARE else CROSSED
-    return ruled.covered > GRID_COVERED and ruled.crossings >= max(LEAST_CROSSINGS, ratio * ruled.meetings)
-
-
 def mark_grid(strokes: list[Stroke], ruled: list[Ruled], ink: Ink) -> None:
-    """Make the strokes of the graticule part of the `grid`, and those of a crease part of a `fold`."""
-    crossed = [line for line in ruled if _is_crossed(line)]
-    for line in crossed:
-        partners = [r for r in crossed if _square_with(line, r) and r is not line]
-        apart = [r for r in partners if r.line.hausdorff_distance(line.line) > SEED * ink.stroke_width]
-        points = shapely.get_coordinates(
-            shapely.line_interpolate_point(line.line, np.linspace(0, 1, 200), normalized=True)
-        )
-        whole = line.line.length > FOLD_SPAN * np.abs(line.direction) @ ink.mask.shape[::-1]
-        is_fold = whole and np.percentile(pixel_values(ink.darkness, points), 75) < FOLD_DARKNESS * 255
-        if part := "grid" if apart else "fold" if is_fold else None:
+    """Make the strokes of the graticule part of the `grid`, and those of a crease part of a `fold`.
+
+    A boundary is met by its neighbours' lines, while these are crossed by them. The network sees too little
+    of a line to be sure, so its evidence is summed along all of it and weighed with the crossings.
+    """
+    crossed = [line for line in ruled if line.crossings >= LEAST_CROSSINGS]
+    if not crossed or not ink.evidence:
+        return
+    lines = np.array([line.line for line in crossed], object)
+    # A road too can be long, straight and often crossed, but seldom lies square with the sheet as well.
+    upright = np.array([np.abs(line.direction).min() < SQUARE for line in crossed])
+    shares = np.array([line.crossings / (line.crossings + line.meetings) for line in crossed])
+    odds = (
+        np.where(upright, shares + UPRIGHT, 0)
+        + ink.evidence.along("grid", lines)
+        - ink.evidence.along("road", lines)
+    )
+    found = list(compress(crossed, odds > RULED))
+    for line in found:
+        darkness = pixel_values(ink.darkness, points_along(np.array([line.line]), ink.stroke_width)[0])
+        apart = [r for r in found if r.line.hausdorff_distance(line.line) > SEED * ink.stroke_width]
+        is_fold = np.percentile(darkness, 75) < FOLD_DARKNESS * 255
+        if (
+            part := "grid"
+            if any(_square_with(line, other) for other in apart)
+            else "fold"
+            if is_fold
+            else None
+        ):
             for index in line.strokes:
                 strokes[index].part_of = strokes[index].part_of or part
 

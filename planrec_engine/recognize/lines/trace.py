@@ -1,5 +1,7 @@
 """From ink to linework."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 import shapely
@@ -17,7 +19,7 @@ from planrec_engine.recognize.ink.threshold import VIVID
 from planrec_engine.recognize.lines.centrelines.graph import centre_lines
 from planrec_engine.recognize.lines.centrelines.junctions import run_through
 from planrec_engine.recognize.lines.dashes import LINETYPES, Patterns, bridge
-from planrec_engine.recognize.lines.fills.solid import solid_ink, under_other_inks
+from planrec_engine.recognize.lines.fills.solid import own_pen, solid_ink, under_other_inks
 from planrec_engine.recognize.lines.fitting.pieces import Pieces
 from planrec_engine.recognize.lines.fitting.shapes import ARC, CIRCLE, KINDS, make_shapes, merge_broken
 from planrec_engine.recognize.lines.model import Fill, Linework, Stroke
@@ -27,6 +29,7 @@ UNDERSHOOT = 2.2  # stroke widths from a line's end to the line that it was mean
 LINE = 6.0  # stroke widths; a shorter mark near a line is left as it is
 GREY, GREY_CODE = 0.55, "#909090"  # of full ink; a paler line was drawn grey
 GREY_WIDTH = 3.0  # px; a thinner line is pale from blur alone
+WALL = 100  # of 255; the mean evidence from which an ink draws walls
 SHORTEST = 1e-3  # px; a piece squeezed to less between its joints is gone
 
 
@@ -97,6 +100,10 @@ def _trace_plate(colour: InkColour, ink: Ink, sheet: Ink, lettering: bool) -> Li
 def _vectorise(colour: InkColour, ink: Ink, sheet: Ink, lettering: bool) -> Linework:
     linework, mask = Linework(), ink.mask
     distance, borders = _distance(mask), np.empty(0, object)
+    # Coloured walls are as even as a felt pen's line.
+    is_overprint = ink is not sheet and colour.tone != BLACK.tone and not lettering
+    if is_overprint and ink.evidence and ink.evidence.map("wall")[mask].mean() < WALL:
+        ink = replace(ink, stroke_width=own_pen(mask, distance, ink.stroke_width))
     if not lettering and (solid := solid_ink(mask, distance, ink.stroke_width)) is not None:
         polygons = outlines(solid if ink is sheet else under_other_inks(solid, sheet.mask, ink.stroke_width))
         linework.fills = [Fill(geometry=polygon, color=colour.code, ink=colour.name) for polygon in polygons]

@@ -14,7 +14,7 @@ from planrec_engine.common.errors import PlanrecError
 from planrec_engine.recognize.perception.evidence import Evidence
 
 PEN = 2.3  # px; the network learned on lines of about this width, so a sheet with heavier ones is shrunk
-LEAST_SCALE = 0.3
+LEAST_SCALE, MOST_SCALE = 0.3, 1.0
 CELL = 16  # px of its coarsest level; sides are whole cells
 CORE = 672  # px along a tile, at most; a larger one falls out of the processor's cache
 MARGIN = 32  # px that a tile sees beyond its core
@@ -52,10 +52,10 @@ def perceive(pixels: NDArray[np.uint8], pen: float) -> Evidence:
     """The evidence for grey or RGB `pixels`, dark on light, whose commonest line is `pen` px wide."""
     session, shape = _session(), (pixels.shape[0], pixels.shape[1])
     names = {output: told.split() for output, told in session.get_modelmeta().custom_metadata_map.items()}
-    scale = float(np.clip(PEN / pen, LEAST_SCALE, 1))
-    if scale < 1:
+    scale = float(np.clip(PEN / pen, LEAST_SCALE, MOST_SCALE))
+    if scale != 1:
         size = [max(2, 2 * round(side * scale / 2)) for side in shape[::-1]]
-        pixels = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
+        pixels = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)
     rows, columns = pixels.shape[:2]
     # A line that runs off the scan is mirrored back, as nothing that the network saw ends in a smear.
     beyond = (MARGIN, MARGIN + -rows % CELL, MARGIN, MARGIN + -columns % CELL)

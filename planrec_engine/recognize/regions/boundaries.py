@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from planrec_engine.geometry.gaps import loose_ends
 from planrec_engine.geometry.masks import outlines
-from planrec_engine.recognize.lines.model import Stroke
+from planrec_engine.recognize.lines.model import Linework, Stroke
 from planrec_engine.scan.scan import Scan
 
 HEAVY = "heavy"  # among the names of inks, it leaves out thin and broken lines
@@ -31,10 +31,10 @@ def _side(stops: NDArray[np.float64], limit: float, pen: float) -> NDArray[np.fl
     return stops[counts.argmax() :][: counts.max()] if len(stops) else stops
 
 
-def cut_edges(lines: NDArray, extent: shapely.Geometry | None, pen: float) -> NDArray:
+def cut_edges(lines: NDArray, extent: shapely.Geometry, pen: float) -> NDArray:
     """Where the drawing was cut off, and so its regions end: the scan's edge, or an undrawn one."""
     long = lines[shapely.length(lines) > LONG * pen]
-    if extent is None or not len(long):
+    if not len(long):
         return np.empty(0, object)
     stops = loose_ends(shapely.STRtree(long), np.arange(len(long)), pen).xy
     edge = shapely.boundary(extent)
@@ -54,17 +54,19 @@ def cut_edges(lines: NDArray, extent: shapely.Geometry | None, pen: float) -> ND
     return np.array([shapely.box(*box * signs).boundary] if is_extract else [], object)
 
 
-def boundary_inks(inks: set[str], named: Sequence[str], is_map: bool) -> set[str]:
-    """The inks that bound regions: those `named`, or all but a map's relief and water."""
-    chosen = set(named) - {HEAVY}
-    if chosen or not is_map or "black" not in inks:
-        return chosen or inks
-    return {ink for ink in inks if ink.split()[0] not in ("brown", "blue", "orange")}
+def chosen_lines(linework: Linework, inks: Sequence[str], pen: float) -> tuple[list[Stroke], NDArray]:
+    """The strokes, and the rings of the solid fills, that are of the `inks` named. By default all are."""
+    names = set(inks) - {HEAVY}
+    strokes = [stroke for stroke in linework.strokes if not names or stroke.ink in names]
+    if HEAVY in inks:
+        return heavy_lines(strokes, pen), np.empty(0, object)
+    solids = [fill.geometry for fill in linework.fills if fill.ink and (not names or fill.ink in names)]
+    return strokes, shapely.get_rings(shapely.get_parts(np.array(solids, object)))
 
 
 def heavy_lines(strokes: list[Stroke], pen: float) -> list[Stroke]:
     """The unbroken strokes of the heavier of a sheet's two weights, as a cadastre draws its parcels."""
-    strokes = [stroke for stroke in strokes if stroke.linetype == "continuous"]
+    strokes = [stroke for stroke in strokes if stroke.linetype == "continuous" and stroke.part_of != "text"]
     width = np.log([stroke.width for stroke in strokes])
     length = shapely.length(np.array([stroke.geometry for stroke in strokes], object))
     long = length > LONG * pen

@@ -1,6 +1,4 @@
-"""Closing the gaps in boundaries: small breaks, faded stretches, and stretches under labels."""
-
-from dataclasses import dataclass
+"""Closing the gaps in a drawing's lines: small breaks and faded stretches."""
 
 import numpy as np
 import shapely
@@ -21,13 +19,6 @@ TRACE = 20  # darkness above the paper's beside it
 TRACED = 0.7  # the share of a gap that must hold a trace
 ASKEW = 0.2  # radians between a line and the gap that continues it
 PROBES = 12  # points at which a gap's ink is looked up
-
-
-@dataclass(frozen=True, eq=False)
-class Closures:
-    sure: NDArray  # short lines that close gaps
-    doubtful: NDArray  # longer ones across bare paper, which were left open
-    open_ends: LooseEnds  # that nothing closed
 
 
 def _traced(ink: Ink, start: NDArray, stop: NDArray) -> NDArray[np.bool_]:
@@ -67,18 +58,16 @@ def _nearest_lines(tree: shapely.STRtree, ends: LooseEnds, pen: float) -> NDArra
     return nearest
 
 
-def close_gaps(
-    tree: shapely.STRtree, ends: LooseEnds, dash_gap: NDArray[np.float64], ink: Ink, small: float = SMALL_GAP
-) -> Closures:
-    """Close the loose `ends` of the lines in `tree`, across `small` stroke widths even of bare paper.
+def close_gaps(tree: shapely.STRtree, ends: LooseEnds, dash_gap: NDArray[np.float64], ink: Ink) -> NDArray:
+    """Short lines that close the loose `ends` of the lines in `tree`.
 
     `dash_gap` is each end's gap if its line is a broken one.
     """
-    pen, none = ink.stroke_width, np.empty(0, object)
     if not len(ends):
-        return Closures(none, none, ends)
+        return np.empty(0, object)
+    pen = ink.stroke_width
     length = shapely.length(tree.geometries[ends.line])
-    reach = np.minimum(small * pen, SHARE_OF_LINE * length) + 1.5 * dash_gap
+    reach = np.minimum(SMALL_GAP * pen, SHARE_OF_LINE * length) + 1.5 * dash_gap
     far = np.maximum(np.minimum(FADED_GAP * pen, 2 * length), reach)
 
     # Each end has up to three ways to go, the likeliest first.
@@ -94,15 +83,7 @@ def close_gaps(
     sure[way, end] = _traced(ink, ends.xy[end], ways[way, end])
     sure[0, a] = sure[0, b] = sure[0, a] | sure[0, b]
     best = np.where(sure, size * np.array([[0.6], [1.0], [1.5]]), np.inf).argmin(0)
-    closed = sure.any(0)
-    index = np.arange(len(ends))
-    lines = np.stack([ends.xy, ways[best, index]], 1)[closed]
-
-    unsure = size[:2].argmin(0)
-    asked = ~closed & (size[unsure, index] <= np.minimum(far, length))
-    asked[b[(unsure[a] == 0) & (unsure[b] == 0) & asked[a]]] = False
-    doubtful = np.stack([ends.xy, ways[unsure, index]], 1)[asked]
-    return Closures(shapely.linestrings(lines), shapely.linestrings(doubtful), ends[~closed])
+    return shapely.linestrings(np.stack([ends.xy, ways[best, np.arange(len(ends))]], 1)[sure.any(0)])
 
 
 def contacts(tree: shapely.STRtree, curves: NDArray[np.int64], pen: float) -> NDArray:

@@ -1,36 +1,30 @@
-"""The faces that boundaries enclose."""
+"""The faces that a drawing's lines enclose, and what all regions are built with."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from shapely import Polygon
 
 from planrec_engine.common.cores import meanwhile
-from planrec_engine.common.features import Feature
+from planrec_engine.common.features import Ambiguity, Feature
 from planrec_engine.geometry.arrangement import arrange
 from planrec_engine.geometry.faces import GRID, faces, merged
-from planrec_engine.geometry.gaps import LooseEnds, loose_ends
+from planrec_engine.geometry.gaps import loose_ends
+from planrec_engine.recognize.classes.model import FeatureArea
 from planrec_engine.recognize.ink.separate import Ink
 from planrec_engine.recognize.lines.model import Linework
-from planrec_engine.recognize.regions.boundaries import HEAVY, LONG, boundary_inks, cut_edges, heavy_lines
-from planrec_engine.recognize.regions.closures import SMALL_GAP, close_gaps, contacts
-from planrec_engine.recognize.regions.firmness import firmness
-from planrec_engine.recognize.regions.merging import Limits, merge_faces
-from planrec_engine.recognize.regions.shading import shade
+from planrec_engine.recognize.regions.boundaries import chosen_lines
+from planrec_engine.recognize.regions.closures import close_gaps, contacts
+from planrec_engine.recognize.regions.merging import Limits, edge_sums, merge_faces
+from planrec_engine.recognize.text.model import Text
 
-RULED = ("grid", "fold")  # all other ink may hide a stretch of a boundary, and so stand in for it
-NO_BOUNDARY = ("text", "texture", "symbol", *RULED)
-CLOSURE, TEXTURE_EDGE = 0.2, 0.1  # firmness on a map
-CERTAIN = np.inf  # the firmness of a rim, which no grey values can lessen
+NO_BOUNDARY = ("text", "texture", "symbol", "grid", "fold")
 BOUNDARY = 3.0  # stroke widths; a shorter stroke is not carried on across a gap
 SLIVER = 1.2  # stroke widths between centre lines; a narrower face is all ink
-MAP_SLIVER = 1.35  # likewise on a map, where close lines are hatching, rails or a road's casing
-MAP_GAP = 14.0  # stroke widths; on a map, merging undoes a closure that completes no boundary
-LIKELY_GAP = 0.6  # of a line; the user is asked about a gap that leaves this much of it
-SMALLEST = 12.0  # square sliver widths
+SMALLEST, SMALLEST_ON_MAP = 2.0, 12.0  # square sliver widths; on a map a smaller face is a sign or a blot
+FIRM = 0.5  # the firmness from which a border is a boundary
 
 
 @dataclass(kw_only=True, eq=False)
@@ -41,111 +35,52 @@ class Region(Feature):
 @dataclass(kw_only=True)
 class Partition:
     regions: list[Region] = field(default_factory=list)
-    dangles: NDArray[np.float64] = field(
-        default_factory=lambda: np.empty((0, 2))
-    )  # where long lines stop short
-    open_gaps: list[tuple[shapely.LineString, float]] = field(
-        default_factory=list
-    )  # with how likely each is closed
+    dangles: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 2)))  # long lines' loose ends
+    ambiguities: list[Ambiguity] = field(default_factory=list)
+    numbers: list[Text] = field(default_factory=list)  # on a cadastre, those of its parcels
+    buildings: list[FeatureArea] = field(default_factory=list)  # that stand in parcels
 
 
-def build_regions(
-    lines: NDArray, pen: float, is_map: bool, firm: NDArray | None = None, grey: Ink | None = None
-) -> NDArray:
+def limits_for(pen: float, is_map: bool) -> Limits:
+    narrowest = SLIVER * pen
+    return Limits(
+        firm=FIRM, narrowest=narrowest, smallest=(SMALLEST_ON_MAP if is_map else SMALLEST) * narrowest**2
+    )
+
+
+def polygons_between(edges: NDArray[np.float64], sides: NDArray[np.int64]) -> NDArray:
+    """The polygons that are left of straight `edges` with the regions `sides` on their two hands."""
+    if not (bounds := sides[:, 0] != sides[:, 1]).any():
+        return np.empty(0, object)
+    # Each line that was merged away has left a vertex on the boundary that it met.
+    return faces(shapely.simplify(merged(edges[bounds]), GRID, preserve_topology=False))
+
+
+def build_regions(lines: NDArray, pen: float, is_map: bool) -> NDArray:
     """The polygons that `lines` enclose, with slivers and specks merged into their neighbours.
 
-    A run and a review both call this, so they agree on what is a region. `lines` and `pen` are in pixels.
-    Without `firm`, each line's firmness, all are certain. `grey` is the ink of a map's boundaries.
+    A review calls this too, so it agrees with a run on what is a region. `lines` and `pen` are in pixels.
     """
-    narrowest = (MAP_SLIVER if is_map else SLIVER) * pen
-    smallest = (SMALLEST if is_map else 2) * narrowest**2
-    limits = Limits(narrowest=narrowest, smallest=smallest, pen=pen if is_map else 0)
-    arrangement = arrange(lines, np.ones(len(lines)) if firm is None else firm)
-    kept, shades = shade(arrangement, grey) if grey else (1.0, 0.0)
-    arrangement = replace(arrangement, weight=np.minimum(arrangement.weight * kept, 1))
-    between = merge_faces(arrangement, limits, shades)[arrangement.faces]
-    bounds = between[:, 0] != between[:, 1]
-    # Each line that was merged away has left a vertex on the boundary that it met.
-    return faces(shapely.simplify(merged(arrangement.edges[bounds]), GRID, preserve_topology=False))
+    arrangement = arrange(lines, np.ones(len(lines)))
+    sums = edge_sums(arrangement.edges, arrangement.weight, arrangement.weight, 0 * arrangement.weight)
+    region = merge_faces(arrangement, sums, limits_for(pen, is_map))
+    return polygons_between(arrangement.edges, region[arrangement.faces])
 
 
-def _open_gaps(
-    gaps: NDArray, stops: LooseEnds, tree: shapely.STRtree, regions: NDArray
-) -> list[tuple[shapely.LineString, float]]:
-    """The gaps by which a long line from a region's edge just fails to cross it, the likeliest first."""
-    gap, stop = shapely.STRtree(shapely.points(stops.xy)).query(shapely.get_point(gaps, 0), "intersects")
-    lines, gaps = tree.geometries[stops.line[stop]], gaps[gap]
-    inside, region = shapely.STRtree(regions).query(shapely.centroid(gaps), "within")
-    used, region = np.unique(region, return_inverse=True)
-    lines, gaps, edges = lines[inside], gaps[inside], shapely.boundary(regions[used])[region]
-    shapely.prepare(edges)
-    likely = 1 - shapely.length(gaps) / shapely.length(lines)
-    far = shapely.get_point(gaps, -1)
-    lands, (gap, beyond) = shapely.dwithin(edges, far, 1), tree.query(far, "dwithin", 1)
-    lands[gap[shapely.dwithin(edges[gap], tree.geometries[beyond], 1)]] = True
-    parts = shapely.dwithin(edges, lines, 1) & lands & (likely > LIKELY_GAP)
-    return sorted(zip(gaps[parts], likely[parts].tolist(), strict=True), key=lambda pair: -pair[1])
+def find_regions(linework: Linework, ink: Ink, inks: Sequence[str] = ()) -> Partition:
+    """The faces of the strokes that are no part of text, a texture or a symbol, with small gaps closed.
 
-
-def find_regions(
-    linework: Linework,
-    ink: Ink,
-    textured: Sequence[Polygon] = (),
-    *,
-    extent: shapely.Geometry | None = None,
-    inks: Sequence[str] = (),
-    is_map: bool = False,
-) -> Partition:
-    """The faces of the strokes that are no part of text, a texture, a symbol or the grid.
-
-    `textured` areas are closed by their own outlines where no stroke does it. `ink` is all of the sheet's,
-    and `extent` the part of it that was scanned.
+    `ink` is all of the sheet's. `inks` names those that bound regions; by default all do.
     """
-    pen, bounding = ink.stroke_width, boundary_inks({s.ink for s in linework.strokes}, inks, is_map)
-    drawn = [stroke for stroke in linework.strokes if stroke.ink in bounding]
-    strokes = [stroke for stroke in drawn if stroke.part_of not in NO_BOUNDARY]
-    solids = [fill.geometry for fill in linework.fills if fill.ink in bounding or (fill.ink and not drawn)]
-    edges = cut_edges(
-        np.array([stroke.geometry for stroke in strokes], object), extent if is_map else None, pen
-    )
-    if HEAVY in inks:
-        strokes, solids, textured = heavy_lines(strokes, pen), [], ()
+    pen, (strokes, rims) = ink.stroke_width, chosen_lines(linework, inks, ink.stroke_width)
+    strokes = [stroke for stroke in strokes if stroke.part_of not in NO_BOUNDARY]
     lines = np.array([stroke.geometry for stroke in strokes], object)
-    rims = np.r_[shapely.get_rings(np.array(solids, object)), edges]
-    texture_rings = shapely.get_rings(np.array(textured, object))
     tree = shapely.STRtree(np.r_[lines, rims])
-    curves = np.flatnonzero([stroke.kind != "segment" for stroke in strokes])
-    touches = meanwhile(lambda: contacts(tree, curves, pen))
-    grey = ink.only(bounding) if is_map else None
-    firm = np.r_[
-        firmness(lines, grey, texture_rings) if grey else np.ones(len(lines)),
-        np.full(len(rims), CERTAIN),
-    ]
-    ends = loose_ends(
-        tree, np.flatnonzero((shapely.length(lines) > BOUNDARY * pen) & (firm[: len(lines)] > 0.3)), pen
-    )
-    closures = close_gaps(
-        tree,
-        ends,
-        np.nan_to_num([stroke.gap for stroke in strokes])[ends.line],
-        ink,
-        MAP_GAP if is_map else SMALL_GAP,
-    )
-    layers = [(np.r_[closures.sure, touches.result()], CLOSURE if is_map else 1.0)]
-    if is_map:
-        bounds = set(strokes)
-        stand_ins = [s.geometry for s in drawn if s not in bounds and s.part_of not in RULED]
-        layers.append((np.array(stand_ins, object), 0.0))
-        layers.append((texture_rings, TEXTURE_EDGE))
     if not len(tree.geometries):
         return Partition()
-    everything = np.concatenate([tree.geometries, *(layer for layer, _ in layers)])
-    weights = np.concatenate([firm, *(np.full(len(layer), value) for layer, value in layers)])
-    found = build_regions(everything, pen, is_map, weights, grey)
-    is_long = shapely.length(lines) > LONG * pen
-    stops = closures.open_ends[is_long[closures.open_ends.line] & (firm[closures.open_ends.line] > 0.9)]
-    return Partition(
-        regions=[Region(geometry=face) for face in found],
-        dangles=stops.xy,
-        open_gaps=_open_gaps(closures.doubtful, stops, tree, found),
-    )
+    curves = np.flatnonzero([stroke.kind != "segment" for stroke in strokes])
+    touches = meanwhile(lambda: contacts(tree, curves, pen))
+    ends = loose_ends(tree, np.flatnonzero(shapely.length(lines) > BOUNDARY * pen), pen)
+    closures = close_gaps(tree, ends, np.nan_to_num([stroke.gap for stroke in strokes])[ends.line], ink)
+    found = build_regions(np.r_[tree.geometries, closures, touches.result()], pen, False)
+    return Partition(regions=[Region(geometry=face) for face in found])

@@ -5,6 +5,7 @@ from collections import defaultdict
 import shapely
 
 from planrec_engine.recognize.regions.find import Region
+from planrec_engine.recognize.regions.numbers import Numbering
 from planrec_engine.recognize.text.box import Box
 from planrec_engine.recognize.text.model import Text
 
@@ -13,9 +14,12 @@ SPACED = 3.5  # text heights for each letter; a name spread further belongs to n
 MOST_STRINGS = 4  # a name of several lines, but not a whole legend
 
 
-def label_regions(regions: list[Region], texts: list[Text]) -> None:
-    """Set each region's `label` to its main text, in reading order."""
+def label_regions(regions: list[Region], texts: list[Text], numbering: Numbering | None = None) -> None:
+    """Set each region's `label` to its main text, in reading order. On a cadastre it is its number alone."""
     read = [text for text in texts if text.text and text.status != "rejected"]
+    read = (
+        [text for text in read if numbering.share(text.text) and numbering.fits(text)] if numbering else read
+    )
     if not read or not regions:
         return
     centres = shapely.centroid([text.geometry for text in read])
@@ -24,7 +28,16 @@ def label_regions(regions: list[Region], texts: list[Text]) -> None:
         if len(read[text].text or "") * SPACED * read[text].height > read[text].geometry.length / 2:
             inside[region].append(read[text])
     for region, found in inside.items():
-        regions[region].label = _label(found, regions[region].geometry.centroid)
+        middle = regions[region].geometry.centroid
+        regions[region].label = _number(found, middle, numbering) if numbering else _label(found, middle)
+
+
+def _number(texts: list[Text], middle: shapely.Point, numbering: Numbering) -> str | None:
+    """Of several, the most usual in form and the most prominent, and then the most central."""
+    return max(
+        texts,
+        key=lambda t: (round(numbering.share(t.text) * t.height * t.score), -t.geometry.distance(middle)),
+    ).text
 
 
 def _label(texts: list[Text], middle: shapely.Point) -> str:

@@ -1,23 +1,21 @@
 """Checking a map's topology: dangles, slivers, and regions with no label or with two."""
 
-import json
 from collections import Counter
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planrec_engine.common.features import Ambiguity, Problem
+from planrec_engine.common.features import Problem
 from planrec_engine.recognize.regions.find import Partition, Region
 from planrec_engine.recognize.regions.labels import MAIN_HEIGHT
+from planrec_engine.recognize.regions.questions import MARK
 from planrec_engine.recognize.text.model import Text
 
-MARK = 3.0  # stroke widths; the radius of the disc that shows a dangle
 SLIVER = 3.0  # stroke widths; twice the area over the perimeter
 LABELLED = 0.4  # the share of regions with a label from which every region should have one
 LABEL_ROOM = 12.0  # square text heights; a smaller region has no room for a label
 APART = 2.0  # text heights; strings nearer than this are lines of one label
-MOST_GAPS = 12  # questions on a sheet
 NAMES = {
     "dangle": "dangles",
     "sliver": "slivers",
@@ -68,18 +66,3 @@ def summarise(problems: list[Problem]) -> str:
     counts = Counter(problem.kind for problem in problems)
     listed = ", ".join(f"{name}: {counts[kind]}" for kind, name in NAMES.items() if counts[kind])
     return f"Topology check, in the problems layer: {listed}."
-
-
-def gap_questions(partition: Partition, pen: float) -> list[Ambiguity]:
-    """The open gaps whose closing would part a region in two."""
-    return [
-        Ambiguity(
-            geometry=gap.buffer(MARK * pen, quad_segs=2),
-            kind="gap",
-            question="Does the boundary run on across this gap?",
-            options=json.dumps([None, "boundary"]),
-            margin=round(1 - likely, 2),
-            poses=gap,
-        )
-        for gap, likely in partition.open_gaps[:MOST_GAPS]
-    ]

@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -12,6 +14,7 @@ from planrec_engine.common.features import Ambiguity
 from planrec_engine.common.options import Options
 from planrec_engine.recognize.ink.separate import Ink
 from planrec_engine.recognize.lines.model import Linework
+from planrec_engine.recognize.perception.evidence import Evidence
 from planrec_engine.recognize.textures.claims import claim
 from planrec_engine.recognize.textures.classes import name_classes
 from planrec_engine.recognize.textures.hatching.hatches import find_hatches
@@ -19,6 +22,7 @@ from planrec_engine.recognize.textures.model import TexelCell, Texture, Texturin
 from planrec_engine.recognize.textures.outlines.areas import find_areas
 from planrec_engine.recognize.textures.outlines.faces import Faces
 from planrec_engine.recognize.textures.outlines.restore_edges import mend_boundaries
+from planrec_engine.recognize.textures.patch import Patch
 from planrec_engine.recognize.textures.screens.find import Screens
 from planrec_engine.recognize.textures.stroke_graph import SAME_INK, Network
 from planrec_engine.recognize.textures.texels.pavings import find_pavings
@@ -30,7 +34,33 @@ from planrec_engine.recognize.textures.texels.tilings import find_tilings
 from planrec_engine.scan.scan import Scan
 
 DOUBTFUL = 0.65  # a texture that scores less has barely enough texels, and is asked about
+A_PATTERN, A_LINE, A_BOUNDARY = 0.3, 0.5, 0.8  # the mean evidence from which a patch or a stroke is one
+SHORTEST_LINE = 4.0  # stroke widths; a shorter edge beside a boundary shares its evidence
 MOST_QUESTIONS = 5  # on a sheet
+
+
+def _without_contours(linework: Linework, evidence: Evidence) -> Linework:
+    """Contours run over a pattern. They are no part of it, and do not part it."""
+    lines = np.array([stroke.geometry for stroke in linework.strokes], object)
+    return replace(
+        linework, strokes=list(compress(linework.strokes, evidence.along("contour", lines) < A_LINE))
+    )
+
+
+def _as_perceived(patches: list[Patch], network: Network, evidence: Evidence) -> list[Patch]:
+    """The patches that the network too sees. The others' edges, and all boundaries, are given back.
+
+    Roads, streets and the grain of paper can repeat as evenly as any pattern.
+    """
+    is_seen = evidence.within("texture", np.array([patch.core for patch in patches], object)) > A_PATTERN
+    kept = np.zeros(len(network.edges), bool)
+    for patch in compress(patches, is_seen):
+        kept[patch.edges] = True
+    for patch in compress(patches, ~is_seen):
+        network.claimed[patch.edges] &= kept[patch.edges]
+    claimed = np.flatnonzero(network.claimed & (network.length > SHORTEST_LINE * network.pen))
+    network.claimed[claimed] = evidence.along("boundary", network.edges[claimed]) < A_BOUNDARY
+    return list(compress(patches, is_seen))
 
 
 def find_textures(
@@ -48,7 +78,10 @@ def find_textures(
     screens = meanwhile(lambda: Screens(scan, ink))
     groups = TexelGroups(Marks(scan, ink), ink.stroke_width)
     split_texel_rows(linework, groups.marks, groups.is_texel, ink.stroke_width)
-    network = Network(linework, scan.shape, ink.stroke_width)
+    evidence = ink.evidence if options.profile == "map" else None
+    network = Network(
+        _without_contours(linework, evidence) if evidence else linework, scan.shape, ink.stroke_width
+    )
     # Each detector takes from the network what the later ones would misread.
     patches = screens.result().patches(network)
     patches += find_scatters(network, groups, patches)
@@ -57,6 +90,8 @@ def find_textures(
     patches += find_tilings(network, words)
     patches += find_hatches(network, words, has_stairs=is_indoors)
     patches += find_pavings(network, words)
+    if evidence:
+        patches = _as_perceived(patches, network, evidence)
     if not patches:
         return texturing
     mend_boundaries(network)

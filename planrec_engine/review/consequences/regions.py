@@ -12,9 +12,10 @@ from planrec_engine.geometry.faces import enclosed
 from planrec_engine.geometry.gaps import lengthened
 from planrec_engine.geometry.groups import members
 from planrec_engine.recognize.lines.model import Stroke
-from planrec_engine.recognize.regions.boundaries import HEAVY, boundary_inks, heavy_lines
+from planrec_engine.recognize.regions.boundaries import HEAVY, heavy_lines
 from planrec_engine.recognize.regions.find import NO_BOUNDARY, Region, build_regions
 from planrec_engine.recognize.regions.labels import label_regions
+from planrec_engine.recognize.regions.numbers import Numbering
 from planrec_engine.review.consequences.stored_text import texts_in
 from planrec_engine.review.shortest_path import shortest_way
 
@@ -22,12 +23,23 @@ UNDERSHOOT = 3.0  # stroke widths by which a boundary may stop short
 ALONG = 0.7  # of the side between two regions; if this much has gone, they are one
 BREACH = 6.0  # stroke widths; a rejected line that leaves so wide a hole joins them too
 WINDOWS = (100.0, 300.0, 900.0)  # px round a gap, in which its boundary is sought in turn
+SAMPLE = 200  # labels, which show whether a sheet is a cadastre
 SNUG = 1e-4  # px; a vertex this near a side lies on it
+
+
+def _numbering(document: Document) -> Numbering | None:
+    """The pattern of the parcel numbers, if the run took the sheet for a cadastre."""
+    if document.profile != "map" or "regions" not in document.table_names:
+        return None
+    if not document.table("regions").known({"label": None}):
+        return None
+    rows = document.database.execute("SELECT label FROM regions WHERE label NOT NULL LIMIT ?", (SAMPLE,))
+    return Numbering.of_labels([str(label) for (label,) in rows])
 
 
 def label_of(document: Document, area: shapely.Geometry) -> str | None:
     region = Region(geometry=document.to_pixels(area))
-    label_regions([region], texts_in(document, area))
+    label_regions([region], texts_in(document, area), _numbering(document))
     return region.label
 
 
@@ -53,7 +65,7 @@ def _boundary_style(document: Document) -> tuple[set[str], float]:
         return set(), 0.0
     named = document.options.boundary_ink
     inks = {str(ink) for ink in document.table("lines").distinct("ink") if ink}
-    inks = boundary_inks(inks, named, document.profile == "map")
+    inks = set(named) - {HEAVY} or inks
     if HEAVY not in named:
         return inks, 0.0
     strokes = [

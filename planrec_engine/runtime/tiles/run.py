@@ -25,6 +25,7 @@ from planrec_engine.recognize.ink.separate import Ink, separate_ink
 from planrec_engine.recognize.judge import settle
 from planrec_engine.recognize.lessons import with_examples
 from planrec_engine.recognize.lines.model import Linework, Stroke
+from planrec_engine.recognize.regions.map_regions import PLANES
 from planrec_engine.recognize.text.save_rasters import save_rasters
 from planrec_engine.runtime.tiles.checkpoints import Checkpoints
 from planrec_engine.runtime.tiles.coordinates import geometries, layers, move
@@ -61,13 +62,18 @@ def run_in_tiles(
     patches = sample(scan)
     if not (measured := pipeline.find_ink(patches, options, report)):
         return pipeline.nothing(options)
-    if options.profile == "auto":
-        # Only a sheet without a CRS is looked at, and that takes the whole of it.
-        small = patches if scan.crs else overview(scan)
-        options = pipeline.with_profile(options, small, measured if scan.crs else separate_ink(small), report)
-        del small
+    options = pipeline.with_profile(options, scan, measured, report)
     task = partial(Task, gauge=measured.gauge, colours=measured.colours)
-    ink = replace(measured, darkness=on_disk(scan.shape), mask=np.broadcast_to(False, scan.shape), plate=None)
+    ink = replace(
+        measured,
+        darkness=on_disk(scan.shape),
+        mask=np.broadcast_to(False, scan.shape),
+        plate=None,
+        valid=None,
+    )
+    if ink.evidence:
+        planes = {name: on_disk(scan.shape) for name in PLANES if options.profile == "map"}
+        ink.evidence = replace(ink.evidence, shape=scan.shape, planes=planes)
     del patches, measured
     return_freed_memory()
 
@@ -134,13 +140,16 @@ def _overlap(pen: float, options: Options) -> float:
 def _gather(
     outcomes: Iterable[Outcome], count: int, ink: Ink, marks: NDArray[np.uint8], report: Report
 ) -> Parts:
-    """The tiles' findings. Their pixels go into `ink.darkness` and `marks`."""
+    """The tiles' findings. Their pixels go into `ink` and `marks`."""
     parts, strokes, said = [], 0, set()
     report.stage(f"Recognising tile 1 of {count}", FIRST)
     for outcome in outcomes:
         core = outcome.tile.core.slices
         ink.darkness[core], marks[core] = outcome.darkness, outcome.marks
-        release(ink.darkness, marks)
+        planes = ink.evidence.planes if ink.evidence else {}
+        for name, plane in outcome.planes.items():
+            planes[name][core] = plane
+        release(ink.darkness, marks, *planes.values())
         parts.append((outcome.tile, outcome.found))
         if (strokes := strokes + len(outcome.found.lines)) > MOST_STROKES:
             raise PlanrecError(

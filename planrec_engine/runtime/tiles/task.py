@@ -13,7 +13,7 @@ from planrec_engine.recognize.findings import Findings
 from planrec_engine.recognize.ink.measures import Gauge
 from planrec_engine.recognize.ink.palette import InkColour
 from planrec_engine.recognize.ink.separate import separate_alike
-from planrec_engine.recognize.regions.boundaries import boundary_inks
+from planrec_engine.recognize.regions.map_regions import PLANES
 from planrec_engine.runtime.tiles.coordinates import geometries, layers, move
 from planrec_engine.runtime.tiles.grid import Tile, outline
 from planrec_engine.runtime.tiles.join_strokes import BAND
@@ -37,8 +37,9 @@ class Outcome:
     found: Findings  # in the sheet's pixels
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    darkness: NDArray[np.uint8]  # on the core, of the inks that bound regions
+    darkness: NDArray[np.uint8]  # on the core, as in `Ink`
     marks: NDArray[np.uint8]  # on the core: 0, GRAPHICS or LETTERS
+    planes: dict[str, NDArray[np.uint8]] = field(default_factory=dict)  # on the core: a map's evidence
 
 
 def recognise_tile(task: Task, report: Report) -> Outcome:
@@ -53,13 +54,13 @@ def recognise_tile(task: Task, report: Report) -> Outcome:
         move(features, shift=tile.window[:2])
     near = shapely.intersects(geometries(found.lines), outline(tile.core).buffer(BAND).envelope)
     found.lines = [stroke for stroke, kept in zip(found.lines, near, strict=True) if kept]
-    names = {colour.name for colour in task.colours if colour.used}
-    bounding = ink.only(boundary_inks(names, options.boundary_ink, options.profile == "map"))
+    evidence = ink.evidence if options.profile == "map" else None
     return Outcome(
         tile=tile,
         found=found,
         warnings=report.warnings,
         notes=report.notes,
-        darkness=bounding.darkness[tile.inside].copy(),
+        darkness=ink.darkness[tile.inside].copy(),
         marks=marks,
+        planes={name: evidence.map(name)[tile.inside].copy() for name in PLANES} if evidence else {},
     )

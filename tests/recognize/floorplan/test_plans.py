@@ -10,9 +10,9 @@ from planrec_engine.recognize.floorplan.find import find_floorplan
 from planrec_engine.recognize.floorplan.model import Opening
 from planrec_engine.recognize.floorplan.openings import doubt
 from planrec_engine.recognize.floorplan.parsing.classifier import Classifier, shipped_path
-from planrec_engine.recognize.floorplan.profile import choose_profile
 from planrec_engine.recognize.ink.separate import Ink, separate_ink
 from planrec_engine.recognize.lines.model import Linework, Stroke
+from planrec_engine.recognize.pipeline import choose_profile
 from planrec_engine.scan.scan import Scan
 from tests.recognize.floorplan.plans import STYLES, House, iou
 from tests.sheets import Sheet, arc
@@ -159,7 +159,7 @@ def flange():
 
 
 @pytest.mark.parametrize("style", [*STYLES, "sketch"])
-def test_plans_and_sketches_are_told_by_their_doors(style):
+def test_plans_and_sketches_are_told_apart(style):
     _, scan, ink = drawn(style)
     assert choose_profile(scan, ink) == ("sketch" if style == "sketch" else "plan")
     assert choose_profile(Scan(pixels=scan.pixels, crs="any"), ink) == "map"

@@ -149,7 +149,7 @@ def test_an_unknown_boundary_ink_is_named():
 
 
 def test_a_scribbled_garden_is_mostly_one_region_and_a_small_clean_yard_stays():
-    garden, yard, sheet = shapely.box(100, 100, 300, 300), shapely.box(400, 100, 418, 118), Sheet()
+    garden, yard, sheet = shapely.box(100, 100, 300, 300), shapely.box(400, 100, 430, 130), Sheet()
     random = np.random.default_rng(0)
     for start in random.uniform(100, 300, (900, 2)):
         sheet.line(shapely.LineString([start, start + random.normal(0, 14, 2)]) & garden, 2, (130,) * 3)

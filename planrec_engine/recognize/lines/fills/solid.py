@@ -11,7 +11,19 @@ from planrec_engine.recognize.ink.measures import square
 WIDEST_STROKE = 3.6  # times the sheet's commonest stroke width
 NARROWEST_FILL = 9.0  # px; on a sheet of hairlines, a line is still a line up to this
 OVERPRINT = 6.0  # stroke widths; the widest mark that a fill runs on beneath
+EVEN_PEN = 1.45  # how much wider than usual a line of one pen may get
+LONG_STROKE = 10.0  # of its widths; a shorter shape of even width may be a building
 TAPER = 0.55  # of the widest stroke; a fill goes on while it is this wide
+
+
+def own_pen(mask: NDArray[np.bool_], distance: NDArray[np.float32], pen: float) -> float:
+    """The sheet's `pen`, or that of a broader one if all this ink was drawn with it, as with a felt pen."""
+    middles = distance[(distance > NARROWEST_FILL / 4) & (distance >= cv2.dilate(distance, square(3)) - 0.3)]
+    if not len(middles):
+        return pen
+    low, width, high = 2 * np.percentile(middles, [25, 50, 98])
+    is_long = Components(mask).extents.max() > LONG_STROKE * width
+    return max(pen, float(width)) if high < EVEN_PEN * low and is_long else pen
 
 
 def solid_ink(mask: NDArray[np.bool_], distance: NDArray[np.float32], pen: float) -> NDArray[np.bool_] | None:

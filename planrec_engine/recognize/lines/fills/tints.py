@@ -111,12 +111,16 @@ def find_tints(scan: Scan, ink: Ink) -> list[Fill]:
     tinted &= colours.sum(1) < paper.sum()
     found = 1 + np.flatnonzero(tinted[1:])
     patches: dict[str, list[shapely.Polygon]] = defaultdict(list)
-    for label, shade in zip(found, _palette(colours[found], areas[found]), strict=True):
+    shades = _palette(colours[found], areas[found])
+    rivals = np.unique(np.vstack([paper, shades]), axis=0)
+    for label, shade in zip(found, shades, strict=True):
+        # A tint reaches half way to the paper's colour, or to that of the tint most like it.
+        reach = np.sort(np.abs(rivals - shade).max(1))[1] / 2
         corner = np.maximum(stats[label, :2] - RIM - CLOSING, 0)
         right, bottom = stats[label, :2] + stats[label, 2:4] + RIM + CLOSING
         inside = labels[corner[1] : bottom, corner[0] : right] == label
         code = "#{:02x}{:02x}{:02x}".format(*np.resize(shade, 3).round().astype(int))
-        patches[code].extend(_outline(scan, inside, corner, cell, colours[label], unlike[label] / 2))
+        patches[code].extend(_outline(scan, inside, corner, cell, colours[label], reach))
     return [
         Fill(geometry=polygon, color=code, ink=None)
         for code, polygons in patches.items()

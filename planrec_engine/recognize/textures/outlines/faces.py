@@ -46,7 +46,7 @@ class Faces:
         loose = loose[np.unique(shapely.STRtree(tree.geometries[loose]).query(cores, "dwithin", reach)[1])]
         ends = loose_ends(tree, loose, network.pen)
         gaps = np.array([network.strokes[stroke].gap for stroke in network.stroke[edges[ends.line]]])
-        return close_gaps(tree, ends, np.fmax(gaps, SMALL_GAP * network.pen), ink).sure
+        return close_gaps(tree, ends, np.fmax(gaps, SMALL_GAP * network.pen), ink)
 
     def walls(self, face: int) -> dict[int, NDArray]:
         """For each neighbour, the network's edges between it and the face."""

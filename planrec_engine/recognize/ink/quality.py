@@ -1,0 +1,22 @@
+"""Whether a scan is too coarse or too faint to be read well."""
+
+from planrec_engine.recognize.ink.separate import Ink
+
+FINEST_PEN, CROWDED = 1.55, 0.13  # px, and the share of the sheet under ink, at which such lines run together
+FAINTEST = 50  # grey levels between the paper and the full ink
+GRAINIEST = 9  # times the paper's grain; full ink must be darker than this
+
+
+def poor_scan(ink: Ink) -> str | None:
+    """A warning, or None if the scan is good enough."""
+    if ink.gauge.full < max(FAINTEST, GRAINIEST * ink.gauge.noise):
+        return (
+            "The scan is faint: its ink hardly stands out from the paper, so lines will be missing. "
+            "Scan it again with more contrast, in colour and without compression."
+        )
+    if ink.stroke_width < FINEST_PEN and ink.mask[::3, ::3].mean() > CROWDED:
+        return (
+            f"The scan is coarse: its lines are {ink.stroke_width:.1f} px wide and close together, so small "
+            "regions and text will be missing. Scan it again at 300 dpi or more."
+        )
+    return None
