@@ -7,6 +7,7 @@ from itertools import compress
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from planrec_engine.common.containment import contained
 from planrec_engine.common.cores import meanwhile
@@ -23,7 +24,7 @@ from planrec_engine.recognize.textures.outlines.areas import find_areas
 from planrec_engine.recognize.textures.outlines.faces import Faces
 from planrec_engine.recognize.textures.outlines.restore_edges import mend_boundaries
 from planrec_engine.recognize.textures.patch import Patch
-from planrec_engine.recognize.textures.screens.find import Screens
+from planrec_engine.recognize.textures.screens.find import Screen, Screens
 from planrec_engine.recognize.textures.stroke_graph import SAME_INK, Network
 from planrec_engine.recognize.textures.texels.pavings import find_pavings
 from planrec_engine.recognize.textures.texels.scatters import find_scatters
@@ -34,7 +35,8 @@ from planrec_engine.recognize.textures.texels.tilings import find_tilings
 from planrec_engine.scan.scan import Scan
 
 DOUBTFUL = 0.65  # a texture that scores less has barely enough texels, and is asked about
-A_PATTERN, A_LINE, A_BOUNDARY = 0.3, 0.5, 0.8  # the mean evidence from which a patch or a stroke is one
+# The mean evidence from which a patch or a stroke is taken for one of these.
+A_PATTERN, A_ROAD, A_LINE, A_BOUNDARY = 0.3, 0.25, 0.6, 0.8
 SHORTEST_LINE = 4.0  # stroke widths; a shorter edge beside a boundary shares its evidence
 MOST_QUESTIONS = 5  # on a sheet
 
@@ -48,19 +50,30 @@ def _without_contours(linework: Linework, evidence: Evidence) -> Linework:
 
 
 def _as_perceived(patches: list[Patch], network: Network, evidence: Evidence) -> list[Patch]:
-    """The patches that the network too sees. The others' edges, and all boundaries, are given back.
+    """Less the patches that are roads or the grain of paper, which can repeat as evenly as any pattern.
 
-    Roads, streets and the grain of paper can repeat as evenly as any pattern.
+    Their edges are given back, and so are the boundaries that run through a pattern. A coarse pattern that
+    the network does not know still counts, as the detectors have shown it to repeat.
     """
     is_seen = evidence.within("texture", np.array([patch.core for patch in patches], object)) > A_PATTERN
-    kept = np.zeros(len(network.edges), bool)
-    for patch in compress(patches, is_seen):
-        kept[patch.edges] = True
-    for patch in compress(patches, ~is_seen):
-        network.claimed[patch.edges] &= kept[patch.edges]
-    claimed = np.flatnonzero(network.claimed & (network.length > SHORTEST_LINE * network.pen))
-    network.claimed[claimed] = evidence.along("boundary", network.edges[claimed]) < A_BOUNDARY
-    return list(compress(patches, is_seen))
+    kept, owned = [], np.zeros(len(network.edges), bool)
+    for patch, seen in zip(patches, is_seen, strict=True):
+        edges = patch.edges
+        is_traced = not isinstance(patch, Screen)
+        if seen or (is_traced and _mean("road", edges, network, evidence) < A_ROAD):
+            kept.append(patch)
+            owned[edges] = True
+        if seen and _mean("boundary", edges, network, evidence) < A_PATTERN:
+            long = edges[network.length[edges] > SHORTEST_LINE * network.pen]
+            network.claimed[long] &= evidence.along("boundary", network.edges[long]) < A_BOUNDARY
+    for patch in set(patches) - set(kept):
+        network.claimed[patch.edges] &= owned[patch.edges]
+    return kept
+
+
+def _mean(name: str, edges: NDArray, network: Network, evidence: Evidence) -> float:
+    lengths = network.length[edges]
+    return float(evidence.along(name, network.edges[edges]) @ lengths / max(lengths.sum(), 1))
 
 
 def find_textures(
