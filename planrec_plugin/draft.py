@@ -114,6 +114,7 @@ class Draft:
         }
         for layer in sources:  # they let go of the file, or Windows could not replace it
             layer.rollBack()
+            layer.removeSelection()  # the new features have other ids
             layer.setDataSource("", layer.name(), "ogr", QgsDataProvider.ProviderOptions())
         try:
             notes = self.move(keep_old=not carried_over)

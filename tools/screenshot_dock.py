@@ -1,4 +1,4 @@
-"""Retakes docs/images/dock.png and review.png in a real QGIS: python -m tools.screenshot_dock"""
+"""Retakes the dock's pictures in docs/images in a real QGIS: python -m tools.screenshot_dock"""
 
 import os
 import shutil
@@ -20,5 +20,5 @@ if __name__ == "__main__":
             desktop.run("screenshots.take")
         finally:
             desktop.close()
-        for name in ("dock.png", "review.png"):
+        for name in ("dock.png", "review.png", "text.png"):
             shutil.copy(folder / name, ROOT / "docs/images")

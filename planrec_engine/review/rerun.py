@@ -8,18 +8,14 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-import shapely
 from affine import Affine
-from numpy.typing import NDArray
-from scipy.spatial import cKDTree
 
 from planrec_engine.common.atomic_files import replacing
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
 from planrec_engine.document import journal
-from planrec_engine.document.edits import DERIVED, SHARE, SLACK, Edit, find_edits, make_edits
+from planrec_engine.document.edits import DERIVED, Edit, find_edits, make_edits
 from planrec_engine.document.geopackage import (
     Package,
     Unreachable,
@@ -28,19 +24,14 @@ from planrec_engine.document.geopackage import (
     read_description,
 )
 from planrec_engine.document.journal import Answer
-from planrec_engine.document.questions import SUBJECTS
 from planrec_engine.document.schema import mover, schema
 from planrec_engine.document.source import Source, digest_of
-from planrec_engine.document.store import Document, geometries, opened
+from planrec_engine.document.store import Document, opened
 from planrec_engine.document.tables import connect, is_out_of_reach
 from planrec_engine.review import answers, teaching
 from planrec_engine.review.consequences.problems import refresh_problems
 from planrec_engine.review.consequences.regions import cut_out
-
-# The layers whose changes are reported, each with the column that holds its reading.
-COMPARED = dict(SUBJECTS[kind] for kind in ("symbol", "region", "text", "texture", "opening", "room"))
-
-Readings = dict[str, tuple[NDArray, NDArray]]  # for each of those layers, the geometries and readings
+from planrec_engine.review.differences import NEW, Difference, Readings, differences, in_words, readings_in
 
 
 @dataclass(frozen=True)
@@ -102,7 +93,7 @@ def _onward(old: Package, new: Package) -> Affine | None:
 def _work(document: Document) -> Work:
     layers = [layer for layer in schema() if layer in document.table_names and layer not in DERIVED]
     types = {layer: dict(document.table(layer).types) for layer in layers}
-    return Work(journal.steps(document), find_edits(document), types, _readings(document))
+    return Work(journal.steps(document), find_edits(document), types, readings_in(document))
 
 
 def _take_over(earlier: Path, draft: Path) -> Work | None:
@@ -165,7 +156,7 @@ def _redo(path: Path, work: Work, onward: Affine, report: Report) -> None:
         _edit_again(document, work, onward)
         document.database.execute("PRAGMA synchronous = FULL")
         document.database.execute("VACUUM")
-        changes = _differences(work.readings, _readings(document), onward, document.pixel)
+        changes = differences(work.readings, readings_in(document), onward, document.pixel)
     if work:
         count = sum(map(len, work.steps))
         report.note(
@@ -174,8 +165,8 @@ def _redo(path: Path, work: Work, onward: Affine, report: Report) -> None:
     if idle:
         report.warn(f"Earlier answers whose feature this run did not find: {idle}. They had no effect.")
     if changes:
-        is_loss = work and ("gone" in changes or "otherwise" in changes)  # of what the user may have checked
-        (report.warn if is_loss else report.note)(f"Changed since the earlier result: {changes}.")
+        is_loss = work and any(each.kind != NEW for each in changes)  # of what the user may have checked
+        (report.warn if is_loss else report.note)(f"Changed since the earlier result: {in_words(changes)}.")
 
 
 def _answer_again(document: Document, step: list[Answer], onward: Affine) -> int:
@@ -210,27 +201,10 @@ def _edit_again(document: Document, work: Work, onward: Affine) -> None:
             journal.add_step(document, [])
 
 
-def _readings(document: Document) -> Readings:
-    found = {}
-    for layer, column in COMPARED.items():
-        rows = document.kept(layer)
-        found[layer] = geometries(rows), np.array([row[column] for row in rows], object)
-    return found
-
-
-def _differences(before: Readings, after: Readings, onward: Affine, pixel: float) -> str:
-    """As in "symbols 2 gone, 1 new". A feature is the same if its box is, to within another run's slack."""
-    told = []
-    for layer, (shapes, readings) in after.items():
-        old = shapely.bounds(shapely.transform(before[layer][0], mover(onward))).reshape(-1, 4)
-        new = shapely.bounds(shapes).reshape(-1, 4)
-        off, nearest = cKDTree(new).query(old, p=np.inf)
-        same = off < SLACK * pixel + SHARE * (old[:, 2:] - old[:, :2]).min(1)
-        counts = {
-            "gone": len(old) - len(set(nearest[same])),
-            "new": len(new) - len(set(nearest[same])),
-            "read otherwise": np.count_nonzero(before[layer][1][same] != readings[nearest[same]]),
-        }
-        if listed := ", ".join(f"{count} {what}" for what, count in counts.items() if count):
-            told.append(f"{layer} {listed}")
-    return "; ".join(told)
+def changes_between(earlier: Path, later: Path) -> list[Difference]:
+    """What the result `later` has otherwise than `earlier`. Nothing, unless both are of one scan."""
+    onward = _onward(old, read_description(later)) if (old := _description(earlier)) else None
+    if onward is None:
+        return []
+    with opened(earlier) as before, opened(later) as after:
+        return differences(readings_in(before), readings_in(after), onward, after.pixel)

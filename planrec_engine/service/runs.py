@@ -19,6 +19,8 @@ from planrec_engine.runtime import job
 from planrec_engine.scan.scan import Scan
 from planrec_engine.service.scan_cache import options_on_scan, profile_of, read_part
 
+MOST_CHANGES = 1000  # that are listed; more mean another drawing altogether
+POINT, AROUND = 20, 150  # px of the scan: the ring round a changed symbol, and the view round any change
 MOST_MARKS = 200  # in a view; reading more that might be letters takes seconds
 SMALLEST_MARK = 15  # px of ink; less is a speck
 
@@ -30,7 +32,34 @@ def recognize(
     former = Path(earlier) if earlier else None
     summary = job.recognize_to_files(Path(scan), Path(output), chosen, report, overwrite=True, earlier=former)
     counts = {name: count for name, count in summary.counts.items() if count}
-    return {"counts": counts, "continues": summary.continues, "word_list": bool(chosen.word_list)}
+    changes = (
+        _changes(former, Path(output)) if former and summary.continues else {"changed": 0, "changes": []}
+    )
+    return {"counts": counts, "continues": summary.continues, "word_list": bool(chosen.word_list), **changes}
+
+
+def _changes(earlier: Path, later: Path) -> dict[str, Any]:
+    """Their number, and the first of them with an outline and a view each. Losses come first."""
+    from planrec_engine.review.differences import NEW
+    from planrec_engine.review.rerun import changes_between
+
+    try:
+        found = sorted(changes_between(earlier, later), key=lambda each: each.kind == NEW)
+    except PlanrecError:  # the earlier file was locked just now, which must not cost the new one
+        found = []
+    pixel, listed = read_description(later).source.pixel, []
+    for layer, kind, shape, before, after in found[:MOST_CHANGES]:
+        outline = shape if shape.area else shape.buffer(POINT * pixel)
+        listed.append(
+            {
+                "layer": layer,
+                "kind": kind,
+                "readings": ["" if reading is None else str(reading) for reading in (before, after)],
+                "outline": outline.wkt,
+                "view": outline.envelope.buffer(AROUND * pixel).envelope.wkt,
+            }
+        )
+    return {"changed": len(found), "changes": listed}
 
 
 def preview(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Callable
 
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QFrame, QLabel, QProgressBar, QPushButton, QScrollArea, QWidget
 
 from ..engine.session import Session
@@ -28,6 +28,9 @@ class _Scrolled(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.viewport().setAutoFillBackground(False)
         label.setAutoFillBackground(False)
+        self._refit = QTimer(self)  # a scroll area ignores a resize from inside a resize
+        self._refit.setSingleShot(True)
+        self._refit.timeout.connect(self.fit)
 
     def fit(self) -> None:
         wanted = max(self.widget().heightForWidth(self.width()), 0)
@@ -35,7 +38,7 @@ class _Scrolled(QScrollArea):
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
-        self.fit()
+        self._refit.start()
 
 
 class Status(QWidget):

@@ -11,7 +11,7 @@
           <Option type="Map">
             <Option name="color" type="QString" value="255,209,102,70"/>
             <Option name="style" type="QString" value="solid"/>
-            <Option name="outline_color" type="QString" value="150,70,0,200"/>
+            <Option name="outline_color" type="QString" value="150,70,0,90"/>
             <Option name="outline_style" type="QString" value="solid"/>
             <Option name="outline_width" type="QString" value="0.5"/>
             <Option name="outline_width_unit" type="QString" value="MM"/>

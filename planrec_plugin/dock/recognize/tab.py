@@ -23,6 +23,7 @@ from ..option_form import OptionForm
 from ..symbols.libraries import Libraries
 from . import settings
 from .area import AreaControl
+from .changes import Changes
 from .presets import Presets
 from .preview import Preview
 from .scale import ScaleControl
@@ -40,6 +41,7 @@ class RecognizeTab(QWidget):
         self._context, self._libraries, self._inks = context, libraries, inks
         self._restoring = False  # while the controls are being set, and hold a mix of two scans' settings
         self.preview = Preview(context)
+        self.changes = Changes(context, self)
         self.main = OptionForm([options.profile()])
         self.advanced = OptionForm(options.advanced())
         self.stages: dict[str, QCheckBox] = {}
@@ -243,6 +245,11 @@ class RecognizeTab(QWidget):
             time.monotonic() - began, results.counts_text(answer["counts"])
         )
         self._context.status.report(headline, answer, notes)
+        self.changes.fill(answer, crs)
+        if answer["changed"]:
+            self._context.status.offer(
+                tr("Show what changed ({0})").format(answer["changed"]), self.changes.start
+            )
         if answer["counts"].get("ambiguities"):
             self._context.status.offer(tr("Review the questions"), self.reviewWanted.emit)
         if answer["word_list"]:

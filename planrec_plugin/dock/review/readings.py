@@ -7,7 +7,6 @@ from typing import Any
 from qgis.PyQt.QtCore import QRect, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPainter, QPalette, QPen, QPixmap
 from qgis.PyQt.QtWidgets import (
-    QSizePolicy,
     QWidget,
 )
 
@@ -19,7 +18,6 @@ from .pictures import Card, picture, strip, title
 SHARP = 280  # px at which a tile is drawn, for dense screens
 MOST_COLUMNS = 3  # of tiles; narrower ones are hard to read in a narrow dock
 LARGEST = 170  # px, of a tile
-NARROW = 280  # px for the tiles in a narrow dock
 STRIP = 84  # px, the height of a text's crop
 LETTERING = 1.5  # times the dock's font, for the readings of a text
 SMALLEST_FONT = 7  # points
@@ -53,9 +51,6 @@ class Readings(QWidget):
         self._texts: list[str | None] | None = None  # the readings, where they are rows
         self._under: int | None = None
         self.setMouseTracking(True)
-        policy = QSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
-        policy.setHeightForWidth(True)
-        self.setSizePolicy(policy)
 
     def show_card(self, card: Card) -> None:
         self.order = key_order(card["options"])
@@ -68,12 +63,11 @@ class Readings(QWidget):
             self._pictures = [picture(card, place, SHARP) for place in (None, *self.order)]
         self._under = None
         self.setAccessibleName(", ".join(self.captions[1:]))
-        self.setMinimumHeight(self.heightForWidth(NARROW))  # or a short dock would cut off the last ones
-        self.updateGeometry()
+        self._fit()
         self.update()
 
-    def tile(self, place: int, width: int | None = None) -> QRect:
-        width, line = width or self.width(), self.fontMetrics().height()
+    def tile(self, place: int) -> QRect:
+        width, line = self.width(), self.fontMetrics().height()
         if self._texts:
             row = round(LETTERING * line) + GAP
             if not place:
@@ -85,8 +79,12 @@ class Readings(QWidget):
         height = side + line + 4
         return QRect(place % columns * (side + GAP), place // columns * (height + GAP), side, height)
 
-    def heightForWidth(self, width: int) -> int:
-        return self.tile(len(self.captions) - 1, width).bottom() + 1 if self.captions else 0
+    def _fit(self) -> None:
+        """A fixed height, so that a short dock neither cuts tiles off nor moves what is below them."""
+        self.setFixedHeight(self.tile(len(self.captions) - 1).bottom() + 1 if self.captions else 0)
+
+    def resizeEvent(self, event: Any) -> None:
+        self._fit()
 
     def paintEvent(self, event: Any) -> None:
         painter = QPainter(self)

@@ -7,12 +7,15 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDialog, QPlainTextEdit
+from qgis.PyQt.QtWidgets import QDialog, QPlainTextEdit, QTableView
+from qgis.utils import iface
 
 from .analyst import (
     SHEETS,
     begin,
+    canvas,
     dock,
     finish,
     look,
@@ -21,6 +24,7 @@ from .analyst import (
     press,
     project,
     recognize,
+    set_width,
     wait,
 )
 
@@ -101,13 +105,40 @@ def a_new_run_keeps_the_layers_as_they_were_set_up():
     lines.setSubsetString("kind = 'circle'")
     root.findLayer(lines.id()).setItemVisibilityChecked(False)
     root.findGroups()[0].setName("Sheet 1")
+    lines.setFieldAlias(lines.fields().indexOf("kind"), "Shape")
+    table = iface.showAttributeTable(lines)
+    lines.selectAll()
     circles, identity = lines.featureCount(), lines.id()
     press(dock().recognize.stages["regions"])
     lines = recognize()["lines"]
     assert (lines.id(), lines.name(), lines.featureCount()) == (identity, "Boundaries", circles)
     assert lines.renderer().symbol().color().name() == "#123456" and lines.crs() == scan.crs()
+    assert lines.fields().field("kind").alias() == "Shape" and not lines.selectedFeatureCount()
+    wait(lambda: table.findChild(QTableView, "mTableView").model().rowCount() == circles, 30)
+    table.close()
     assert not root.findLayer(identity).itemVisibilityChecked()
     assert [node.name() for node in root.findGroup("Sheet 1").children()][-2:] == ["Boundaries", "Regions"]
+
+
+def what_a_new_run_changed_is_listed_and_shown_on_the_map():
+    begin("site.tif", crs="EPSG:4326")
+    outlines = [region.geometry() for region in recognize()["regions"].getFeatures()]
+    assert not dock().context.status.offers
+    press(dock().recognize.stages["regions"])
+    recognize()
+    assert f"Changed since the earlier result: regions {len(outlines)} gone." in message()
+    look("changed")
+    set_width(320)
+    assert dock().context.status.text.visibleRegion().boundingRect() == dock().context.status.text.rect()
+    press(dock().context.status.offers[0])
+    changes = dock().recognize.changes
+    assert changes.isVisible() and changes.list.topLevelItemCount() == len(outlines)
+    QTest.keyClick(changes.list, Qt.Key.Key_Down)
+    place = canvas.mapSettings().layerExtentToOutputExtent(dock().context.scan(), outlines[1].boundingBox())
+    assert changes.marker.asGeometry().boundingBox().center().distance(place.center()) < 1e-6
+    assert canvas.extent().contains(place) and changes.list.currentItem().text(1) == "Gone"
+    project.clear()
+    assert not changes.isVisible() and not changes.marker.size()
 
 
 def a_word_list_comes_from_a_layer_and_its_missing_entries_are_shown():

@@ -225,6 +225,7 @@ def map_tools_mend_what_was_not_asked():
     click_map(*_at(302, 197))
     click_map(*_at(298, 233))
     _settle()
+    assert "dangle" not in _kept("problems", "kind")
     assert layers()["regions"].featureCount() == regions + 1 and tab.filter.itemText(5) == "Gaps (0)"
     assert [name for name, button in tab.tools.buttons.items() if button.isChecked()] == ["gap"]
     _snapshot("review-tool")

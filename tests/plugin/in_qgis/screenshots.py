@@ -1,4 +1,4 @@
-"""The pictures for the manual: the sample, recognised, and its review."""
+"""The pictures for the manual: the sample, recognised, its review and its text."""
 
 from qgis.utils import iface
 
@@ -26,5 +26,8 @@ def take():
     _save("dock.png")
     dock().recognize.advanced.set_values({"questions": 8})
     recognize()
-    press(dock().context.status.offers[0])
+    press(dock().context.status.offers[-1])
     _save("review.png")
+    dock().tabs.setCurrentWidget(dock().text)
+    wait(dock().text.marker.size)
+    _save("text.png")
