@@ -34,7 +34,12 @@ class _Scrolled(QScrollArea):
 
     def fit(self) -> None:
         wanted = max(self.widget().heightForWidth(self.width()), 0)
-        self.setFixedHeight(min(wanted, MOST_LINES * self.fontMetrics().lineSpacing()))
+        most, policy = MOST_LINES * self.fontMetrics().lineSpacing(), Qt.ScrollBarPolicy
+        # Left to Qt, the bar would narrow the text, and so stay needed.
+        self.setVerticalScrollBarPolicy(
+            policy.ScrollBarAlwaysOn if wanted > most else policy.ScrollBarAlwaysOff
+        )
+        self.setFixedHeight(min(wanted, most))
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)

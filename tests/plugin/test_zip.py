@@ -21,7 +21,7 @@ ROOT = Path(__file__).resolve().parents[2]
 SOURCES = sorted((ROOT / "planrec_plugin").rglob("*.py"))
 # Qt 6 wants Qt.AlignmentFlag.AlignLeft, never Qt.AlignLeft. These nested classes are no enum members.
 CLASSES = {"AlignmentFlag", "EndEditHint", "Filter", "Flag", "ItemDataRole", "Orientation"}
-CLASSES |= {"LayerOptions", "ProviderOptions"}
+CLASSES |= {"ScrollBarPolicy", "LayerOptions", "ProviderOptions"}
 
 
 def nodes(kind):

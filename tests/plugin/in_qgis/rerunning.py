@@ -129,7 +129,8 @@ def what_a_new_run_changed_is_listed_and_shown_on_the_map():
     assert f"Changed since the earlier result: regions {len(outlines)} gone." in message()
     look("changed")
     set_width(320)
-    assert dock().context.status.text.visibleRegion().boundingRect() == dock().context.status.text.rect()
+    text = dock().context.status.text
+    wait(lambda: text.visibleRegion().boundingRect() == text.rect(), 20)
     press(dock().context.status.offers[0])
     changes = dock().recognize.changes
     assert changes.isVisible() and changes.list.topLevelItemCount() == len(outlines)
