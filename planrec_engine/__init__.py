@@ -10,13 +10,22 @@ import sys
 from importlib import import_module
 
 from planrec_engine import api
-from planrec_engine.api import Question, Review
+from planrec_engine.api import Placing, Question, Review, georeference
 from planrec_engine.common import errors as errors
 from planrec_engine.common.errors import PlanrecError, PlanrecWarning
 from planrec_engine.common.old_imports import OldImports
 
 __version__ = "0.1.0"
-__all__ = ["PlanrecError", "PlanrecWarning", "Question", "Review", "export", "recognize"]
+__all__ = [
+    "Placing",
+    "PlanrecError",
+    "PlanrecWarning",
+    "Question",
+    "Review",
+    "export",
+    "georeference",
+    "recognize",
+]
 
 # A subpackage's first import binds its name here, which would replace the function. So that comes first.
 import_module("planrec_engine.export")

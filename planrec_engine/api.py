@@ -56,6 +56,49 @@ def recognize(
     }
 
 
+@dataclass(frozen=True, kw_only=True)
+class Placing:
+    """Where a sheet lies. A control point is a column and a row of the upright scan, and x and y."""
+
+    crs: str  # WKT
+    points: tuple[tuple[float, ...], ...]  # the neatline's corners first, clockwise from the top left
+    neatline: "Geometry"
+
+
+def georeference(
+    path: AnyPath,
+    output: AnyPath | None = None,
+    *,
+    crs: Any = None,
+    page: int | None = None,
+    corners: Iterable[tuple[float | str, float | str]] | None = None,
+    geotiff: AnyPath | None = None,
+    overwrite: bool = False,
+) -> Placing:
+    """Place a map sheet by the coordinates in its margins.
+
+    `output` names a .points file for QGIS's Georeferencer, and `geotiff` a copy in place without the collar.
+    `corners` takes the place of the labels: east and north of each, clockwise from the top left. A sheet that
+    cannot be placed with confidence raises `PlanrecError`; an assumed datum is a `PlanrecWarning`.
+    """
+    from planrec_engine.runtime.georeference import georeference_to_files
+    from planrec_engine.runtime.validation import make_options
+
+    report = Report()
+    location = georeference_to_files(
+        Path(path),
+        Path(output) if output else None,
+        make_options({"crs": crs, "page": page}),
+        report,
+        geotiff=Path(geotiff) if geotiff else None,
+        corners=None if corners is None else [(str(east), str(north)) for east, north in corners],
+        overwrite=overwrite,
+    )
+    _pass_on(report)
+    points = tuple(map(tuple, location.control_points.tolist()))
+    return Placing(crs=location.crs or "", points=points, neatline=location.neatline)
+
+
 def export(
     geopackage: AnyPath,
     output: AnyPath,

@@ -34,6 +34,7 @@ REQUESTS = {
     **dict.fromkeys(("questions", "answer", "undo", "thumbnails", "labels", "keep"), "review"),
     **dict.fromkeys(("feature", "correct", "add_symbol", "close_gap", "follow", "area"), "review"),
     **dict.fromkeys(("strings", "string_crops", "correct_strings", "undo_strings", "missing_words"), "text"),
+    **dict.fromkeys(("margins", "georeference"), "margins"),
     "warm": "warm_up",
     "wake": "warm_up",
 }

@@ -67,6 +67,13 @@ def may_be_misplaced(path: Path) -> bool:
     return links or path.suffix.lower() in (".kmz", ".kml", ".map")
 
 
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
+    """As the engine takes it."""
+    if crs.authid().startswith("EPSG:"):
+        return crs.authid()
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED) if crs.isValid() else None
+
+
 def describe(layer: QgsRasterLayer, options: dict[str, Any]) -> dict[str, Any]:
     """The arguments `scan` and `options` of a request."""
     path, page = scan_file(layer)
@@ -78,8 +85,7 @@ def describe(layer: QgsRasterLayer, options: dict[str, Any]) -> dict[str, Any]:
     # QGIS may give a plain scan any CRS. Ignore it if it is geographic, or if the user gave a scale.
     scaled = options.get("pixel_size") or options.get("scale")
     if crs.isValid() and not options.get("gcps") and not (is_plain(layer) and (crs.isGeographic() or scaled)):
-        wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
-        options["crs"] = crs.authid() if crs.authid().startswith("EPSG:") else wkt
+        options["crs"] = crs_text(crs)
     return {"scan": str(path), "options": {key: value for key, value in options.items() if value is not None}}
 
 

@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 from planrec_engine import __version__
-from planrec_engine.cli import batch, export, recognize, review, symbols
+from planrec_engine.cli import batch, export, georeference, recognize, review, symbols
 from planrec_engine.cli.terminal import say
 from planrec_engine.common.errors import OUT_OF_MEMORY, PlanrecError, ran_out_of_memory
 from planrec_engine.common.loading import COLLECT_AFTER
@@ -22,6 +22,7 @@ USER_MISTAKE = 2  # the exit status
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 app.command()(recognize.recognize)
+app.command()(georeference.georeference)
 app.command()(export.export)
 app.command()(batch.batch)
 review.register(app)

@@ -96,6 +96,9 @@ def recognition_flags(
     page: Annotated[int | None, flag(PLACE, "N", "The page of a PDF or TIFF, from 1.")] = None,
     crs: Annotated[str | None, flag(PLACE, "CODE", "The scan's CRS, as in EPSG:25832.")] = None,
     gcps: Annotated[str | None, flag(PLACE, "F.points", "Control points from QGIS's Georeferencer.")] = None,
+    georeference: Annotated[
+        bool, flag(PLACE, SWITCH, "Place a sheet by its margins, and leave out its collar.", "--georeference")
+    ] = False,
     scale: Annotated[
         str | None, flag(PLACE, "1:N", "A plain scan's scale, or as in '1 in = 100 ft'.")
     ] = None,

@@ -16,6 +16,7 @@ class Options:
     page: int | None = None  # counted from 1
     crs: str | None = None
     gcps: str | None = None  # a QGIS .points file
+    georeference: bool = False  # place the sheet by its margins, and leave out its collar
     scale: str | None = None  # as in "1:100"
     dpi: float | None = None
     pixel_size: float | None = None  # metres on the ground for each pixel of a plain scan

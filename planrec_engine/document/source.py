@@ -7,13 +7,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import shapely
 from affine import Affine
 from numpy.typing import NDArray
 
+from planrec_engine.common.options import Options
+from planrec_engine.common.report import Report
+from planrec_engine.geometry.masks import outlines
+from planrec_engine.scan.overview import shrunk
 from planrec_engine.scan.page import Window, apply
 from planrec_engine.scan.scan import Scan
 
 SAMPLES, SAMPLE = 64, 16_384  # pieces of a file, and bytes in each, that tell it from any other
+OUTLINE_PIXELS = 16e6  # of the copy on which the valid pixels are outlined
 FARTHEST = 1e15  # px or map units
 
 
@@ -33,6 +39,23 @@ def digest_of(path: Path) -> str | None:
     return digest.hexdigest()
 
 
+def _valid_outline(scan: Scan) -> str | None:
+    """Round the valid pixels of a placed scan, if they are of one piece."""
+    if scan.valid is None or not scan.georeferenced:
+        return None
+    factor = min(math.ceil(math.sqrt(scan.valid.size / OUTLINE_PIXELS)), *scan.shape)
+    parts = outlines(shrunk(scan.valid, factor) > 127)
+    if len(parts) != 1:
+        return None
+    ring = shapely.get_coordinates(parts[0].exterior) * factor
+    return wkt if _is_polygon(wkt := shapely.Polygon(apply(scan.transform, ring)).wkt) else None
+
+
+def _is_polygon(wkt: str) -> bool:
+    shape = shapely.from_wkt(wkt, on_invalid="ignore") if str(wkt).startswith("POLYGON") else None
+    return shape is not None and shape.is_valid and not shape.is_empty
+
+
 @dataclass(frozen=True, kw_only=True)
 class Source:
     path: str | None = None
@@ -43,6 +66,8 @@ class Source:
     georeferenced: bool = False
     metres_per_pixel: float | None = None
     dpi: float | None = None
+    points: str | None = None  # the text of a .points file, if the sheet was placed by its margins
+    neatline: str | None = None  # a WKT polygon on the map, if the map does not fill the pixels
 
     @classmethod
     def of(cls, scan: Scan) -> "Source":
@@ -55,13 +80,27 @@ class Source:
             georeferenced=scan.georeferenced or scan.crs is not None,
             metres_per_pixel=scan.metres_per_pixel,
             dpi=scan.dpi,
+            neatline=_valid_outline(scan),
         )
+
+    def read(self, path: Path, options: Options) -> Scan:
+        """The pixels that a run with `options` had, from the scan at `path`."""
+        from planrec_engine.scan.read import read_scan
+
+        if not (options.georeference and self.neatline):
+            return read_scan(path, options, Report())
+        from planrec_engine.recognize.margins.control_points import read_clipped, read_placed
+
+        if self.points:
+            return read_placed(path, options, self.points, self.neatline)
+        return read_clipped(path, options, self.neatline, Report())
 
     def check(self) -> None:
         """Raises ValueError or TypeError for values that no scan has, as from a damaged file."""
         (columns, rows), (left, top) = self.size, self.origin
         sound = (
-            all(isinstance(text, str | None) for text in (self.path, self.digest))
+            all(isinstance(text, str | None) for text in (self.path, self.digest, self.points))
+            and (self.neatline is None or _is_polygon(self.neatline))
             and all(type(side) is int and 0 <= side < FARTHEST for side in (columns, rows, left, top))
             and all(
                 size is None or 1 / FARTHEST < size < FARTHEST for size in (self.dpi, self.metres_per_pixel)
@@ -81,6 +120,11 @@ class Source:
     def corners(self) -> NDArray[np.float64]:
         """In map coordinates: top left, top right, bottom right, bottom left."""
         return apply(self.affine, Window(0, 0, *self.size).corners)
+
+    @property
+    def outline(self) -> shapely.Polygon:
+        """Where the sheet's map ends."""
+        return shapely.from_wkt(self.neatline) if self.neatline else shapely.Polygon(self.corners)
 
     @property
     def pixel(self) -> float:

@@ -14,8 +14,7 @@ from numpy.typing import NDArray
 
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.options import Options
-from planrec_engine.common.report import Report
-from planrec_engine.document.source import digest_of
+from planrec_engine.document.source import Source, digest_of
 from planrec_engine.document.store import Document
 
 Pixels = NDArray[np.uint8]
@@ -36,20 +35,18 @@ def scan_of(document: Document) -> Pixels | None:
     for path in [*map(Path, on_this_machine([recorded])), beside]:
         if os.path.isfile(path):
             options = replace(document.options, learned=())
-            pixels = _read(path, options, document.source.digest, path.stat().st_mtime_ns)
+            pixels = _read(path, options, document.source, path.stat().st_mtime_ns)
             if pixels is not None and pixels.shape[1::-1] == tuple(document.source.size):
                 return pixels
     return None
 
 
 @lru_cache(maxsize=2)
-def _read(path: Path, options: Options, digest: str | None, changed: int) -> Pixels | None:
-    from planrec_engine.scan.read import read_scan
-
-    if digest and digest != digest_of(path):  # the sheets of a series have one size
+def _read(path: Path, options: Options, source: Source, changed: int) -> Pixels | None:
+    if source.digest and source.digest != digest_of(path):  # the sheets of a series have one size
         return None
     try:
-        return read_scan(path, options, Report()).pixels
+        return source.read(path, options).pixels
     except PlanrecError:
         return None
 

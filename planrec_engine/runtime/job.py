@@ -34,6 +34,7 @@ class Summary:
     profile: str
     crs: str | None  # WKT
     files: list[str] = field(default_factory=list)  # that were written
+    outline: str | None = None  # of the sheet's map, as WKT in its CRS
     continues: bool = False  # whether the result holds all the work that was in an earlier one
 
 
@@ -112,7 +113,12 @@ def recognize_scan(
 
     report.stage("Reading the scan", 0.0)
     with loading_meanwhile("planrec_engine.recognize.pipeline"):
-        scan = read_scan(scan_path, options, report)
+        if options.georeference:
+            from planrec_engine.runtime.georeference import read_by_margins
+
+            scan, source = read_by_margins(scan_path, options, report)
+        else:
+            scan, source = read_scan(scan_path, options, report), None
         measured = None if is_large(scan.shape) else measure(scan)
 
     from planrec_engine.common.compiling import telling_of_compilation
@@ -137,7 +143,11 @@ def recognize_scan(
             findings = run(scan, options, report)
     layers = layers_on_map(findings, scan)
     return scan, Package(
-        layers=layers, crs=scan.crs, source=Source.of(scan), options=options, profile=findings.profile
+        layers=layers,
+        crs=scan.crs,
+        source=source or Source.of(scan),
+        options=options,
+        profile=findings.profile,
     )
 
 
@@ -247,14 +257,12 @@ def underlay_path(dxf: Path) -> Path:
 
 def _read_again(scan_path: Path, package: "Package") -> "Scan":
     from planrec_engine.scan.georeference.sidecars import find_points
-    from planrec_engine.scan.read import read_scan
 
     # A GeoPackage may come from anyone, so the only files that are read are the scan and those beside it.
-    stored = {
-        name: getattr(package.options, name) for name in ("page", "crs", "scale", "dpi", "pixel_size", "area")
-    }
+    names = ("page", "crs", "georeference", "scale", "dpi", "pixel_size", "area")
+    stored = {name: getattr(package.options, name) for name in names}
     points = find_points(scan_path) if package.options.gcps else None
-    scan = read_scan(scan_path, make_options(stored | {"gcps": points}), Report())
+    scan = package.source.read(scan_path, make_options(stored | {"gcps": points}))
     if scan.shape[::-1] != package.source.size:
         beside = f", with its points in {scan_path.name}.points" if package.options.gcps else ""
         raise PlanrecError(
@@ -280,4 +288,5 @@ def _summarise(package: "Package", targets: Targets) -> Summary:
         profile=package.profile,
         crs=package.crs,
         files=[str(path) for path, _ in targets if path],
+        outline=package.source.outline.wkt,
     )

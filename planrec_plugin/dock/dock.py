@@ -23,6 +23,7 @@ from . import widgets
 from .context import Context
 from .inks.tab import InksTab
 from .open_scan import open_scan
+from .place.page import PlacePage
 from .recognize.tab import RecognizeTab
 from .results.tab import ResultsTab
 from .review.tab import ReviewTab
@@ -41,6 +42,7 @@ class Dock(QgsDockWidget):
         context = self.context = Context(iface, self)
         self.libraries = Libraries(self)
         self.setup = SetupPage(context)
+        self.place = PlacePage(context)
         self.inks = InksTab(context)
         self.recognize = RecognizeTab(context, self.libraries, self.inks)
         self.symbols = SymbolsTab(context, self.libraries)
@@ -72,16 +74,20 @@ class Dock(QgsDockWidget):
             "/propertyicons/transparency.svg", tr("Fade the scan, to see the result on it"), self._fade
         )
         self.fade.setCheckable(True)
+        self.locate = widgets.tool_button(
+            "/georeferencer/mGeorefRun.svg", tr("Place the sheet by its margins"), self.place.read
+        )
         title = widgets.label(tr("Scan"))
         title.setMinimumWidth(0)
         self.sample = widgets.button(tr("Try a sample"), self._add_sample)
         self.welcome = widgets.row(widgets.label(tr("Add a scan to begin."), faint=True), self.sample)
         self.work = QWidget()
-        header = widgets.row(title, context.scans, add, self.fade, more, stretch=1)
+        header = widgets.row(title, context.scans, add, self.locate, self.fade, more, stretch=1)
         widgets.column(self.work, header, self.welcome, self.tabs, margin=0)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.setup)
         self.pages.addWidget(self.work)
+        self.pages.addWidget(self.place)
         body = QWidget()
         widgets.column(body, self.pages, context.status, self.footers, margin=4).setStretch(0, 1)
         body.setMinimumWidth(18 * self.fontMetrics().height())
@@ -94,6 +100,9 @@ class Dock(QgsDockWidget):
         self.tabs.currentChanged.connect(self._on_tab)
         self.symbols.teach.kept.connect(lambda: self.recognize.stages["symbols"].setChecked(True))
         self.review.learned.connect(self.recognize.advanced.controls["learned"].setFilePath)
+        self.place.wanted.connect(self._show_place)
+        self.place.placed.connect(self.add_scan)
+        self.place.scaleChosen.connect(self._use_scale)
         self.menu.aboutToShow.connect(self._fill_menu)
         self.setup.changed.connect(self._refresh)
         self.opened.connect(self._refresh)
@@ -141,8 +150,18 @@ class Dock(QgsDockWidget):
         layer = self.context.scans.currentLayer()
         self.welcome.setVisible(layer is None)
         self.fade.setEnabled(layer is not None)
+        self.locate.setEnabled(layer is not None)
         self.fade.setChecked(layer is not None and layer.opacity() < 1)
         self._wake_engine()
+
+    def _show_place(self, wanted: bool) -> None:
+        self.pages.setCurrentWidget(self.place if wanted else self.work)
+        self.footers.setVisible(not wanted)
+
+    def _use_scale(self, printed: str | None, pixel_size: float | None) -> None:
+        self.recognize.set_settings({**self.recognize.settings(), "scale": printed})
+        self.recognize.scale.store(pixel_size)
+        self.tabs.setCurrentWidget(self.recognize)
 
     def _on_tab(self) -> None:
         """Ends the map tool and the message of the tab that was left."""

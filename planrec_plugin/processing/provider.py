@@ -6,6 +6,7 @@ from qgis.PyQt.QtGui import QIcon
 from .. import bundle
 from .algorithm import RUNNING
 from .export_dxf import ExportDxf
+from .georeference import Georeference
 from .recognize import Recognize
 
 
@@ -25,6 +26,7 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         self.addAlgorithm(Recognize())
         self.addAlgorithm(ExportDxf())
+        self.addAlgorithm(Georeference())
 
     def stop_engines(self) -> None:
         for engine in list(RUNNING):

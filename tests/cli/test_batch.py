@@ -128,8 +128,9 @@ def test_a_mixed_archive(planrec, tmp_path):
     assert ezdxf.readfile(out / "book.page2.dxf").modelspace().query("CIRCLE")
     links = Links((out / "index.html").read_text(encoding="utf-8"))
     assert "b" not in links.tags
-    assert len(links.targets) == 1 + 6 * 5
-    assert all((out / target).is_file() for target in links.targets)
+    files = [target for target in links.targets if not target.startswith("#")]
+    assert (len(files), len(links.targets) - len(files)) == (1 + 6 * 5, 4)  # the index map has four sheets
+    assert all((out / target).is_file() for target in files)
     merged = geopandas.read_file(out / "merged.gpkg", layer="regions")
     assert (merged.crs.to_epsg(), set(merged.sheet)) == (25832, {AWKWARD, "a.tif", "loose.png", "west/a.tif"})
     west = geopandas.read_file(out / "west/a.gpkg", layer="regions").to_crs(25832)

@@ -46,11 +46,13 @@ def test_modules_that_are_named_exist(page):
     assert [name for name in named if not any(module.endswith(f"/{name}") for module in modules)] == []
 
 
-@pytest.mark.parametrize("command", ["recognize", "export", "batch"])
+@pytest.mark.parametrize("command", ["recognize", "georeference", "export", "batch"])
 def test_every_flag_is_described(command):
     flags = {name for flag in typer.main.get_command(app).commands[command].params for name in flag.opts}
     assert "--overwrite" in flags
-    assert {name for name in flags if name.startswith("--")} - named_in("commands.md", "batch.md") == set()
+    assert {name for name in flags if name.startswith("--")} - named_in(
+        "commands.md", "batch.md", "margins.md"
+    ) == set()
 
 
 def test_every_field_and_public_name_is_described():

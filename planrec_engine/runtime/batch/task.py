@@ -4,7 +4,11 @@ import time
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+import shapely
 from PIL import Image
+from pyproj import Transformer
+from pyproj.exceptions import ProjError
 
 from planrec_engine.common.atomic_files import replacing
 from planrec_engine.common.errors import OUT_OF_MEMORY, PlanrecError, ran_out_of_memory
@@ -47,6 +51,7 @@ class Outcome:
     seconds: float = 0.0
     profile: str = ""
     crs: str = ""
+    outline: list[list[float]] = field(default_factory=list)  # longitudes and latitudes, for the index map
     counts: dict[str, int] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
@@ -71,6 +76,7 @@ def recognise_sheet(sheet: Sheet, settings: Settings, report: Report) -> Outcome
         _shrink(files["preview"], files["thumbnail"])
         outcome.profile, outcome.counts = summary.profile, summary.counts
         outcome.crs = crs_name(summary.crs) if summary.crs else ""
+        outcome.outline = _on_earth(summary.outline, summary.crs) if summary.outline and summary.crs else []
     except PlanrecError as error:
         outcome.error = str(error)
     except Exception as error:
@@ -88,6 +94,16 @@ def _options(sheet: Sheet, settings: Settings, pages: int) -> Options:
     if options.save_rasters:
         options = replace(options, save_rasters=str(Path(options.save_rasters, f"{sheet.name}.rasters")))
     return options
+
+
+def _on_earth(outline: str, crs: str) -> list[list[float]]:
+    shape = shapely.from_wkt(outline)
+    ring = shapely.get_coordinates(shape.simplify(shape.length / 2000))
+    try:
+        ring = np.column_stack(Transformer.from_crs(crs, 4326, always_xy=True).transform(*ring.T))
+    except ProjError:  # a site's own grid
+        return []
+    return ring.round(7).tolist() if (np.abs(ring) <= (360, 90)).all() else []
 
 
 def _shrink(preview: Path, target: Path) -> None:

@@ -19,7 +19,7 @@ Source = QgsProcessingModelChildParameterSource
 
 def every_parameter_has_help():
     algorithms = QgsApplication.processingRegistry().providerById("planrec").algorithms()
-    assert sorted(algorithm.id() for algorithm in algorithms) == ["planrec:exportdxf", "planrec:recognize"]
+    assert sorted(algorithm.name() for algorithm in algorithms) == ["exportdxf", "georeference", "recognize"]
     for algorithm in algorithms:
         assert algorithm.shortHelpString() and all(each.help() for each in algorithm.parameterDefinitions())
 

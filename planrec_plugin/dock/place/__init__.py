@@ -1,0 +1,1 @@
+"""The page that places a sheet by its margins."""
