@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from shapely import Geometry
 from shapely.errors import GEOSException
 
 from training.drawings import cadastres, machines, plans, terrain
@@ -30,6 +31,7 @@ class Drawing:
     pixels: Picture  # (SIDE, SIDE, 3) RGB
     truth: dict[str, Picture]  # 0 to 255; the fine truths are as large as the pixels, the others half
     profile: str
+    strings: list[tuple[str, Geometry]]  # what is written on it, and where
 
 
 def generate(seed: int) -> Drawing:
@@ -46,5 +48,8 @@ def generate(seed: int) -> Drawing:
     pixels, ink = printed(sheet)
     fine = {name: ink if name == "ink" else shrunk(sheet.truth[name]) for name in FINE_TRUTH}
     return Drawing(
-        pixels, sheet.truth | {name: (fine[name] * 255).astype(np.uint8) for name in fine}, profile
+        pixels,
+        sheet.truth | {name: (fine[name] * 255).astype(np.uint8) for name in fine},
+        profile,
+        sheet.strings,
     )

@@ -114,6 +114,7 @@ class Letterer:
         if (high <= low).any() or shapely.intersects(sheet.lettered, place).any():
             return
         sheet.lettered.append(place)
+        sheet.strings.append((text, place))
         x, y = (
             np.arange(low[k], high[k], dtype=np.float32) + np.float32(0.5 - middle[k] * FINE) for k in (0, 1)
         )

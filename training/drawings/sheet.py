@@ -108,6 +108,7 @@ class Sheet:
         self.plates: dict[str, Plate] = {}
         self.wash = np.full((SIDE, SIDE, 3), 255, np.uint8)
         self.lettered: list[Geometry] = []  # no string is written over another
+        self.strings: list[tuple[str, Geometry]] = []  # what was written, and where
         self.brushed = False  # whether washes are uneven and miss their lines
         self.truth = {name: blank() for name in ("boundary", "contour", "letter_ink")}
         self.truth |= {name: blank(SIDE // 2) for name in COARSE_TRUTH}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from planrec_engine.common.features import Ambiguity, Angle, Feature, Length, Measure
 
 MARGIN = 0.15  # text heights between the letters and the outline of their box
-TAILS, STEMS = set("gjpqyçýÿ()[]"), set("bdfhiklt")
+TAILS, STEMS = set("gjpqyçýÿруфцщў()[]"), set("bdfhikltбвдйфёії")
 
 
 def characters(text: str) -> str:
@@ -20,7 +20,7 @@ def characters(text: str) -> str:
 def cap_line(text: str) -> tuple[float, float]:
     """How far `text` reaches above and below its baseline, in heights of a capital."""
     low = any(c.isalnum() for c in text) and all(
-        c.isascii() and c.islower() and c not in STEMS for c in text if c.isalnum()
+        (c.isascii() or "а" <= c <= "я") and c.islower() and c not in STEMS for c in text if c.isalnum()
     )
     accented = any(c.isupper() and unicodedata.decomposition(c) for c in text)
     return 0.75 if low else 1.22 if accented else 1.0, 0.27 * any(c in TAILS for c in text)

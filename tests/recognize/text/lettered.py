@@ -79,8 +79,11 @@ class LetteredSheet(Sheet):
         return pixels
 
     def find(self, worn=False, report=None, **options):
-        scan = self.scan(worn)
-        return find_text(scan, separate_ink(scan), Options(**options), report or Report())
+        return find_in(self.scan(worn), report, **options)
+
+
+def find_in(scan, report=None, **options):
+    return find_text(scan, separate_ink(scan), Options(**options), report or Report())
 
 
 def text_at(lettering, x, y):

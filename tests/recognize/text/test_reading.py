@@ -6,14 +6,19 @@ import numpy as np
 import pytest
 import shapely
 
+from planrec_engine.common.bundled import resource
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
 from planrec_engine.recognize.ink.separate import separate_ink
 from planrec_engine.recognize.text.find import find_text
 from planrec_engine.recognize.text.ocr.networks import bundled
+from planrec_engine.recognize.text.ocr.reader import Reader
 from planrec_engine.scan.scan import Scan
-from tests.recognize.text.lettered import LetteredSheet, text_at, turn_between
+from tests.recognize.text.lettered import LetteredSheet, find_in, text_at, turn_between
+from tests.sheets import arc
+from training.drawings.chance import Chance
+from training.drawings.handwriting import Hand
 
 
 def sheet_of(strings, height=20, font="DejaVuSans"):
@@ -117,8 +122,7 @@ def test_a_worn_and_speckled_sheet():
     sheet, places = sheet_of(strings)
     pixels = sheet.pixels(worn=True)
     pixels[np.random.default_rng(1).random(pixels.shape[:2]) < 0.004] = 30
-    scan = Scan(pixels=pixels)
-    found = find_text(scan, separate_ink(scan), Options(), Report())
+    found = find_in(Scan(pixels=pixels))
     assert [text_at(found, *place).text for place in places] == strings
     assert len(found.texts) == 3
 
@@ -142,14 +146,73 @@ def test_small_text_on_a_large_sheet():
     ]
 
 
-def test_cyrillic_keeps_its_boxes_and_gets_no_letters():
+@pytest.mark.parametrize("font", ["DejaVuSans", "STIXGeneralItalic"])
+def test_cyrillic_upright_and_italic(font):
     words = ["Москва", "северная", "Карадере", "переход", "опора", "1625"]
-    sheet, places = sheet_of(words)
-    report = Report()
-    found = sheet.find(report=report)
-    assert [text_at(found, *place).text for place in places] == [None] * 5 + ["1625"]
+    sheet, places = sheet_of(words, font=font)
+    found = sheet.find()
+    assert [text_at(found, *place).text for place in places] == words
     assert np.count_nonzero(found.mask & sheet.letters) > 0.95 * sheet.letters.sum()
-    assert "--ocr-model" in report.warnings[0]
+
+
+def test_a_sheet_may_mix_scripts():
+    words = ["Большая", "Highfield", "Журавли", "Station"]
+    assert readings(words) == words
+
+
+def test_letters_that_two_scripts_share_follow_the_sheet():
+    assert readings(["Большая", "Журавли", "Слобода", "пруд", "ТОРА"])[-1] == "ТОРА"
+    assert readings(["Highfield", "Station", "Bridge", "well", "TOPA"])[-1] == "TOPA"
+
+
+def test_a_clerks_numerals():
+    numbers, pixels = ["2697", "1485", "3079", "592"], np.full((300, 500), 255, np.uint8)
+    for k, number in enumerate(numbers):
+        written = Hand(Chance(k)).write(number, 22)
+        pixels[20 + 70 * k :, 100:][: written.shape[0], : written.shape[1]] = 255 - written
+    texts = sorted(find_in(Scan(pixels=pixels)).texts, key=lambda text: text.geometry.centroid.y)
+    assert [text.text for text in texts] == numbers
+
+
+def test_a_spot_height_does_not_take_in_its_neighbour():
+    sheet = mapped().write("5", 262, 200).write("195.7", 345, 200)
+    for turn in np.radians(np.arange(0, 360, 45)):
+        sheet.line(np.outer((4, 9), (np.cos(turn), np.sin(turn))) + (288, 200), 1.5)
+    assert text_at(sheet.line(arc(288, 200, 5), 1.5).find(), 345, 200).text == "195.7"
+
+
+@pytest.mark.parametrize(("name", "step", "bend"), [("Blackwater", 17, 0.004), ("HAMPTON", 42, 0)])
+def test_a_curved_name_and_spaced_capitals_at_an_angle(name, step, bend):
+    sheet, place, angle = mapped(), np.array([250.0, 330.0]), 0.6
+    for letter in name:
+        low = letter.islower() and letter not in "lkt"
+        sheet.write(
+            letter, *(place + 2.5 * low * np.array([np.sin(angle), np.cos(angle)])), 20, np.degrees(angle)
+        )
+        place, angle = place + step * np.array([np.cos(angle), -np.sin(angle)]), angle - bend * step
+    assert {text.text for text in sheet.find().texts} == {"Church Farm", "Mill Lane", name}
+
+
+def test_alternatives_start_with_the_kept_reading_and_hold_a_number():
+    (text,) = LetteredSheet().write("B52", 300, 200).find().texts
+    readings, odds = zip(*text.alternatives, strict=True)
+    assert readings[0] == text.text == "B52" and any(reading.isdigit() for reading in readings)
+    assert list(odds) == sorted(odds, reverse=True) and sum(odds) <= 1.001
+
+
+def test_a_word_list_settles_a_close_reading_only(tmp_path):
+    (tmp_path / "register.txt").write_text("89\n2476\n")
+    sheet = LetteredSheet().write("2475", 100, 200).write("68", 300, 200, angle=90)
+    found = sheet.find(word_list=str(tmp_path / "register.txt"))
+    assert (text_at(found, 100, 200).text, text_at(found, 300, 200).text) == ("2475", "89")
+    assert turn_between(text_at(found, 300, 200).angle, -90) < 5
+
+
+def test_clear_strings_are_read_once(monkeypatch):
+    strips, read = [], Reader.read
+    monkeypatch.setattr(Reader, "read", lambda self, new: strips.extend(new) or read(self, new))
+    words = ["Orchard", "1487", "Highfield", "2475", "Station", "Bridge"]
+    assert readings(words) == words and len(strips) == len(words)
 
 
 def test_a_number_that_reads_both_ways_follows_the_sheet_or_is_asked_about():
@@ -163,8 +226,11 @@ def test_a_number_that_reads_both_ways_follows_the_sheet_or_is_asked_about():
     assert text_at(found, 300, 200).text == "89" and not found.ambiguities
 
 
-def test_a_named_model_reads():
-    assert readings(["Orchard"], ocr_model=str(bundled("rec").path)) == ["Orchard"]
+@pytest.mark.parametrize(
+    "model", [bundled("rec"), resource("models", "reader-head.onnx")], ids=["rec", "head"]
+)
+def test_a_named_model_reads(model):
+    assert readings(["Orchard"], ocr_model=str(model)) == ["Orchard"]
 
 
 def test_a_wrong_model_file_is_explained(tmp_path):
@@ -172,7 +238,7 @@ def test_a_wrong_model_file_is_explained(tmp_path):
     for path, complaint in (
         (tmp_path / "missing.onnx", "does not exist"),
         (tmp_path / "notes.onnx", "no text recognition model"),
-        (bundled("det").path, "no text recognition model"),
+        (bundled("det"), "no text recognition model"),
     ):
         with pytest.raises(PlanrecError, match=complaint):
             LetteredSheet(50, 50).find(ocr_model=str(path))
@@ -183,5 +249,5 @@ def test_a_wrong_model_file_is_explained(tmp_path):
 def test_pictures_without_text(shape, kind):
     noise = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
     scan = Scan(pixels={"white": noise | 255, "black": noise & 0, "noise": noise}[kind])
-    found = find_text(scan, separate_ink(scan), Options(), Report())
+    found = find_in(scan)
     assert not found.texts and found.mask.shape == shape

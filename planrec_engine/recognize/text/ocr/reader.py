@@ -1,64 +1,46 @@
-"""Turning pictures of strings into characters."""
+"""Reading strips with RapidOCR's recogniser, and with planrec's head on that recogniser's features."""
 
+import json
 from collections import defaultdict
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
+from string import digits
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
+from planrec_engine.common.bundled import resource
 from planrec_engine.common.errors import PlanrecError
-from planrec_engine.recognize.text.ocr.networks import Network, bundled
-from planrec_engine.recognize.text.ocr.strips import Strip
+from planrec_engine.recognize.text.ocr.ctc import Frames
+from planrec_engine.recognize.text.ocr.networks import Network, as_input, bundled
+from planrec_engine.recognize.text.ocr.reading import Reading
+from planrec_engine.recognize.text.ocr.strips import STRIP_HEIGHT, Strip
 
-STRIP_HEIGHT = 48  # px, which PP-OCR models expect
-HOMOGLYPHS = (set("0OoΟ"), set("1lI|"))
-WEAK = 0.55  # the odds of a character that is little more than a guess
 BATCH_WIDTH = 1600  # px of the strips that are read together
-
-
-@dataclass(frozen=True)
-class Reading:
-    text: str
-    odds: tuple[float, ...]  # the model's confidence in each character
-    places: tuple[float, ...]  # px from the strip's centre
-    seconds: tuple[tuple[str, float], ...]  # each character's runner-up, with its odds
-
-    @cached_property
-    def score(self) -> float:
-        """The mean confidence, pulled toward that of the weakest letter or digit."""
-        odds = [
-            p for c, p in zip(self.text, self.odds, strict=True) if c.isalnum() and c not in "ØøΦφ"
-        ] or self.odds
-        return 0.7 * sum(odds) / len(odds) + 0.3 * min(odds) if odds else 0.0
-
-    def __getitem__(self, kept: slice) -> "Reading":
-        return Reading(self.text[kept], self.odds[kept], self.places[kept], self.seconds[kept])
-
-    def without_weak_end(self) -> "Reading":
-        """Less a doubtful first or last character on a sure rest: it is the graphics next to the string."""
-        for end, rest in ((-1, slice(-1)), (0, slice(1, None))):
-            short = self[rest]
-            long_enough = sum(c.isalnum() for c in short.text) >= 2 and short.text == short.text.strip()
-            if long_enough and self.odds[end] < WEAK and not self.text[end].isdigit() and short.score >= 0.9:
-                return short
-        return self
+HEAD = "planrec_head"  # the key of a head's description in its ONNX metadata
 
 
 class Reader:
-    """A PP-OCR recognition model and its alphabet."""
+    """The bundled recogniser with a head. A user's own recogniser, `named`, spells in its place."""
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
-        listed = network.session.get_modelmeta().custom_metadata_map.get("character")
-        beside = network.path.with_suffix(".txt")
-        if not listed and beside.is_file():
-            listed = beside.read_text(encoding="utf-8-sig")
-        self.alphabet = ["", *(listed or "").replace("\r", "").removesuffix("\n").split("\n"), " "]
-        height = network.input.shape[2]
-        self.height = height if isinstance(height, int) else STRIP_HEIGHT
+    def __init__(self, head: Network, named: Network | None = None) -> None:
+        about = json.loads(head.metadata[HEAD])
+        if bundled("rec").stat().st_size != about["recogniser_bytes"]:
+            raise PlanrecError(
+                f"{head.path.name} was trained for another of RapidOCR's models. "
+                "Install the version of rapidocr that planrec asks for, or run with --no-ocr."
+            )
+        self._head, self._named = head, named
+        self._recogniser = _recogniser(tuple(tap.name for tap in head.inputs))
+        self._kinds: list[str] = about["kinds"]
+        self._alphabets = {script: ["", *letters] for script, letters in about["alphabets"].items()}
+        self._alphabet = _alphabet(named or self._recogniser)
+        known = set(self._alphabet)
+        self._shared = {
+            s for s, letters in self._alphabets.items() if len(set(letters) - known) < len(letters) / 4
+        }
+        self._known = {c for script in self._shared for c in self._alphabets[script]} | set(digits)
+        self.scripts = list(self._alphabets)
 
     def read(self, strips: list[Strip]) -> list[Reading]:
         by_shape = defaultdict(list)
@@ -68,47 +50,45 @@ class Reader:
         for (_, width, *_), indices in by_shape.items():
             size = max(1, BATCH_WIDTH // width)
             for batch in (indices[start : start + size] for start in range(0, len(indices), size)):
-                odds = self.network.run(np.stack([strips[index] for index in batch]))
-                readings.update(zip(batch, (self._decode(one, width) for one in odds), strict=True))
+                readings.update(zip(batch, self._read(np.stack([strips[k] for k in batch])), strict=True))
         return [readings[index] for index in range(len(strips))]
 
-    def _decode(self, odds: NDArray[np.float32], width: int) -> Reading:
-        """CTC's best path: repeats collapse and blanks drop."""
-        best = odds.argmax(1)
-        starts = np.flatnonzero(np.diff(best, prepend=-1)).tolist()
-        found: list[tuple[str, float, float, tuple[str, float]]] = []
-        for start, stop in zip(starts, [*starts[1:], len(best)], strict=True):
-            kind = best[start]
-            if not kind:
-                continue
-            step = odds[start + odds[start:stop, kind].argmax()].copy()
-            peak, step[kind] = float(step[kind]), 0
-            second = (self.alphabet[step.argmax()], float(step.max()))
-            if any({self.alphabet[kind], second[0]} <= group for group in HOMOGLYPHS):
-                peak += second[1]  # the shape is not in doubt
-            place = ((start + stop) / 2 / len(best) - 0.5) * width
-            for character in self.alphabet[kind]:
-                if not character.isspace() or (found and found[-1][0] != " "):
-                    found.append((" " if character.isspace() else character, peak, place, second))
-        if found and found[-1][0] == " ":
-            found.pop()
-        characters, peaks, places, seconds = zip(*found, strict=True) if found else ((), (), (), ())
-        return Reading("".join(characters), peaks, places, seconds)
+    def _read(self, strips: Strip) -> list[Reading]:
+        odds, *features = self._recogniser.run(as_input(strips))
+        kinds, layouts, *scripts = self._head.run(*features)
+        if self._named:
+            odds = self._named.run(as_input(_resized(strips, self._named)))[0]
+        return [
+            Reading(
+                kinds=dict(zip(self._kinds, kinds[k].tolist(), strict=True)),
+                layout=layouts[k],
+                recogniser=Frames(odds[k], self._alphabet),
+                head={
+                    script: Frames(its_odds[k], alphabet)
+                    for (script, alphabet), its_odds in zip(self._alphabets.items(), scripts, strict=True)
+                },
+                shared=self._shared,
+                known=self._known,
+            )
+            for k in range(len(strips))
+        ]
 
 
-def upside_down(strips: list[Strip]) -> list[float]:
-    """The odds of each strip, by a classifier that costs a tenth of a reading."""
-    odds = []
-    for strip in strips:
-        canvas = np.full((STRIP_HEIGHT, 4 * STRIP_HEIGHT), 128, np.uint8)
-        width = min(canvas.shape[1], strip.shape[1] * STRIP_HEIGHT // strip.shape[0])
-        canvas[:, :width] = cv2.resize(strip[:, : 4 * strip.shape[0]], (width, STRIP_HEIGHT))
-        odds.append(float(bundled("cls").run(canvas[None])[0, 1]))
-    return odds
+def _resized(strips: Strip, network: Network) -> Strip:
+    height = network.inputs[0].shape[2]
+    zoom = height / STRIP_HEIGHT if isinstance(height, int) else 1
+    return np.stack([cv2.resize(strip, None, fx=zoom, fy=zoom) for strip in strips])
+
+
+def _alphabet(network: Network) -> list[str]:
+    listed, beside = network.metadata.get("character"), network.path.with_suffix(".txt")
+    if not listed and beside.is_file():
+        listed = beside.read_text(encoding="utf-8-sig")
+    return ["", *(listed or "").replace("\r", "").removesuffix("\n").split("\n"), " "]
 
 
 def load_reader(model: str | None) -> Reader:
-    """The bundled reader, or the one in the file `model`. Each is kept for later runs."""
+    """The bundled reader, or one with the recogniser or head in the file `model`. Each is kept."""
     if model is None:
         return _bundled_reader()
     path = Path(model)
@@ -119,22 +99,32 @@ def load_reader(model: str | None) -> Reader:
     return _named_reader(path.resolve(), path.stat().st_mtime_ns)
 
 
+@lru_cache(maxsize=1)
+def _recogniser(taps: tuple[str, ...]) -> Network:
+    return Network(bundled("rec"), taps=taps)
+
+
 @lru_cache
 def _bundled_reader() -> Reader:
-    return Reader(bundled("rec"))
+    return Reader(Network(resource("models", "reader-head.onnx")))
 
 
 @lru_cache(maxsize=2)
 def _named_reader(path: Path, _modified: int) -> Reader:
     try:
-        reader = Reader(Network(path))
-        _, _, classes = reader.network.run(np.full((1, reader.height, 96), 255, np.uint8)).shape
+        network = Network(path)
+        if HEAD in network.metadata:
+            return Reader(network)
+        blank = _resized(np.full((1, STRIP_HEIGHT, 96), 255, np.uint8), network)
+        _, _, classes = network.run(as_input(blank))[0].shape
+    except PlanrecError:
+        raise
     except Exception as error:  # onnxruntime's errors share no narrower base
         raise PlanrecError(
             f"{path.name} is no text recognition model. Name a PP-OCR recognition (rec) model in ONNX format."
         ) from error
-    if classes not in (len(reader.alphabet), len(reader.alphabet) - 1):  # a model may have no space
+    if len(_alphabet(network)) - classes not in (0, 1):  # a model may have no space
         raise PlanrecError(
             f"{path.name} comes without its alphabet. Put its character list, one a line, in {path.stem}.txt."
         )
-    return reader
+    return Reader(Network(resource("models", "reader-head.onnx")), network)

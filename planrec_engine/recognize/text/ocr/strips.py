@@ -2,67 +2,65 @@
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from planrec_engine.recognize.ink.separate import Ink
-from planrec_engine.recognize.text.box import Box
+from planrec_engine.recognize.text.band import Band
+from planrec_engine.recognize.text.box import Points
 from planrec_engine.recognize.text.separation.lift_letters import Letters
 
 Strip = NDArray[np.uint8]
-WIDTH_STEP = 16  # px; strips are padded to a multiple, so that they share batches
+STRIP_HEIGHT = 48  # px, which PP-OCR models expect
+WIDTH_STEP = 16  # px; a strip's width is a multiple, so that strips share batches
 WIDEST = 3200  # px
-MARGINS = (0.3, 0.2)  # box heights of paper left along and across, as the model saw in training
+MARGINS = (0.25, 0.2)  # band heights of paper left along and across, as the models saw in training
 GAMMA = 0.8  # darkens hairlines beside bold strokes
 
 
-def letters_alone(ink: Ink, letters: Letters, box: Box, height: int) -> Strip:
-    """Black on white, without the lines and neighbours in the box."""
-    darkness = ink.darkness[letters.window]
-    if letters.area:
-        darkness = darkness * ~_other_ink(ink.mask[letters.window], letters)
-    level = _level(darkness, letters.window, box, height, cv2.BORDER_CONSTANT)
+def strip_height(band: Band) -> float:
+    """In px of the sheet."""
+    return band.height * (1 + 2 * MARGINS[1])
+
+
+def _extent(band: Band) -> tuple[int, float]:
+    """A strip's width in its own px and in the sheet's."""
+    zoom = STRIP_HEIGHT / strip_height(band)
+    width = (band.length + 2 * MARGINS[0] * band.height) * zoom
+    width = max(STRIP_HEIGHT, WIDTH_STEP * int(np.ceil(width / WIDTH_STEP)))
+    return min(width, WIDEST), width / zoom
+
+
+def along_band(band: Band, shares: ArrayLike) -> NDArray[np.float64]:
+    """The px from the band's start of places in its strip, given from 0 to 1."""
+    return band.length / 2 + (np.asarray(shares) - 0.5) * _extent(band)[1]
+
+
+def on_sheet(band: Band, shares: ArrayLike, depths: ArrayLike) -> Points:
+    """The points of a strip, given from 0 to 1 along and down it."""
+    return band.at(along_band(band, shares), (np.asarray(depths) - 0.5) * strip_height(band))
+
+
+def as_scanned(pixels: NDArray[np.uint8], band: Band) -> Strip:
+    """With all that is in the band, and in colour, which tells a name from the contour through it."""
+    window = band.box.window(pixels.shape, band.height)
+    level = _level(pixels[window], window, band, cv2.BORDER_REPLICATE)
+    return cv2.normalize(level, level, 0, 255, cv2.NORM_MINMAX)
+
+
+def letters_alone(ink: Ink, letters: Letters, band: Band) -> Strip:
+    """Black on white, without the lines and neighbours in the band."""
+    darkness = ink.darkness[letters.window] * ~_other_ink(ink.mask[letters.window], letters)
+    level = _level(darkness, letters.window, band, cv2.BORDER_CONSTANT)
     shades = np.minimum(np.arange(256) / max(int(level.max()), 64), 1) ** GAMMA
-    return _padded((255 - 255 * shades).astype(np.uint8)[level], 255)
+    return (255 - 255 * shades).astype(np.uint8)[level]
 
 
-def as_scanned(pixels: NDArray[np.uint8], box: Box, height: int) -> Strip:
-    """With all that is in the box, and in colour, which tells a name from the contour through it."""
-    window = box.window(pixels.shape, box.height)
-    level = _level(pixels[window], window, box, height, cv2.BORDER_REPLICATE)
-    level = np.asarray(cv2.normalize(level, level, 0, 255, cv2.NORM_MINMAX), np.uint8)
-    return _padded(level, np.median(level, axis=(0, 1)))
-
-
-def pixel_span(box: Box, height: int) -> float:
-    """The px along `box` that one px of its strip stands for."""
-    frame = _frame(box)
-    return max(frame.height / height, frame.length / WIDEST)
-
-
-def _frame(box: Box) -> Box:
-    return box.grown(MARGINS[0] * box.height, MARGINS[1] * box.height)
-
-
-def _level(
-    patch: NDArray[np.uint8], window: tuple[slice, slice], box: Box, height: int, border: int
-) -> Strip:
-    frame = _frame(box)
-    zoom = height / frame.height
+def _level(patch: NDArray[np.uint8], window: tuple[slice, slice], band: Band, border: int) -> Strip:
+    zoom, (width, _) = STRIP_HEIGHT / strip_height(band), _extent(band)
     source = cv2.GaussianBlur(patch, (0, 0), 0.4 / zoom) if zoom < 0.8 else patch
-    width = int(np.clip(frame.length * zoom, 1, WIDEST))
-    steps = frame.axes.T * (frame.length / width, 1 / zoom)
-    origin = frame.corners[3] + steps.sum(1) / 2 - 0.5 - (window[1].start, window[0].start)
-    flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
-    level = cv2.warpAffine(source, np.c_[steps, origin], (width, height), flags=flags, borderMode=border)
-    return np.asarray(level, np.uint8)
-
-
-def _padded(level: Strip, paper: float | np.ndarray) -> Strip:
-    height, width = level.shape[:2]
-    padding = max(-width % WIDTH_STEP, height - width)
-    strip = np.full((height, width + padding, *level.shape[2:]), paper).astype(np.uint8)
-    strip[:, padding // 2 : padding // 2 + width] = level
-    return strip
+    shares, depths = ((np.arange(side) + 0.5) / side for side in (width, STRIP_HEIGHT))
+    points = on_sheet(band, shares, depths[:, None]) - 0.5 - (window[1].start, window[0].start)
+    return cv2.remap(source, points.astype(np.float32), None, cv2.INTER_CUBIC, borderMode=border)
 
 
 def _other_ink(ink: NDArray[np.bool_], letters: Letters) -> NDArray[np.bool_]:

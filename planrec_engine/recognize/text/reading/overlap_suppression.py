@@ -1,91 +1,58 @@
-"""Settling which of the readings that compete for some ink keeps it."""
+"""The one choice among readings that compete for the same ink."""
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
-from planrec_engine.recognize.text.model import characters
-from planrec_engine.recognize.text.reading.candidates import Candidate
-from planrec_engine.recognize.text.reading.verdict import Context, Verdict, is_overgrown, judge, letter_height
+from planrec_engine.recognize.text.reading.candidates import Candidate, letters_gained
 
-Judged = list[tuple[Candidate, Verdict]]
-FLAWLESS = 0.98  # the score of a reading that only a longer one with the same characters may replace
-GRAZING = 0.2  # square heights of a string's core: about one sign, which two strings may both lay claim to
-MOST_SHARED = 0.25  # of a string's ink, with better strings
+LETTERED = 0.5  # the chance of being text from which a candidate is kept
+SHORT, LEGIBLE = 2, 0.35  # a string of so few letters with a lower score is as likely a mark
+MOST_SHARED = 0.3  # of the smaller core; names that merely cross share less
+IN_LINE = 0.15  # square heights, about half a letter, that two strings on one line may share
+STRING_COST = 0.4  # letters, so that a whole name beats its pieces
 
 
-def choose_winners(candidates: list[Candidate], shape: tuple[int, ...], context: Context) -> Judged:
-    """The strings that hold up, none sharing its ink with another."""
-    judged: Judged = [
-        (c, verdict) for c in candidates if (verdict := judge(c, context)) is not Verdict.GRAPHICS
-    ]
-    beaten = _beaten(judged)
-    order = sorted(
-        judged, key=lambda item: (item[1] is not Verdict.READ, item[0] in beaten, -_worth(item[0]))
+def worth(candidate: Candidate) -> float:
+    letters = letters_gained(len(candidate.key), candidate.best.probability)
+    return candidate.lettered * float(np.logaddexp(0, 2 * (letters - STRING_COST))) + 1e-3  # never negative
+
+
+def choose_winners(candidates: list[Candidate]) -> list[Candidate]:
+    """The strings that do not overlap, and are worth most together."""
+    texts = [c for c in candidates if c.lettered >= LETTERED and (len(c.key) > SHORT or c.score >= LEGIBLE)]
+    bands = [text.place for text in texts]
+    cores, outlines = (
+        np.array([b.core for b in bands], object),
+        np.array([b.outline() for b in bands], object),
     )
-    taken = np.zeros(shape, bool)
-    winners: Judged = []
-    for candidate, verdict in order:
-        letters = candidate.letters
-        inside = letters.box.paint(letters.window)
-        shared = letters.share_in(taken) if letters.area else (taken[letters.window] & inside).any()
-        if shared < MOST_SHARED:
-            taken[letters.window] |= inside
-            winners.append((candidate, verdict))
-    return winners
+    pairs = shapely.STRtree(outlines).query(cores, "intersects")
+    one, other = pairs = pairs[:, pairs[0] != pairs[1]]
+    shared = shapely.area(shapely.intersection(cores[one], outlines[other]))
+    angles, heights = np.reshape([(band.angle, band.height) for band in bands], (-1, 2)).T
+    in_line = np.abs((angles[one] - angles[other] + 90) % 180 - 90) < 35
+    limit = MOST_SHARED * shapely.area(cores[one])
+    rivals = shared > np.where(in_line, np.minimum(limit, IN_LINE * heights[one] ** 2), limit)
+    kept = heaviest_independent_set(np.array([worth(text) for text in texts]), pairs[:, rivals])
+    return [text for text, keep in zip(texts, kept, strict=True) if keep]
 
 
-def _beaten(judged: Judged) -> set[Candidate]:
-    """The parts of longer strings, and the larger strings that would swallow a flawless one for no gain."""
-    read = [c for c, verdict in judged if verdict is Verdict.READ]
-    if not read:
-        return set()
-    boxes = [c.best.box for c in read]
-    cores = np.array(
-        [box.grown(-0.2 * min(box.height, box.length), -0.3 * box.height).polygon for box in boxes]
+def heaviest_independent_set(weights: NDArray[np.float64], pairs: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """Which items to keep, for the greatest sum of their positive weights with no pair kept whole."""
+    if not pairs.size:
+        return np.ones(len(weights), bool)
+    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.sparse import csr_array
+
+    count = pairs.shape[1]
+    rows = csr_array(
+        (np.ones(2 * count), (np.tile(np.arange(count), 2), pairs.ravel())), (count, len(weights))
     )
-    outlines = np.array([box.polygon for box in boxes])
-    one, other = shapely.STRtree(cores).query(outlines, "intersects")
-    shared = shapely.area(shapely.intersection(outlines[one], cores[other]))
-    pairs = [
-        (read[a], read[b])
-        for a, b, area in zip(one, other, shared, strict=True)
-        if read[a].letters.area > read[b].letters.area
-        and area > min(GRAZING * boxes[b].height ** 2, cores[b].area / 2)
-    ]
-
-    usurpers = set()
-    swallowed: dict[Candidate, set[str]] = {candidate: set() for candidate in read}
-    for large, small in pairs:
-        whole, part = characters(large.text), characters(small.text)
-        if large.joined or len(part) < 2 or small.score < FLAWLESS or small.letters.cut >= 0.2:
-            continue
-        swallowed[large].add(part)
-        agrees = part in whole or (len(part) < 3 and large.score >= FLAWLESS)
-        leeway = 1.6 if len(whole) < len(part) + 3 else 2.2
-        tight = large.best.box.height <= leeway * max(small.best.box.height, letter_height(small))
-        if not (agrees and tight and not _made_of(whole, swallowed[large])):
-            usurpers.add(large)
-    parts = {small for large, small in pairs if large not in usurpers and _extends(large, small)}
-    return usurpers | parts
-
-
-def _made_of(whole: str, parts: set[str]) -> bool:
-    """Whether `whole` is some of `parts` end to end."""
-    reached = {0}
-    for start in range(len(whole)):
-        if start in reached:
-            reached |= {start + len(part) for part in parts if whole.startswith(part, start)}
-    return len(whole) in reached
-
-
-def _extends(large: Candidate, small: Candidate) -> bool:
-    whole, part = characters(large.text), characters(small.text)
-    return part in whole and part != whole and large.score >= 0.85 and not is_overgrown(large)
-
-
-def _worth(candidate: Candidate) -> float:
-    """About how many characters a reading gets right."""
-    reading = candidate.best.reading
-    weights = [1 if c.isalnum() else 0.1 for c in reading.text]
-    right = sum((odds - 0.6) / 0.4 * weight for weight, odds in zip(weights, reading.odds, strict=True))
-    return right * reading.score * (0.5 if is_overgrown(candidate) else 1)
+    solved = milp(
+        -weights,
+        constraints=LinearConstraint(rows, ub=1),
+        integrality=1,
+        bounds=Bounds(0, 1),
+        options={"mip_rel_gap": 0},
+    )
+    return solved.x > 0.5

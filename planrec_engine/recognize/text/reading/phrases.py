@@ -1,5 +1,6 @@
 """Joining the words of a line, so that a name or a dimension with its tolerance is one text."""
 
+import math
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,10 +10,12 @@ import shapely
 from planrec_engine.geometry.ragged import unite
 from planrec_engine.recognize.text.box import Box, enclose
 from planrec_engine.recognize.text.model import Text
-from planrec_engine.recognize.text.reading.capitals import WIDEST_GAP, are_spaced
 from planrec_engine.recognize.text.separation.glyphs import Flags
 
 WIDEST_SPACE = 1.0  # text heights between two boxes
+WIDEST_GAP = 9.0  # heights between two capitals of one name
+SAME_HEIGHT = 0.15  # by which they may differ
+LARGE = 1.6  # times the height of the usual text, in the capitals of such a name
 HEIGHT_RATIO = 1.5  # a tolerance is set smaller than its dimension
 
 
@@ -33,26 +36,26 @@ def join_phrases(texts: list[Text], graphics: Flags) -> list[Text]:
     return [_joined(words) for words in phrases.values()] + [text for text in texts if not text.text]
 
 
-def join_capitals(texts: list[Text], lowest: float) -> list[Text]:
-    """`texts`, with the lone capitals of `lowest` px or more joined into the names that they spell."""
-    capitals = [
-        t
-        for t in texts
-        if t.text and len(t.text) == 1 and t.text.isupper() and not t.angle and t.height >= lowest
-    ]
+def join_capitals(texts: list[Text]) -> list[Text]:
+    """`texts`, with large lone capitals on one line, too far apart to be read together, joined into names."""
+    words = [text.height for text in texts if len(text.text or "") > 1]
+    lowest = LARGE * np.median(words) if words else np.inf
+    capitals = [t for t in texts if t.text and len(t.text) == 1 and t.text.isupper() and t.height >= lowest]
     if len(capitals) < 2:
         return texts
-    boxes = [enclose(shapely.get_coordinates(text.geometry), 0.0) for text in capitals]
     outlines = [text.geometry for text in capitals]
-    near = shapely.STRtree(outlines).query(outlines, "dwithin", [WIDEST_GAP * box.height for box in boxes])
-    one, other = near[:, [are_spaced(boxes[a], boxes[b]) for a, b in near.T]]
+    near = shapely.STRtree(outlines).query(outlines, "dwithin", [WIDEST_GAP * t.height for t in capitals])
+    one, other = near[:, [_are_spaced(capitals[a], capitals[b]) for a, b in near.T]]
     names: dict[int, list[Text]] = {}
     for text, number in zip(capitals, unite(one, other, len(capitals)), strict=True):
         names.setdefault(number, []).append(text)
-    joined = [_joined(letters) for letters in names.values()]
-    return [text for text in texts if text not in capitals] + [
-        replace(name, text=(name.text or "").replace(" ", "")) for name in joined
-    ]
+    return [text for text in texts if text not in capitals] + [_joined(name, "") for name in names.values()]
+
+
+def _are_spaced(one: Text, other: Text) -> bool:
+    step = np.subtract(other.geometry.centroid.coords[0], one.geometry.centroid.coords[0])
+    along, across = np.abs(Box(0, 0, 0, 0, (one.angle + other.angle) / 2).axes @ step)
+    return abs(one.height / other.height - 1) <= SAME_HEIGHT and across <= 0.2 * one.height + 0.05 * along
 
 
 def _follows(first: Text, second: Text, box: Box, other: Box, graphics: Flags) -> bool:
@@ -82,18 +85,24 @@ def _is_broken(first: Text, second: Text) -> bool:
     )
 
 
-def _joined(words: list[Text]) -> Text:
+def _joined(words: list[Text], space: str = " ") -> Text:
     if len(words) == 1:
         return words[0]
     main = max(words, key=lambda word: word.geometry.area)
     along = Box(0, 0, 0, 0, main.angle).axes[0]
     words = sorted(words, key=lambda word: along @ word.geometry.centroid.coords[0])
-    spaces = ["" if _is_broken(a, b) or (b.text or "") >= "\u3000" else " " for a, b in pairwise(words)]
+    spaces = ["" if _is_broken(a, b) or (b.text or "") >= "\u3000" else space for a, b in pairwise(words)]
+    readings = [("", 1.0)]
+    for gap, word in zip(["", *spaces], words, strict=True):
+        own = word.alternatives or ((word.text or "", 1.0),)
+        longer = [(start + gap + end, p * q) for start, p in readings for end, q in own]
+        readings = sorted(longer, key=lambda reading: -reading[1])[: len(own) + 2]
     return replace(
         main,
         geometry=enclose(shapely.get_coordinates([w.geometry for w in words]), main.angle)
         .grown(-0.5, -0.5)
         .polygon,
-        text="".join(space + (word.text or "") for space, word in zip(["", *spaces], words, strict=True)),
-        score=min(word.score for word in words),
+        text=readings[0][0],
+        score=round(math.prod(word.score for word in words), 3),
+        alternatives=tuple(readings),
     )

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planrec_engine.recognize.text.box import Box, enclose, writing_direction
+from planrec_engine.recognize.text.box import enclose, writing_direction
 from planrec_engine.recognize.text.separation.glyphs import Flags
 from planrec_engine.recognize.text.separation.lift_letters import Letters, pixel_centres
 
@@ -44,19 +44,3 @@ def split_at_lines(letters: Letters, ink: Flags) -> list[Letters]:
             mask[letters.mask] = side == number
             strings.append(replace(letters, box=part, mask=mask, area=len(own)))
     return strings
-
-
-def remainder(letters: Letters, taken: Flags) -> Box | None:
-    """The box of the letters that are left, where a good part of them is taken and a good part is not."""
-    points = pixel_centres(letters.mask & ~taken[letters.window], letters.window)
-    return (
-        enclose(points, letters.box.angle) if 0.12 * letters.area < len(points) < 0.7 * letters.area else None
-    )
-
-
-def walls_in(letters: Letters, box: Box, ink: Flags) -> list[float]:
-    """The places along `box`, from its centre, at which other ink runs right across it."""
-    other = ink[letters.window] & ~letters.mask & box.paint(letters.window)
-    along = np.sort((pixel_centres(other, letters.window) - (box.x, box.y)) @ box.axes[0])
-    bunches = np.split(along, np.flatnonzero(np.diff(along) > 2) + 1)
-    return [float(np.median(bunch)) for bunch in bunches if len(bunch) >= box.height]
