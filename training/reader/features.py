@@ -16,7 +16,8 @@ BATCH_WIDTH = 1600  # px of the strips that run together
 
 def write_shard(backbone: Backbone, seed: int, path: Path) -> None:
     """Save, for each width of strip, the features, kinds, texts and layouts."""
-    chance, by_width = Chance(seed), defaultdict(list[Sample])
+    chance = Chance(seed)
+    by_width: dict[int, list[Sample]] = defaultdict(list)
     for _ in range(SHARD):
         one = sample(chance)
         by_width[one.pixels.shape[1]].append(one)

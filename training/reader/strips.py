@@ -129,7 +129,7 @@ def _scanned(chance: Chance, letters: Ink, graphics: Ink, capital: float = FILLE
         [0, 0.25, 0.55]
     )
     for ink, rgb in ((graphics, colour if chance.maybe(0.6) else chance.pick(INKS)), (letters, colour)):
-        paper += (np.float32(rgb) - paper) * (ink * (1 - wear) / 255)[..., None]
+        paper += (np.array(rgb, np.float32) - paper) * (ink * (1 - wear) / 255)[..., None]
     zoom = min(1, chance.size(LOWEST, FILLED) / capital)
     small = cv2.resize(paper, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
     small = cv2.GaussianBlur(small, (0, 0), chance.uniform(0.25, 0.5 + 0.5 * zoom))

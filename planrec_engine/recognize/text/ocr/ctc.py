@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import groupby
 
 import numba
 import numpy as np
@@ -61,6 +62,10 @@ class Frames:
         # The last column stands for all that is not offered.
         self._folding = np.eye(len(self._keys) + 1)[[self._column[letter] for letter in keys]]
         self._folded = np.maximum(self._odds @ self._folding, FLOOR)
+
+    def best_path(self) -> str:
+        """The likeliest character of each frame, with repeats and blanks dropped."""
+        return "".join(self._characters[column] for column, _ in groupby(self._odds.argmax(1).tolist()))
 
     def search(self, only: str | None = None) -> list[str]:
         """The likeliest keys, the best first, by prefix beam search. `only` lists the letters allowed."""
@@ -135,7 +140,7 @@ def _best_path(reach: NDArray[np.float64], states: NDArray[np.int64]) -> NDArray
     state, back = len(states) - 1, 1
     for frame in range(len(reach) - 1, -1, -1):
         first = max(state - back, 0)
-        state = first + np.argmax(reach[frame, first : state + 1])
+        state = first + int(np.argmax(reach[frame, first : state + 1]))
         path[frame] = state
         back = 2 if state > 1 and states[state] != states[state - 2] else 1
     return path

@@ -40,6 +40,11 @@ class Reading:
     known: set[str]  # the letters of those scripts
     _pooled: dict[str, dict[str, float]] = field(default_factory=dict)
 
+    @property
+    def text(self) -> str:
+        """What the recogniser alone reads, with every sign. It suits clean print, such as a collar's."""
+        return " ".join(self.recogniser.best_path().split())
+
     @cached_property
     def plain(self) -> Offer:
         """The recogniser's own best reading."""
@@ -68,7 +73,8 @@ class Reading:
     def offers(self, shares: dict[str, float]) -> list[Offer]:
         """The readings, the likeliest first, on a sheet whose scripts have these shares."""
         weights = {script: odds * shares[script] for script, odds in self.script_odds.items()}
-        total, by_key = sum(weights.values()), defaultdict(dict[str, float])
+        total = sum(weights.values())
+        by_key: dict[str, dict[str, float]] = defaultdict(dict)
         for script, weight in weights.items():
             for key, p in self._pool(script).items() if weight > NEGLIGIBLE * total else ():
                 by_key[key][script] = p * weight / total
