@@ -4,7 +4,7 @@ PYTHON ?= $(VENV)/bin/python
 READY := $(if $(filter $(VENV)/bin/python,$(PYTHON)),$(VENV)/ready)
 PLANREC = $(PYTHON) -m planrec_engine
 
-.PHONY: train demo setup test lint bench samples
+.PHONY: train train-reader demo setup test lint bench samples
 
 demo: setup
 	$(PLANREC) recognize resources/samples/cadastre.tif --overwrite \
@@ -37,6 +37,12 @@ TRAINING ?= build/training
 train: $(TRAINING)/ready
 	sh tools/apt-install.sh fonts $$($(TRAINING)/bin/python -m training.fonts)
 	$(TRAINING)/bin/python -m training.perception $(TRAINING)/perception $(ARGS)
+
+train-reader: $(TRAINING)/ready setup
+	sh tools/apt-install.sh fonts $$($(TRAINING)/bin/python -m training.reader.packages)
+	$(TRAINING)/bin/python -m training.reader $(TRAINING)/reader $(ARGS) --recogniser \
+		"$$($(PYTHON) -c 'from planrec_engine.recognize.text.ocr.networks import bundled; print(bundled("rec"))')"
+	$(PYTHON) -m training.reader.calibrate
 
 $(TRAINING)/ready: training/requirements.txt
 	sh tools/make-venv.sh $(TRAINING)
