@@ -16,7 +16,7 @@ from planrec_engine.recognize.text.word_list import WordList
 LEGIBLE = 0.45  # the confidence in an average letter, under which a reading is a guess and is left out
 SIGNED = 0.65  # capital heights from the start of a string to the middle of a digit after a sign
 ALTERNATIVES = 5
-CLOSE = 0.4  # times the kept reading's probability, from which another is worth a question
+CLOSE = 0.5  # times the kept reading's probability, from which another is worth a question
 DOUBTFUL = 0.7  # the chance of being text under which a lone character is asked about
 STRINGS_PER_QUESTION = 20
 FEWEST_QUESTIONS = 3
