@@ -26,7 +26,7 @@ def main() -> None:
     options.folder.mkdir(parents=True, exist_ok=True)
     for number in range(options.drawings // SHARD):
         write_shard(options.folder, number)
-    export(train(options.folder, options.steps), options.output)
+    export(train(options.folder, options.steps), options.folder, options.output)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from torch.nn import functional
 from training.drawings.sheet import COARSE_TRUTH, FINE_TRUTH, PROFILES
 from training.perception.network import Network, Shipped
 from training.perception.optimiser import Muon
+from training.perception.profiles import fit_profiles
 from training.perception.shards import crops, open_shards
 
 # How much each truth counts, and how much more a miss of it costs than a false find.
@@ -134,8 +135,8 @@ def train(folder: Path, steps: int) -> Network:
     return mean
 
 
-def export(network: Network, path: Path) -> None:
-    """The model's metadata names the channels of each output."""
+def export(network: Network, folder: Path, path: Path) -> None:
+    """The model's metadata names the channels of each output, and holds the weights of the profiles."""
     names = {"fine": FINE_TRUTH, "coarse": COARSE_TRUTH, "profile": PROFILES}
     axes = {name: {2: f"{name}_rows", 3: f"{name}_columns"} for name in names} | {
         "pixels": {1: "rows", 2: "columns"}
@@ -153,6 +154,8 @@ def export(network: Network, path: Path) -> None:
         dynamo=False,
     )
     model = onnx.load(draft)
-    onnx.helper.set_model_props(model, {name: " ".join(channels) for name, channels in names.items()})
+    weights = fit_profiles(shipped, open_shards(folder)).round(4).ravel()
+    told = {name: " ".join(map(str, words)) for name, words in [*names.items(), ("weights", weights)]}
+    onnx.helper.set_model_props(model, told)
     draft.write_bytes(model.SerializeToString())
     draft.replace(path)

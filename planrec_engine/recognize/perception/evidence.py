@@ -21,7 +21,7 @@ class Evidence:
     shape: tuple[int, int]  # of the scan
     scale: float  # px of the network for each px of the scan
     planes: dict[str, NDArray[np.uint8]]
-    profiles: dict[str, float] = field(default_factory=dict)  # the share of the drawing that looks like each
+    profiles: dict[str, float] = field(default_factory=dict)  # the chance of each
 
     def map(self, name: str) -> NDArray[np.uint8]:
         """A plane at the scan's size."""

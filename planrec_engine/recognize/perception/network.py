@@ -12,6 +12,7 @@ from planrec_engine.common.bundled import resource
 from planrec_engine.common.cores import side_by_side
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.recognize.perception.evidence import Evidence
+from planrec_engine.recognize.perception.profile import chances, sheet_traits
 
 PEN = 2.3  # px; the network learned on lines of about this width, so a sheet with heavier ones is shrunk
 LEAST_SCALE, MOST_SCALE = 0.3, 1.0
@@ -19,7 +20,6 @@ CELL = 16  # px of its coarsest level; sides are whole cells
 CORE = 672  # px along a tile, at most; a larger one falls out of the processor's cache
 MARGIN = 32  # px that a tile sees beyond its core
 BLANK = 10  # grey levels between the lightest and the darkest of a tile on which nothing is drawn
-INKED = 8  # of 255, the mean ink from which a cell votes on the profile
 
 
 @cache
@@ -88,8 +88,8 @@ def perceive(pixels: NDArray[np.uint8], pen: float) -> Evidence:
         for output in ("fine", "coarse")
         for name, plane in zip(names[output], told[output], strict=True)
     }
-    ink = told["fine"][names["fine"].index("ink")]
-    inked = cv2.resize(ink, (width // CELL, height // CELL), interpolation=cv2.INTER_AREA) > INKED
-    votes = np.exp(told["profile"][:, inked]).sum(1) / max(1, inked.sum())
-    profiles = dict(zip(names["profile"], votes.tolist(), strict=True))
+    weights = np.array(names["weights"], float).reshape(-1, len(names["profile"]))
+    profiles = dict(
+        zip(names["profile"], chances(sheet_traits(planes, told["profile"]), weights).tolist(), strict=True)
+    )
     return Evidence(shape=shape, scale=scale, planes=planes, profiles=profiles)
