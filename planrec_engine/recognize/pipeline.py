@@ -232,7 +232,10 @@ def _add_regions(found: Findings, scan: Scan, ink: Ink, options: Options, report
         found.regions = find_regions(linework, ink, options.boundary_ink).regions
         label_regions(found.regions, found.text)
         return
-    partition = find_map_regions(linework, found.text, ink.evidence, pen, extent(scan), options.boundary_ink)
+    textured = [texture.geometry for texture in found.textures if texture.status != "rejected"]
+    partition = find_map_regions(
+        linework, found.text, ink.evidence, pen, extent(scan), options.boundary_ink, textured
+    )
     found.regions, found.feature_areas = partition.regions, partition.buildings
     found.problems += find_problems(partition, [t for t in found.text if t.status != "rejected"], pen)
     asked_again = {text.geometry for text in partition.numbers}

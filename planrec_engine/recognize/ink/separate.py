@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from planrec_engine.common.cores import meanwhile
 from planrec_engine.common.report import Report
-from planrec_engine.geometry.masks import disc
+from planrec_engine.geometry.components import Components
+from planrec_engine.geometry.ragged import mean_by
 from planrec_engine.recognize.ink.choices import choose_inks
 from planrec_engine.recognize.ink.illumination import Image, darkness_of, even_light, sample
 from planrec_engine.recognize.ink.measures import (
@@ -34,8 +35,9 @@ SMOOTHING = 0.2  # stroke widths; calms grain and halftone, and keeps close line
 SOLID = 0.62  # of full ink; a wide area this dark is ink, a paler one a tint
 FAIR_PAPER, FAIR_INK = 215, 120  # grey levels: of the paper, and from it to the full ink
 MOST_STRETCH = 2.5  # of a faint scan's contrast; more would make lines of its grain
-NOT_DRAWN, NOT_BROAD = 60, 215  # of 255; the evidence under which a mark, or a broad one, is no ink
+NOT_DRAWN, NOT_SURE = 60, 230  # of 255; the evidence under which a mark, or a blurred one, is no ink
 A_STEP = 180  # likewise, from which there is a boundary
+BLURRED = 0.82  # of the sharpness of the sheet's full ink
 PALE = 110  # darkness; a darker mark is ink whatever the network says
 SHADOW = 80  # grey levels below the paper; a wide area that is paler is never solid ink
 
@@ -111,12 +113,18 @@ def _perceived(scan: Scan, gauge: Gauge) -> Evidence:
 def _drawn(mask: NDArray[np.bool_], inked: Image, darkness: Image, width: float) -> NDArray[np.bool_]:
     """`mask` without the pale marks that are stains, grain or show-through. `inked` is the evidence of ink.
 
-    That tells how much of a pixel was drawn on, so it is low on a hairline, but not on a broad stroke.
+    Show-through is faint like a hairline, but more blurred than anything on the front.
     """
     near = square(max(3, width + 1))
-    broad = cv2.dilate(cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_OPEN, disc(max(3, width) + 1)), near)
-    is_doubted = (inked < NOT_DRAWN) | ((inked < NOT_BROAD) & broad.view(np.bool_))
-    return mask & ~(is_doubted & (cv2.dilate(darkness, near) < PALE))
+    peak = cv2.dilate(darkness, near)
+    steepest = cv2.dilate(cv2.morphologyEx(darkness, cv2.MORPH_GRADIENT, square(3)), near)
+    sharpness = cv2.divide(steepest, peak, scale=255)
+    front = sample(sharpness)[sample(mask) & (sample(peak) > PALE)]
+    is_blurred = sharpness < int(BLURRED * np.median(front) if len(front) else 0)
+    is_doubted = (inked < NOT_DRAWN) | ((inked < NOT_SURE) & is_blurred)
+    # A mark goes or stays whole, so that no faint line is cut into scraps.
+    pale = Components(is_pale := mask & (peak < PALE))
+    return mask & ~pale.mask(mean_by(pale.of_pixels(), is_doubted[is_pale], pale.count) > 0.5)
 
 
 def _separate(

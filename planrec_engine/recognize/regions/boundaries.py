@@ -8,12 +8,15 @@ from numpy.typing import NDArray
 
 from planrec_engine.geometry.gaps import loose_ends
 from planrec_engine.geometry.masks import outlines
+from planrec_engine.geometry.nearest import within
+from planrec_engine.geometry.paths import points_along
 from planrec_engine.recognize.lines.model import Linework, Stroke
 from planrec_engine.scan.scan import Scan
 
 HEAVY = "heavy"  # among the names of inks, it leaves out thin and broken lines
 LONG, LEAST_CUT = 12.0, 4  # stroke widths, and how many lines that long run off a scan that was cropped
 BESIDE = 2.5  # stroke widths; an end this near the scan's edge was cut by it
+FRAMED = 0.6  # the share of such a box that is drawn, from which it is a frame and no cut
 BEYOND = 0.05  # the share of the lines that may lie beyond an extract's side, as a stamp or a title does
 
 
@@ -51,7 +54,10 @@ def cut_edges(lines: NDArray, extent: shapely.Geometry, pen: float) -> NDArray:
         side = _side(stops[:, k], limit + BESIDE * pen, pen)
         box[k], cut[k] = side[-1] + pen / 2 if len(side) > 1 else box[k], len(side)
     is_extract = cut.sum() >= 2 * LEAST_CUT and np.count_nonzero(cut) >= 3
-    return np.array([shapely.box(*box * signs).boundary] if is_extract else [], object)
+    outline = np.array([shapely.box(*box * signs).boundary] if is_extract else [], object)
+    probes = points_along(outline, LONG * pen)[0]
+    drawn = np.unique(within(shapely.STRtree(long), probes, BESIDE * pen)[0])
+    return outline if len(drawn) < FRAMED * len(probes) else outline[:0]
 
 
 def chosen_lines(linework: Linework, inks: Sequence[str], pen: float) -> tuple[list[Stroke], NDArray]:

@@ -62,7 +62,7 @@ def build_regions(lines: NDArray, pen: float, is_map: bool) -> NDArray:
     A review calls this too, so it agrees with a run on what is a region. `lines` and `pen` are in pixels.
     """
     arrangement = arrange(lines, np.ones(len(lines)))
-    sums = edge_sums(arrangement.edges, arrangement.weight, arrangement.weight, 0 * arrangement.weight)
+    sums = edge_sums(arrangement.edges, arrangement.weight, arrangement.weight)
     region = merge_faces(arrangement, sums, limits_for(pen, is_map))
     return polygons_between(arrangement.edges, region[arrangement.faces])
 

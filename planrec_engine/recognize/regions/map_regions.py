@@ -3,20 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import cv2
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.geometry.arrangement import Arrangement, arrange, locate
 from planrec_engine.geometry.gaps import loose_ends
+from planrec_engine.geometry.groups import weighted_median
+from planrec_engine.geometry.vectors import norm, unit
 from planrec_engine.recognize.classes.model import FeatureArea
 from planrec_engine.recognize.lines.model import Linework, Stroke
 from planrec_engine.recognize.perception.evidence import Evidence
 from planrec_engine.recognize.regions.boundaries import LONG, chosen_lines, cut_edges
+from planrec_engine.recognize.regions.drawn_evidence import (
+    as_chosen,
+    boundary_lines,
+    completed,
+    drawn_outlines,
+)
 from planrec_engine.recognize.regions.find import (
     FIRM,
-    NO_BOUNDARY,
     Partition,
     Region,
     limits_for,
@@ -30,85 +36,56 @@ from planrec_engine.recognize.regions.ridges import find_ridges
 from planrec_engine.recognize.regions.snapping import snap_ridges
 from planrec_engine.recognize.text.model import Text
 
-PLANES = ("boundary", "minor", "building")  # of the evidence, which a large sheet must keep whole
+PLANES = ("boundary", "minor", "building", "texture", "contour")  # that a large sheet must keep whole
 BRIDGE, TRACED, EDGE = 0.0, 1.0, 2.0  # what a line of the arrangement is; EDGE is where the drawing was cut
 CRUMB = 14.0  # square px of the network
-SHIFT = 4  # bits of a coordinate below the pixel
 NECK, LONG_GAP = 3.0, 30.0  # px of the network
-BESIDE_CHOSEN = 7.0  # px of the network; the band along a line of a chosen ink in which its evidence counts
-
-
-def _fixed(lines: NDArray, evidence: Evidence) -> list[NDArray[np.int32]]:
-    """Each line's points as OpenCV draws them on the plane of boundaries."""
-    zoom = evidence.zoom("boundary")
-    return [
-        ((shapely.get_coordinates(line) * zoom - 0.5) * 2**SHIFT).round().astype(np.int32) for line in lines
-    ]
-
-
-def _paint(plane: NDArray[np.uint8], lines: NDArray, evidence: Evidence, width: float) -> None:
-    thickness = max(1, round(width * evidence.zoom("boundary")[0] / evidence.scale))
-    cv2.polylines(plane, _fixed(lines, evidence), False, 255, thickness, shift=SHIFT)
-
-
-def _as_chosen(evidence: Evidence, strokes: list[Stroke], rims: NDArray, pen: float) -> Evidence:
-    """The evidence along the inks that the user named. Their long lines are boundaries whatever it says."""
-    lines = np.array([stroke.geometry for stroke in strokes], object)
-    plane = np.zeros_like(evidence.planes["boundary"])
-    _paint(plane, np.r_[lines, rims], evidence, BESIDE_CHOSEN)
-    plane &= evidence.planes["boundary"]
-    free = np.array([stroke.part_of not in NO_BOUNDARY for stroke in strokes], bool)
-    _paint(plane, lines[free & (shapely.length(lines) > LONG * pen)], evidence, 2)
-    return replace(
-        evidence, planes=evidence.planes | {"boundary": plane, "minor": np.zeros((1, 1), np.uint8)}
-    )
-
-
-def _completed(evidence: Evidence, boundaries: NDArray, stones: NDArray, edges: NDArray) -> Evidence:
-    """The evidence with what only the geometry shows.
-
-    `boundaries` meet in the middle of the rings `stones`, and the drawing was cut off along `edges`.
-    """
-    if not len(stones) and not len(edges):
-        return evidence
-    plane, discs = (
-        evidence.planes["boundary"].copy(),
-        shapely.buffer(shapely.convex_hull(stones), 3 / evidence.scale),
-    )
-    for outline in _fixed(shapely.get_exterior_ring(discs), evidence):
-        cv2.fillPoly(plane, [outline], 0, shift=SHIFT)
-    disc, line = shapely.STRtree(boundaries).query(discs, "intersects")
-    _paint(
-        plane,
-        np.r_[shapely.get_parts(shapely.intersection(discs[disc], boundaries[line])), edges],
-        evidence,
-        2,
-    )
-    return replace(evidence, planes=evidence.planes | {"boundary": plane})
+BESIDE = 5.0  # px of the network from an outline, at which its building is looked for
+LIGHTER = 0.65  # of the width of the lines between parcels; a lighter line parts none
+HEAVY_FROM = 3.0  # px; among thinner lines, blur and fading make more difference than the pen
+BOUNDS_NOTHING = ("grid", "fold", "texture")
 
 
 def _faces(
-    strokes: list[Stroke], rims: NDArray, edges: NDArray, evidence: Evidence, pen: float
-) -> tuple[Arrangement, NDArray] | None:
-    """The arrangement of the ridges as they lie on the strokes, and the sums of its edges."""
+    strokes: list[Stroke], rims: NDArray, sure: NDArray, edges: NDArray, evidence: Evidence
+) -> tuple[Arrangement, NDArray, NDArray] | None:
+    """The arrangement of the ridges as they lie on the strokes, with each edge's strength and width.
+
+    Those of the `strokes` and `rims` that are in `sure` are boundaries whatever the evidence beside them.
+    """
     ridges, seams = find_ridges(evidence)
     if not len(ridges):
         return None
     lines = np.r_[np.array([stroke.geometry for stroke in strokes], object), rims, edges]
     others = len(lines) - len(strokes)
-    widths = np.r_[[stroke.width for stroke in strokes], np.full(others, 2 * pen)]
-    ruled = np.r_[[stroke.part_of in ("grid", "fold") for stroke in strokes], np.zeros(others)].astype(bool)
-    snapped = snap_ridges(ridges, lines, widths, ruled, evidence)
+    widths = np.r_[[stroke.width for stroke in strokes], np.zeros(others)]
+    barred = np.r_[[stroke.part_of in BOUNDS_NOTHING for stroke in strokes], np.zeros(others)].astype(bool)
+    sure_ones = set(map(id, sure))
+    known = np.where([id(line) in sure_ones for line in lines], 1.0, np.where(barred, 0.0, np.nan))
+    snapped = snap_ridges(ridges, lines, widths, known, evidence)
     layers = [(lines[snapped.followed], TRACED), (edges, EDGE), (np.r_[snapped.bridges, seams], BRIDGE)]
     arrangement = arrange(
         np.concatenate([layer for layer, _ in layers]),
         np.concatenate([np.full(len(layer), kind) for layer, kind in layers]),
     )
-    strength, minor = snapped.read(arrangement.edges)
-    is_edge = arrangement.weight == EDGE
-    return arrangement, edge_sums(
-        arrangement.edges, np.maximum(strength, is_edge), arrangement.weight, minor * ~is_edge
-    )
+    strength, width = snapped.read(arrangement.edges)
+    return arrangement, np.maximum(strength, arrangement.weight == EDGE), width
+
+
+def _minor(arrangement: Arrangement, width: NDArray, holds_number: NDArray, evidence: Evidence) -> NDArray:
+    """How surely each edge parts no parcels. `holds_number` says of each face whether its region does.
+
+    It is a building's outline, or it is drawn much lighter than the lines between this sheet's numbers.
+    """
+    middle, way = arrangement.edges.mean(1), np.diff(arrangement.edges, axis=1)[:, 0]
+    aside = unit(way)[:, ::-1] * (1, -1) * BESIDE / evidence.scale
+    built = np.abs(evidence.at("building", middle + aside) - evidence.at("building", middle - aside))
+    minor = evidence.at("minor", middle) * (built > FIRM)
+    is_traced = (arrangement.weight == TRACED) & (width > 0)
+    between = is_traced & holds_number[arrangement.faces].all(1)
+    if between.any() and (heavy := weighted_median(width[between], norm(way[between]))) > HEAVY_FROM:
+        minor[is_traced & (width < LIGHTER * heavy)] = 1
+    return minor * (arrangement.weight != EDGE)
 
 
 def _dangles(lines: NDArray, polygons: NDArray, pen: float) -> NDArray[np.float64]:
@@ -125,6 +102,7 @@ def find_map_regions(
     pen: float,
     extent: shapely.Geometry,
     inks: Sequence[str] = (),
+    textured: Sequence[shapely.Polygon] = (),
 ) -> Partition:
     """Labelled regions, with questions on what is doubtful. On a cadastre, `texts` may be read anew.
 
@@ -133,36 +111,36 @@ def find_map_regions(
     building parts no parcel and a faint line still parts two.
 
     `extent` is the part of the sheet that was scanned. `inks` names those that bound regions, if not all do.
+    `textured` are the areas in which a pattern was found.
     """
     strokes, rims = chosen_lines(linework, inks, pen)
-    evidence = _as_chosen(evidence, strokes, rims, pen) if inks else evidence
+    evidence = as_chosen(evidence, strokes, rims, pen) if inks else evidence
     stones = np.array([s.geometry for s in strokes if s.part_of == "symbol" and s.kind == "circle"], object)
     strokes = [stroke for stroke in strokes if stroke.part_of not in ("text", "symbol")]
-    free = np.array([stroke.geometry for stroke in strokes if stroke.part_of not in NO_BOUNDARY], object)
-    free = free[shapely.length(free) > LONG * pen / 4]
-    boundaries = free[evidence.along("boundary", free) > FIRM]
+    boundaries, proven = boundary_lines(strokes, evidence, pen)
+    outlines = drawn_outlines(np.array(() if inks else textured, object), strokes, pen)
     edges = cut_edges(boundaries, extent, pen)
-    if not (built := _faces(strokes, rims, edges, _completed(evidence, boundaries, stones, edges), pen)):
+    sure = np.r_[boundaries[proven], outlines, edges]
+    evidence = completed(evidence, sure, boundaries, stones)
+    if not (built := _faces(strokes, np.r_[rims, outlines], sure, edges, evidence)):
         return Partition()
-    (arrangement, sums), limits = (
-        built,
-        replace(limits_for(pen, True), gap=LONG_GAP / evidence.scale, neck=NECK / evidence.scale),
-    )
+    arrangement, strength, width = built
+    sums = edge_sums(arrangement.edges, strength, arrangement.weight)
+    limits = replace(limits_for(pen, True), gap=LONG_GAP / evidence.scale, neck=NECK / evidence.scale)
     # Where a bridge crosses a stroke it cuts off a crumb, which must not decide what its neighbours join.
     parts = merge_faces(arrangement, sums, Limits(firm=-1, smallest=CRUMB / evidence.scale**2))
     parts = merge_faces(arrangement, sums, replace(limits, firm=FIRM - DOUBT, narrowest=0, smallest=0), parts)
     region = merge_faces(arrangement, sums, limits, parts)
 
     partition, read = Partition(), [text for text in texts if text.text and text.status != "rejected"]
-    face = locate(
-        arrangement,
-        shapely.get_coordinates(shapely.centroid(np.array([text.geometry for text in read], object))),
-    )
-    areas = np.bincount(region, arrangement.area)
-    if numbering := find_numbering(read, region[face], areas):
-        numbered = np.array([numbering.fits(text) for text in read], bool)
-        partition.numbers = [read[k] for k in np.flatnonzero(numbered)]
+    centres = shapely.centroid(np.array([text.geometry for text in read], object))
+    face = locate(arrangement, shapely.get_coordinates(centres))
+    if numbering := find_numbering(read, region[face], np.bincount(region, arrangement.area)):
+        numbered = np.flatnonzero([numbering.fits(text) for text in read])
+        partition.numbers = [read[k] for k in numbered]
         partition.ambiguities += settle_numbers(partition.numbers, numbering)
+        minor = 0.0 if inks else _minor(arrangement, width, np.isin(region, region[face[numbered]]), evidence)
+        sums = edge_sums(arrangement.edges, strength, arrangement.weight, minor)
         plain, region = region, merge_faces(arrangement, sums, limits, parts, face[numbered])
         partition.buildings = _buildings(arrangement, plain, region, evidence)
     polygons = polygons_between(arrangement.edges, region[arrangement.faces])

@@ -43,8 +43,10 @@ class Borders:
     of_edge: NDArray[np.int64]  # or -1 for an edge inside a region
 
 
-def edge_sums(edges: NDArray, strength: NDArray, drawn: NDArray, minor: NDArray) -> NDArray[np.float64]:
-    shares = np.column_stack([np.ones(len(edges)), strength, strength < OPEN, drawn, minor])
+def edge_sums(
+    edges: NDArray, strength: NDArray, drawn: NDArray, minor: NDArray | float = 0.0
+) -> NDArray[np.float64]:
+    shares = np.column_stack([np.ones(len(edges)), strength, strength < OPEN, drawn, minor + 0 * drawn])
     return shares * norm(edges[:, 1] - edges[:, 0])[:, None]
 
 

@@ -19,7 +19,7 @@ NUMBER = re.compile(
     r"(?P<prefix>[^\W\d_]{0,3})[. -]{0,2}(?P<value>\d{1,6})(?: ?[a-z]| ?/ ?\d+| \d/\d| ?½| bis)?\.?"
 )
 LEAST_NUMBERS = 6  # on a cadastre
-NUMBERED = 0.25  # the share of the regions with room for a number that hold one, on a cadastre
+NUMBERED = 0.15  # the share of the regions with room for a number that hold one, on a cadastre
 SINGLE = 0.6  # the share of the regions with numbers that hold just one; spot heights come in crowds
 ROOM = 12.0  # square text heights; a smaller region has no room for a number
 LOWER, HIGHER = 0.55, 2.2  # times the usual height; beyond lie house numbers and sheet numbers
@@ -70,9 +70,8 @@ class Numbering:
         has_prefix = self.prefixes.get("", 0) < 0.5
         if bool(number[0]) != has_prefix:
             return 0.0
-        return max(self.prefixes.get(number[0], 0), RARE**2) * max(
-            self.lengths.get(len(number[1]), 0), RARE**2
-        )
+        shares = self.prefixes.get(number[0], 0), self.lengths.get(len(number[1]), 0)
+        return max(shares[0], RARE**2) * max(shares[1], RARE**2) if max(shares) > RARE else 0.0
 
     def fits(self, text: Text) -> bool:
         """Whether a text is a parcel's number, by one of its likely readings."""
@@ -88,7 +87,7 @@ def find_numbering(texts: list[Text], region: NDArray[np.int64], areas: NDArray)
         if number := parsed(text.text):
             kinds[bool(number[0])].append(index)
     # Parcel numbers are the most prominent: house numbers and measurements are smaller.
-    chosen = max(kinds.values(), key=lambda kind: sum(texts[k].height ** 2 for k in kind))
+    chosen = max(kinds.values(), key=lambda kind: sum(texts[k].height ** 4 for k in kind))
     if len({texts[k].text for k in chosen}) < max(LEAST_NUMBERS, len(chosen) / 2):
         return None
     heights = np.array([texts[k].height for k in chosen])

@@ -10,7 +10,7 @@ from planrec_engine.common.features import Ambiguity
 from planrec_engine.geometry.arrangement import Arrangement
 from planrec_engine.geometry.faces import merged
 from planrec_engine.geometry.groups import members
-from planrec_engine.recognize.regions.merging import GAP, LENGTH, STRONG, Limits, borders_of, firmness
+from planrec_engine.recognize.regions.merging import GAP, LENGTH, MINOR, STRONG, Limits, borders_of, firmness
 from planrec_engine.recognize.text.model import Text
 
 DOUBT = 0.25  # a border whose firmness is this near the limit is a close call
@@ -43,9 +43,9 @@ def border_questions(
     borders, areas = borders_of(arrangement, sums, parts), np.bincount(parts, arrangement.area)
     firm = firmness(*np.ascontiguousarray(borders.sums[:, [LENGTH, STRONG, GAP]].T), limits.gap)
     is_kept = region[borders.sides[:, 0]] != region[borders.sides[:, 1]]
-    # One that went although it is firm, or stayed although it is weak, was settled by other evidence.
     margin = np.abs(firm - limits.firm) / DOUBT
     doubtful = (margin < 1) & (areas[borders.sides].min(1) > WORTHWHILE * limits.smallest)
+    doubtful &= borders.sums[:, MINOR] < borders.sums[:, LENGTH] / 2
     doubtful = np.flatnonzero(doubtful & (borders.sums[:, LENGTH] > 2 * MARK * pen))
     doubtful = doubtful[np.argsort(margin[doubtful])][
         : max(LEAST_ASKED, int(ASKED_SHARE * len(np.unique(region))))

@@ -31,15 +31,15 @@ class Snapped:
     bridges: NDArray
     points: cKDTree  # of the ridges, where they now lie
     strength: NDArray[np.float64]  # the boundary evidence at each point
-    minor: NDArray[np.float64]  # likewise, that it parts no parcels
+    width: NDArray[np.float64]  # px of the line that each lies on, or 0
     step: float  # px of the scan
 
     def read(self, edges: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """The mean strength and minor evidence along straight `edges`. Both are 0 where no ridge runs."""
+        """The mean strength and width along straight `edges`. Both are 0 where no ridge runs."""
         xy, _, edge = points_along(shapely.linestrings(edges), self.step)
         nearest = self.points.query(xy, distance_upper_bound=self.step)[1]
-        strength, minor = (np.append(values, 0)[nearest] for values in (self.strength, self.minor))
-        return mean_by(edge, strength, len(edges)), mean_by(edge, minor, len(edges))
+        strength, width = (np.append(values, 0)[nearest] for values in (self.strength, self.width))
+        return mean_by(edge, strength, len(edges)), mean_by(edge, width, len(edges), width > 0)
 
 
 def _prominence(evidence: Evidence, xy: NDArray, heading: NDArray) -> NDArray[np.float64]:
@@ -56,9 +56,9 @@ def _prominence(evidence: Evidence, xy: NDArray, heading: NDArray) -> NDArray[np
 
 
 def snap_ridges(
-    ridges: NDArray, lines: NDArray, widths: NDArray, ruled: NDArray[np.bool_], evidence: Evidence
+    ridges: NDArray, lines: NDArray, widths: NDArray, known: NDArray[np.float64], evidence: Evidence
 ) -> Snapped:
-    """`widths` are the `lines`' in px. A ridge along a line that is `ruled` over the map bounds nothing."""
+    """`widths` are the `lines`' in px. A line's `known` strength, unless NaN, replaces the evidence."""
     px = 1 / evidence.scale
     xy, ridge = shapely.get_coordinates(shapely.segmentize(ridges, STEP * px), return_index=True)
     goes_on = ridge[1:] == ridge[:-1]
@@ -70,14 +70,19 @@ def snap_ridges(
     distance, reach = norm(foot - xy[point]), np.maximum(widths / 2, px) + OFF_INK * px
     near = distance <= reach[line]
     support = np.bincount(
-        line, near * (strength[point] > FAINT) * norm(np.r_[way, [(0, 0)]])[point], len(lines)
+        line,
+        near * (np.fmax(strength[point], known[line]) > FAINT) * norm(np.r_[way, [(0, 0)]])[point],
+        len(lines),
     )
     followed = support > CROSSING * reach
     order = np.flatnonzero(near & followed[line])
-    order = order[np.argsort(-distance[order], kind="stable")]  # the nearest is written last
+    order = order[
+        np.argsort(-distance[order] - px * (known[line[order]] == 0))
+    ]  # the nearest is written last
     on, places = np.full(len(xy), -1), xy.copy()
     on[point[order]], places[point[order]] = line[order], foot[order]
-    strength[np.append(ruled, False)[on]] = 0
+    given = np.append(known, np.nan)[on]
+    strength = np.where(np.isnan(given), strength, given)
 
     # A bridge leaves a stroke where the ridge does, so the two meet.
     sides = np.flatnonzero(
@@ -103,6 +108,6 @@ def snap_ridges(
         bridges,
         cKDTree(places, balanced_tree=False),
         strength,
-        evidence.at("minor", xy),
+        np.append(widths, 0)[on],
         1.25 * STEP * px,
     )

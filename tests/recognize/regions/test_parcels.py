@@ -1,6 +1,7 @@
 """Numbers as evidence. The evidence is painted, so that each case has just the doubt that it is about."""
 
 import json
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -29,7 +30,9 @@ def numbers():
 
 
 def found_on(texts, faint=1.0, house=None, traced=True):
-    planes = {name: np.zeros(SHAPE, np.uint8) for name in ("boundary", "minor", "building")}
+    planes = {
+        name: np.zeros(SHAPE, np.uint8) for name in ("boundary", "minor", "building", "texture", "contour")
+    }
 
     def paint(name, line, chance, width=2):
         points = ((shapely.get_coordinates(line) - 0.5) * 16).astype(np.int32)
@@ -44,9 +47,14 @@ def found_on(texts, faint=1.0, house=None, traced=True):
         paint("boundary", lines[-1], 1)
         paint("minor", lines[-1], 0.9, 5)
         cv2.fillPoly(planes["building"], [shapely.get_coordinates(house).astype(np.int32)], 255)
-    strokes = [
-        Stroke(geometry=line, kind="segment", width=2) for line in lines if traced or not line.equals(BETWEEN)
+    # In short pieces, since a long stroke is a boundary whatever the evidence.
+    lines = [
+        shapely.LineString(pair)
+        for line in lines
+        if traced or not line.equals(BETWEEN)
+        for pair in pairwise(line.segmentize(30).coords)
     ]
+    strokes = [Stroke(geometry=line, kind="segment", width=2) for line in lines]
     evidence = Evidence(shape=SHAPE, scale=1, planes=planes)
     return find_map_regions(Linework(strokes=strokes), texts, evidence, 2, shapely.box(0, 0, *SHAPE[::-1]))
 
