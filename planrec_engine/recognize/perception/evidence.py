@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from planrec_engine.geometry.paths import pixel_values, points_along
 from planrec_engine.geometry.ragged import mean_by
 
+LIKELY = 0.5
 STEP = 2.0  # px of the network between the points at which a line is looked up
 ASIDE = 1.0  # px of the network by which a traced line may lie off its evidence
 

@@ -11,9 +11,9 @@ from planrec_engine.geometry.nearest import within
 from planrec_engine.geometry.paths import points_along
 from planrec_engine.geometry.ragged import mean_by
 from planrec_engine.recognize.lines.model import Stroke
-from planrec_engine.recognize.perception.evidence import Evidence
+from planrec_engine.recognize.perception.evidence import LIKELY, Evidence
 from planrec_engine.recognize.regions.boundaries import LONG
-from planrec_engine.recognize.regions.find import FIRM, NO_BOUNDARY
+from planrec_engine.recognize.regions.find import NO_BOUNDARY
 
 SHIFT = 4  # bits of a coordinate below the pixel
 BESIDE_CHOSEN = 7.0  # px of the network; the band along a line of a chosen ink in which its evidence counts
@@ -56,7 +56,7 @@ def boundary_lines(
     is_straight = np.array([stroke.kind == "segment" for stroke in strokes], bool)
     proven = (shapely.length(lines) > PROVEN * pen) & (evidence.along("texture", lines) < OTHERWISE)
     proven &= is_straight | (evidence.along("contour", lines) < OTHERWISE)
-    kept = proven | (evidence.along("boundary", lines) > FIRM)
+    kept = proven | (evidence.along("boundary", lines) > LIKELY)
     return lines[kept], proven[kept]
 
 

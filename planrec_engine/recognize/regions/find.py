@@ -24,7 +24,7 @@ NO_BOUNDARY = ("text", "texture", "symbol", "grid", "fold")
 BOUNDARY = 3.0  # stroke widths; a shorter stroke is not carried on across a gap
 SLIVER = 1.2  # stroke widths between centre lines; a narrower face is all ink
 SMALLEST, SMALLEST_ON_MAP = 2.0, 12.0  # square sliver widths; on a map a smaller face is a sign or a blot
-FIRM = 0.5  # the firmness from which a border is a boundary
+FIRM = 0.42  # the firmness from which a border is a boundary
 
 
 @dataclass(kw_only=True, eq=False)

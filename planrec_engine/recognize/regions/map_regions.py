@@ -13,7 +13,7 @@ from planrec_engine.geometry.groups import weighted_median
 from planrec_engine.geometry.vectors import norm, unit
 from planrec_engine.recognize.classes.model import FeatureArea
 from planrec_engine.recognize.lines.model import Linework, Stroke
-from planrec_engine.recognize.perception.evidence import Evidence
+from planrec_engine.recognize.perception.evidence import LIKELY, Evidence
 from planrec_engine.recognize.regions.boundaries import LONG, chosen_lines, cut_edges
 from planrec_engine.recognize.regions.drawn_evidence import (
     as_chosen,
@@ -39,7 +39,7 @@ from planrec_engine.recognize.text.model import Text
 PLANES = ("boundary", "minor", "building", "texture", "contour")  # that a large sheet must keep whole
 BRIDGE, TRACED, EDGE = 0.0, 1.0, 2.0  # what a line of the arrangement is; EDGE is where the drawing was cut
 CRUMB = 14.0  # square px of the network
-NECK, LONG_GAP = 3.0, 30.0  # px of the network
+NECK, LONG_GAP, BLUR = 3.0, 30.0, 1.6  # px of the network
 BESIDE = 5.0  # px of the network from an outline, at which its building is looked for
 LIGHTER = 0.65  # of the width of the lines between parcels; a lighter line parts none
 HEAVY_FROM = 3.0  # px; among thinner lines, blur and fading make more difference than the pen
@@ -80,7 +80,7 @@ def _minor(arrangement: Arrangement, width: NDArray, holds_number: NDArray, evid
     middle, way = arrangement.edges.mean(1), np.diff(arrangement.edges, axis=1)[:, 0]
     aside = unit(way)[:, ::-1] * (1, -1) * BESIDE / evidence.scale
     built = np.abs(evidence.at("building", middle + aside) - evidence.at("building", middle - aside))
-    minor = evidence.at("minor", middle) * (built > FIRM)
+    minor = evidence.at("minor", middle) * (built > LIKELY)
     is_traced = (arrangement.weight == TRACED) & (width > 0)
     between = is_traced & holds_number[arrangement.faces].all(1)
     if between.any() and (heavy := weighted_median(width[between], norm(way[between]))) > HEAVY_FROM:
@@ -126,10 +126,17 @@ def find_map_regions(
         return Partition()
     arrangement, strength, width = built
     sums = edge_sums(arrangement.edges, strength, arrangement.weight)
-    limits = replace(limits_for(pen, True), gap=LONG_GAP / evidence.scale, neck=NECK / evidence.scale)
+    limits = replace(
+        limits_for(pen, True),
+        gap=LONG_GAP / evidence.scale,
+        neck=NECK / evidence.scale,
+        blur=BLUR / evidence.scale,
+    )
     # Where a bridge crosses a stroke it cuts off a crumb, which must not decide what its neighbours join.
     parts = merge_faces(arrangement, sums, Limits(firm=-1, smallest=CRUMB / evidence.scale**2))
-    parts = merge_faces(arrangement, sums, replace(limits, firm=FIRM - DOUBT, narrowest=0, smallest=0), parts)
+    parts = merge_faces(
+        arrangement, sums, replace(limits, firm=FIRM - DOUBT, narrowest=0, smallest=0, blur=0), parts
+    )
     region = merge_faces(arrangement, sums, limits, parts)
 
     partition, read = Partition(), [text for text in texts if text.text and text.status != "rejected"]
@@ -163,5 +170,5 @@ def _buildings(
     scores = evidence.within("building", found) * np.isin(inside, merged_away)
     return [
         FeatureArea(geometry=found[k], class_="building", score=round(scores[k], 3))
-        for k in np.flatnonzero(scores > FIRM)
+        for k in np.flatnonzero(scores > LIKELY)
     ]

@@ -18,7 +18,7 @@ OPEN = 0.15  # the strength under which an edge is a gap
 GAP_COST = (
     0.9  # the share of its firmness that a border loses to an endless gap; `Limits.gap` costs half that
 )
-NUMBERED_APART, NUMBERED_TOGETHER = 0.3, 0.08  # firmness gained between two numbers, and lost beside one
+NUMBERED_APART, NUMBERED_TOGETHER = 0.28, 0.05  # firmness gained between two numbers, and lost beside one
 OPEN_PAPER = 1e15  # px²; stands for the infinite face
 NEVER = 1e9  # the cost of two regions that stay apart
 
@@ -34,6 +34,7 @@ class Limits:
     smallest: float = 0.0  # px²
     gap: float = 1.0  # px
     neck: float = 0.0  # px; two regions that touch along less merely share a corner
+    blur: float = 0.0  # px; a face that is few times as wide is hardly resolved, and needs a firmer border
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,15 +69,15 @@ def firmness(length: NDArray, strong: NDArray, gap: NDArray, long_gap: float) ->
 @numba.njit(cache=True, nogil=True, error_model="numpy")
 def _cost(a: NDArray, b: NDArray, border: NDArray, limits: NDArray) -> float:
     """Under the firm limit if the two are one; above 2 if one is too small to stand alone; else NEVER."""
-    firm, narrowest, smallest, gap, neck, is_cadastre = limits
+    firm, narrowest, smallest, gap, neck, blur, is_cadastre = limits
     cost = firmness(border[LENGTH], border[STRONG], border[GAP], gap)
     if a[NUMBERS] and b[NUMBERS]:
         cost += NUMBERED_APART
     elif is_cadastre:
         cost = cost * (1 - border[MINOR] / border[LENGTH]) - NUMBERED_TOGETHER * (a[NUMBERS] + b[NUMBERS] > 0)
-    is_small = (
-        min(a[AREA], b[AREA]) < smallest or 2 * min(a[AREA] / a[OUTLINE], b[AREA] / b[OUTLINE]) < narrowest
-    )
+    width = 2 * min(a[AREA] / a[OUTLINE], b[AREA] / b[OUTLINE])
+    cost -= blur / max(width, narrowest, blur, 1e-9)
+    is_small = min(a[AREA], b[AREA]) < smallest or width < narrowest
     if cost < firm and (is_small or border[LENGTH] > neck):
         return cost
     if is_small:
@@ -152,7 +153,16 @@ def merge_faces(
     if numbered is not None:
         faces[:, NUMBERS] = np.bincount(region[numbered], minlength=count)
     packed = np.array(
-        [limits.firm, limits.narrowest, limits.smallest, limits.gap, limits.neck, numbered is not None], float
+        [
+            limits.firm,
+            limits.narrowest,
+            limits.smallest,
+            limits.gap,
+            limits.neck,
+            limits.blur,
+            numbered is not None,
+        ],
+        float,
     )
     _merge(faces, sides, borders.sums, packed, into)
     while (into != into[into]).any():

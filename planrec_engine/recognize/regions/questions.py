@@ -13,7 +13,7 @@ from planrec_engine.geometry.groups import members
 from planrec_engine.recognize.regions.merging import GAP, LENGTH, MINOR, STRONG, Limits, borders_of, firmness
 from planrec_engine.recognize.text.model import Text
 
-DOUBT = 0.25  # a border whose firmness is this near the limit is a close call
+DOUBT = 0.2  # a border whose firmness is this near the limit is a close call
 MARK = 3.0  # stroke widths round the place that a question or a problem shows
 WORTHWHILE = 15.0  # times the smallest region; a border is not asked about if either side is smaller
 LEAST_ASKED, ASKED_SHARE = 12, 0.1  # questions on a sheet: so many, or that share of its regions

@@ -17,7 +17,9 @@ OVERLAP = 2  # px by which a block's ridges reach into the next
 # Lengths are in px of the network.
 SLOPE = 40.0  # The ground falls away from a boundary for this far, so a gap of up to twice that gets a ridge.
 SLOPE_LEVELS = 80  # of 255; the evidence has the rest
-DEPTH = 30  # levels; a shallower basin is noise
+# Levels are flooded on a log scale: in an open field a faint line is news, and in a thicket it is not.
+LOGARITHMIC = (255 * np.log1p(np.arange(256) / 60) / np.log1p(255 / 60)).round().astype(np.uint8)
+DEPTH = 45  # levels of that scale; a shallower basin is noise
 SURE = 110  # of 255, the evidence from which the ground falls away
 STRAIGHTENING = 0.85  # just over the steps of the pixel grid
 
@@ -36,7 +38,7 @@ def _ridges_in(plane: NDArray[np.uint8], core: tuple[tuple[int, int], ...], unit
     levels = cv2.addWeighted(
         cv2.GaussianBlur(chance, (0, 0), 0.55 * unit), 1 - SLOPE_LEVELS / 255, slope, 1, 0
     )
-    sides = divides(basins(levels, DEPTH)) + (x, y)
+    sides = divides(basins(cv2.LUT(levels, LOGARITHMIC), DEPTH)) + (x, y)
     middle = sides.mean(1)
     sides = sides[
         ((middle > (left - OVERLAP, top - OVERLAP)) & (middle < (right + OVERLAP, bottom + OVERLAP))).all(1)

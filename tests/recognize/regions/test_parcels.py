@@ -77,11 +77,11 @@ def test_a_boundary_that_was_not_traced_is_bridged():
 
 
 def test_a_faint_line_parts_two_numbers_and_nothing_else():
-    assert len(found_on([], faint=0.35).regions) == len(PLOTS) - 1
-    assert labels(found_on(numbers(), faint=0.35)) == [str(number) for number in range(101, 113)]
+    assert len(found_on([], faint=0.3).regions) == len(PLOTS) - 1
+    assert labels(found_on(numbers(), faint=0.3)) == [str(number) for number in range(101, 113)]
 
 
-@pytest.mark.parametrize(("faint", "options"), [(0.38, [None, "boundary"]), (0.58, ["boundary", None])])
+@pytest.mark.parametrize(("faint", "options"), [(0.33, [None, "boundary"]), (0.53, ["boundary", None])])
 def test_a_weak_boundary_is_a_question(faint, options):
     (asked,) = found_on([], faint=faint).ambiguities
     assert json.loads(asked.options) == options
