@@ -238,7 +238,7 @@ def _add_regions(found: Findings, scan: Scan, ink: Ink, options: Options, report
     )
     found.regions, found.feature_areas = partition.regions, partition.buildings
     found.problems += find_problems(partition, [t for t in found.text if t.status != "rejected"], pen)
-    asked_again = {text.geometry for text in partition.numbers}
+    asked_again = {feature.geometry for feature in (*partition.numbers, *partition.ambiguities)}
     found.ambiguities = [
         a for a in found.ambiguities if a.geometry not in asked_again
     ] + partition.ambiguities

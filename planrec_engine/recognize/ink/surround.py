@@ -13,8 +13,10 @@ from planrec_engine.scan.scan import Scan
 
 # Lengths are in px of the plane.
 BROAD = 21  # a wall or a frame that runs along the scan's edge is narrower
+SPARSE = 97  # every so many pixels tell the surround's colour
 RIM = 5  # the paper's own edge, with its shadow and its JPEG ringing, goes too
 SURE, LIKELY = 200, 90  # of 255
+UNLIKE_PAPER = 60  # grey levels in some channel; less is a shadow on the paper
 MOST = 0.85  # of the scan; what is dark all over is no surround
 
 
@@ -31,5 +33,8 @@ def without_surround(scan: Scan, evidence: Evidence, *, is_whole: bool) -> Scan 
     inside = cv2.resize(grown, scan.shape[::-1]) < 128
     valid, pixels = inside if scan.valid is None else inside & scan.valid, scan.pixels.copy()
     paper = sample(pixels)[sample(valid)]
-    pixels[~valid] = np.median(paper, 0) if len(paper) else 255
+    tone = np.median(paper, 0) if len(paper) else 255
+    if np.abs(np.median(pixels[~inside][::SPARSE], 0) - tone).max() < UNLIKE_PAPER:
+        return None
+    pixels[~valid] = tone
     return replace(scan, pixels=pixels, valid=valid)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -30,7 +31,7 @@ from planrec_engine.recognize.regions.find import (
 )
 from planrec_engine.recognize.regions.labels import label_regions
 from planrec_engine.recognize.regions.merging import Limits, edge_sums, merge_faces
-from planrec_engine.recognize.regions.numbers import find_numbering, settle_numbers
+from planrec_engine.recognize.regions.numbers import find_numbering, settle_numbers, stray_numbers
 from planrec_engine.recognize.regions.questions import DOUBT, border_questions, split_questions
 from planrec_engine.recognize.regions.ridges import find_ridges
 from planrec_engine.recognize.regions.snapping import snap_ridges
@@ -150,6 +151,10 @@ def find_map_regions(
         sums = edge_sums(arrangement.edges, strength, arrangement.weight, minor)
         plain, region = region, merge_faces(arrangement, sums, limits, parts, face[numbered])
         partition.buildings = _buildings(arrangement, plain, region, evidence)
+        unnumbered = list(compress(read, ~np.isin(region[face], region[np.r_[0, face[numbered]]])))
+        strays, asked = stray_numbers(unnumbered, partition.numbers, numbering)
+        read, numbering = partition.numbers + strays, replace(numbering, height=None)
+        partition.numbers, partition.ambiguities = read, partition.ambiguities + asked
     polygons = polygons_between(arrangement.edges, region[arrangement.faces])
     partition.regions = [Region(geometry=polygon) for polygon in polygons]
     label_regions(partition.regions, read, numbering)

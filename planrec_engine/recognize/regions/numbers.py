@@ -102,48 +102,88 @@ def find_numbering(texts: list[Text], region: NDArray[np.int64], areas: NDArray)
     return Numbering.of((texts[k].text for k in chosen), height)
 
 
-def settle_numbers(texts: list[Text], numbering: Numbering) -> list[Ambiguity]:
+def _value(reading: str | None) -> float:
+    return int(number[1]) if (number := parsed(reading)) else np.nan
+
+
+def _centres(texts: list[Text]) -> NDArray[np.float64]:
+    return shapely.get_coordinates(shapely.centroid(np.array([text.geometry for text in texts], object)))
+
+
+def _question(text: Text, readings: list[str], margin: float) -> Ambiguity:
+    options = json.dumps([*dict.fromkeys([text.text, *readings[:3], None])], ensure_ascii=False)
+    question = "Which number has this parcel?"
+    return Ambiguity(
+        geometry=text.geometry, kind="text", question=question, options=options, margin=round(margin, 3)
+    )
+
+
+class Sequence:
+    """How a sheet's parcels follow their neighbours' numbers. Some sheets number them at random."""
+
+    def __init__(self, numbers: list[Text]) -> None:
+        self.values, self.tree = np.array([_value(text.text) for text in numbers]), cKDTree(_centres(numbers))
+        self.spread = max(np.nanmax(self.values) - np.nanmin(self.values), 10 * STRIDE)
+        self.sure = Counter(text.text for text in numbers if text.score >= SURE)
+        follows = np.abs(self.around(numbers)[:, 1:] - self.values[:, None]) <= STRIDE
+        self.kept = min(float(follows.any(1).mean()), 1 - RARE / 3)  # the share of the numbers that follow
+
+    def around(self, texts: list[Text]) -> NDArray[np.float64]:
+        """The values of the numbers nearest to each text. A number is its own nearest."""
+        return self.values[self.tree.query(_centres(texts), min(NEIGHBOURS + 1, len(self.values)))[1]]
+
+    def chance(self, reading: str, others: NDArray) -> float:
+        follows = np.nan_to_num(np.exp(-np.abs(others - _value(reading)) / STRIDE)).mean() / (2 * STRIDE)
+        return self.kept * follows + (1 - self.kept) / self.spread
+
+
+def settle_numbers(numbers: list[Text], numbering: Numbering) -> list[Ambiguity]:
     """Give each number the likeliest of its own readings, by the pattern and by its neighbours' sequence.
 
     No reading is made up. Returns questions on those that stay doubtful.
     """
-    values = np.array([int(number[1]) if (number := parsed(text.text)) else np.nan for text in texts])
-    centres = shapely.get_coordinates(shapely.centroid([text.geometry for text in texts]))
-    near = values[cKDTree(centres).query(centres, min(NEIGHBOURS + 1, len(texts)))[1][:, 1:]]
-    # How far this sheet keeps to a sequence at all. Some number their parcels at random.
-    in_sequence = min((np.abs(near - values[:, None]) <= STRIDE).any(1).mean(), 0.97)
-    spread, sure = (
-        max(np.nanmax(values) - np.nanmin(values), 10 * STRIDE),
-        Counter(t.text for t in texts if t.score >= SURE),
-    )
-    asked = []
-    for text, others in zip(texts, near, strict=True):
+    sequence, asked = Sequence(numbers), []
+    for text, others in zip(numbers, sequence.around(numbers)[:, 1:], strict=True):
         chances = {}
         for reading, chance in text.alternatives or ((text.text or "", text.score),):
-            if (number := parsed(reading)) and (share := numbering.share(reading)):
-                follows = np.nan_to_num(np.exp(-np.abs(others - int(number[1])) / STRIDE)).mean() / (
-                    2 * STRIDE
-                )
-                is_taken = sure[reading] > (reading == text.text and text.score >= SURE)
-                chances[reading] = (
-                    chance * share * (in_sequence * follows + (1 - in_sequence) / spread) * TAKEN**is_taken
-                )
+            if share := numbering.share(reading):
+                is_taken = sequence.sure[reading] > (reading == text.text and text.score >= SURE)
+                chances[reading] = chance * share * sequence.chance(reading, others) * TAKEN**is_taken
         if not (total := sum(chances.values())):
             continue
         ranked = sorted(chances, key=lambda reading: -chances[reading])
         text.text, lead = ranked[0], chances[ranked[0]] / total
-        is_odd = (
-            in_sequence > SURE
-            and not (np.abs(others - int((parsed(text.text) or ("", "0"))[1])) < spread / 5).any()
+        is_astray = (
+            sequence.kept > SURE and not (np.abs(others - _value(text.text)) < sequence.spread / 5).any()
         )
-        if (margin := lead * (0.5 if is_odd or sure[text.text] > 1 else 1)) < SURE:
-            asked.append(
-                Ambiguity(
-                    geometry=text.geometry,
-                    kind="text",
-                    question="Which number has this parcel?",
-                    options=json.dumps([*ranked[:3], None], ensure_ascii=False),
-                    margin=round(max(0.0, 2 * margin - 1), 3),
-                )
-            )
+        is_odd = is_astray or sequence.sure[text.text] > 1 or numbering.share(text.text) < RARE / 3
+        if (margin := lead / (1 + is_odd)) < SURE:
+            asked.append(_question(text, ranked, max(0.0, 2 * margin - 1)))
     return asked
+
+
+def stray_numbers(
+    texts: list[Text], numbers: list[Text], numbering: Numbering
+) -> tuple[list[Text], list[Ambiguity]]:
+    """Of the `texts` in parcels that have no number, those that are one after all, and questions on others.
+
+    A number may be written small to fit, or have taken in a speck as a stop. It counts if its digits carry
+    on its neighbours' sequence. Any other text with a digit in it is asked about.
+    """
+    sequence, found, asked = Sequence(numbers), [], []
+    for text, others in zip(texts, sequence.around(texts) if texts else (), strict=True):
+        readings = [text.text or "", *(reading for reading, _ in text.alternatives)]
+        bare = [
+            word for word in (re.sub(r"\W", "", reading) for reading in readings) if numbering.share(word)
+        ]
+        following = [
+            word
+            for word in bare
+            if not sequence.sure[word] and (np.abs(others - _value(word)) <= STRIDE).any()
+        ]
+        if following and sequence.kept > SURE:
+            text.text = following[0]
+            found.append(text)
+        elif re.search(r"\d", readings[0]):
+            asked.append(_question(text, bare, 0.5))
+    return found, asked

@@ -121,3 +121,14 @@ def test_spot_heights_make_no_cadastre():
     partition = found_on([*heights, text("Farm", PLOTS[3].centroid.coords[0])])
     assert partition.numbers == []
     assert "Farm" in labels(partition)
+
+
+def test_a_number_that_is_small_or_specked_counts_if_it_follows_and_is_asked_about_if_not():
+    texts = numbers()
+    texts[1:4] = [
+        text(reading, PLOTS[k].centroid.coords[0], height)
+        for k, reading, height in [(1, "102", 6), (2, "1.03", 14), (3, "A-4+", 14)]
+    ]
+    partition = found_on(texts)
+    assert labels(partition) == ["", "101", "102", "103", *map(str, range(105, 113))]
+    assert [json.loads(asked.options) for asked in partition.ambiguities] == [["A-4+", None]]
