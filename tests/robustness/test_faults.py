@@ -44,7 +44,7 @@ STEPS = [
     ("judge", "pipeline.settle", {}),
     ("continuation", "pipeline.through_marks", {}),
     ("squaring", "lines.squaring.square_up", {"square": True}),
-    ("regions", "pipeline.label_regions", {}),
+    ("regions", "pipeline.label_regions", {"profile": "drawing"}),
     ("frame", "pipeline.find_frame", {"inside_frame": True}),
     ("questions", "pipeline.choose_questions", {}),
 ]

@@ -106,7 +106,7 @@ def share_near(lines, others, reach):
     return shapely.intersection(lines, others.buffer(reach)).length / lines.length
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", sorted({*seeds(6), 49}))  # 49: ends side by side, a cut line
 def test_turning_or_mirroring_the_scan_does_the_same_to_the_result(seed):
     """To within a pixel: thinning and tracing have a direction, which settles their ties."""
     pixels, options = drawing(seed, busy=False), {"profile": "drawing", "only": ("lines", "regions")}

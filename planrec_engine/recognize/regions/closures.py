@@ -18,6 +18,7 @@ SHARE_OF_LINE = 0.8  # of its own length; a short mark is no boundary that stops
 TRACE = 20  # darkness above the paper's beside it
 TRACED = 0.7  # the share of a gap that must hold a trace
 ASKEW = 0.2  # radians between a line and the gap that continues it
+CONVERGING = 0.7  # of a gap, that two lines must head into it together; at a right angle they do 1 or more
 PROBES = 12  # points at which a gap's ink is looked up
 
 
@@ -41,6 +42,8 @@ def _end_to_end(ends: LooseEnds, reach: NDArray[np.float64], pen: float) -> tupl
     size, ahead, aside = gaps.size, gaps.ahead.min(0), gaps.aside.max(0)
     in_line = (ahead > 0) & (aside < pen + ASKEW * size)
     corner = (ahead > -0.5 * pen) & (size < np.minimum(reach[gaps.a], reach[gaps.b]))
+    # Ends that lie side by side make no corner.
+    corner &= (gaps.ahead.sum(0) > CONVERGING * size) | (size <= TOUCHING * pen + 1)
     partner = gaps.match((size > 0) & (in_line | corner), size + 2 * aside)
     first = np.flatnonzero(partner > np.arange(len(ends)))
     return first, partner[first]

@@ -19,6 +19,7 @@ import numpy as np
 
 import planrec_engine
 from planrec_engine.common.atomic_files import replacing
+from planrec_engine.common.bundled import resource
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.runtime.digests import hashed, portable
 from planrec_engine.runtime.tiles.task import Outcome, Task
@@ -44,7 +45,7 @@ class Checkpoints:
     def __init__(self) -> None:
         self.resumed = 0  # tiles that were found
         self._folder, self._used = cache_folder(), set[Path]()
-        sources = Path(planrec_engine.__file__).parent.rglob("*.py")
+        sources = [*Path(planrec_engine.__file__).parent.rglob("*.py"), *resource("models").glob("*")]
         self._engine = [planrec_engine.__version__, max(path.stat().st_mtime_ns for path in sources)]
         with suppress(OSError):
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -39,7 +39,10 @@ def _edge(
         elif value < floor:
             floor, bottom = value, i
     if floor > 0.9 * peak:
-        return reach
+        # Ink that runs off the scan ends there.
+        rows, columns = darkness.shape
+        sideways = (columns - x if dx > 0 else x) / max(abs(dx), 1e-9)
+        return min(reach, sideways, (rows - y if dy > 0 else y) / max(abs(dy), 1e-9))
     level = (peak + floor) / 2
     while bottom > top and profile[bottom - 1] < level:
         bottom -= 1
