@@ -39,6 +39,8 @@ def recognize(
     checked, report = make_options(options), Report()
     if output:
         check_target(Path(output), ".gpkg", overwrite=overwrite)
+    if checked.save_series:
+        check_target(Path(checked.save_series), ".series", overwrite=overwrite)
     with ExitStack() as until_written:
         _, package = recognize_scan(
             Path(path), checked, report, Path(output) if output else None, until_written
@@ -110,11 +112,14 @@ def export(
     underlay: AnyPath | None = None,
     mark_questions: bool = False,
     dxf_unit: str = "auto",
+    dxf_layer: Iterable[str] = (),
+    dxf_template: AnyPath | None = None,
 ) -> None:
     """Write a GeoPackage, with its edits, as .dxf, .svg, .geojson, .shp or a .zip of Shapefiles.
 
     `underlay` names the scan to show behind a DXF or an SVG.
     `dxf_unit` is "m", "mm", "ft", "us-ft" or another of those that `--dxf-unit` takes.
+    `dxf_layer` holds choices such as "building=A-BLDG,red,dashed". `layers` may name classes and inks too.
     """
     from planrec_engine.export.dxf.options import DxfOptions
     from planrec_engine.runtime.job import export_to_file
@@ -131,6 +136,8 @@ def export(
             local_origin=local_origin,
             underlay=bool(underlay),
             mark_questions=mark_questions,
+            layers=(dxf_layer,) if isinstance(dxf_layer, str) else tuple(dxf_layer),
+            template=str(dxf_template) if dxf_template else None,
         ),
         scan_path=Path(underlay) if underlay else None,
         layers=layers,

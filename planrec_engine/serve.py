@@ -32,9 +32,10 @@ REQUESTS = {
     "match": "symbols",
     "add_example": "symbols",
     **dict.fromkeys(("questions", "answer", "undo", "thumbnails", "labels", "keep"), "review"),
-    **dict.fromkeys(("feature", "correct", "add_symbol", "close_gap", "follow", "area"), "review"),
+    **dict.fromkeys(("feature", "correct", "add_symbol", "close_gap", "mend", "follow", "area"), "review"),
     **dict.fromkeys(("strings", "string_crops", "correct_strings", "undo_strings", "missing_words"), "text"),
     **dict.fromkeys(("margins", "georeference"), "margins"),
+    **dict.fromkeys(("classes", "save_series", "export_layers"), "classes"),
     "warm": "warm_up",
     "wake": "warm_up",
 }

@@ -26,7 +26,7 @@ WORK = "Where to work"
 
 
 @with_flags("dxf_options", dxf_flags)
-@with_flags("options", recognition_flags)
+@with_flags("options", recognition_flags, without=("save_series",))
 def batch(
     sources: Annotated[
         list[str],

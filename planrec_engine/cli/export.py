@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from planrec_engine.cli.flags import OUTPUT, SWITCH, Quiet, dxf_flags, flag, with_flags
+from planrec_engine.cli.flags import OUTPUT, SWITCH, DxfLayers, Quiet, dxf_flags, flag, with_flags
 from planrec_engine.cli.terminal import reporting, show_summary
 from planrec_engine.common.loading import prepare_process
 from planrec_engine.export.dxf.options import DxfOptions
@@ -22,10 +22,16 @@ def export(
     ],
     *,
     layers: Annotated[
-        str | None, flag(OUTPUT, "LAYER,...", "Only these. By default, all but ambiguities and problems.")
+        str | None,
+        flag(
+            OUTPUT,
+            "LAYER,...",
+            "Only these layers, classes or inks. By default, all but ambiguities and problems.",
+        ),
     ] = None,
     underlay: Annotated[Path | None, flag(OUTPUT, "SCAN", "Show this scan behind a DXF or an SVG.")] = None,
     overwrite: Annotated[bool, flag(OUTPUT, SWITCH, "Replace files.", "--overwrite")] = False,
+    dxf_layer: DxfLayers = None,
     quiet: Quiet = False,
     dxf_options: DxfOptions,
 ) -> None:
@@ -38,7 +44,7 @@ def export(
             output,
             report,
             overwrite=overwrite,
-            dxf_options=replace(dxf_options, underlay=bool(underlay)),
+            dxf_options=replace(dxf_options, underlay=bool(underlay), layers=tuple(dxf_layer or ())),
             scan_path=underlay,
             layers=layers,
         )

@@ -23,6 +23,12 @@ def flag(panel: str, metavar: str, text: str, *names: str) -> Any:
 
 
 Quiet = Annotated[bool, flag(OUTPUT, SWITCH, "Show only warnings and errors.", "--quiet", "-q")]
+DxfLayers = Annotated[
+    list[str] | None,
+    flag(
+        DXF, "LAYER=NAME", "A CAD layer's name, colour and linetype: building=A-BLDG,red,dashed. Repeatable."
+    ),
+]
 
 
 def with_flags(
@@ -56,6 +62,9 @@ def dxf_flags(
         bool, flag(DXF, SWITCH, "Mark open questions on a layer.", "--mark-questions")
     ] = False,
     underlay: Annotated[bool, flag(DXF, SWITCH, "Show the scan behind the drawing.", "--underlay")] = False,
+    dxf_template: Annotated[
+        str | None, flag(DXF, "F.dxf", "A drawing whose layers give their colours and linetypes.")
+    ] = None,
 ) -> DxfOptions:
     return DxfOptions(
         version=dxf_version.upper(),
@@ -63,6 +72,7 @@ def dxf_flags(
         local_origin=local_origin,
         mark_questions=mark_questions,
         underlay=underlay,
+        template=dxf_template,
     )
 
 
@@ -74,6 +84,14 @@ def recognition_flags(
         list[str] | None, flag(FIND, "DIR", "A symbol library: a folder or a built-in name. Repeatable.")
     ] = None,
     method: Annotated[str | None, flag(FIND, "NAME", f"The symbol matcher: {', '.join(METHODS)}.")] = None,
+    examples: Annotated[
+        str | None, flag(FIND, "FILE", "A vector file with a field `class`. More of each class are found.")
+    ] = None,
+    series: Annotated[
+        str | None, flag(FIND, "F.series", "The classes, libraries and options that another sheet taught.")
+    ] = None,
+    save_series: Annotated[str | None, flag(OUTPUT, "F.series", "Keep those of this run.")] = None,
+    dxf_layer: DxfLayers = None,
     ink: Annotated[
         list[str] | None,
         flag(FIND, "INK=NAME", "Name, merge or drop an ink: brown=contours, blue=off. Repeatable."),

@@ -55,3 +55,22 @@ class Problem(Feature):
     """A fault in a map's topology, or a place where a step of the run failed."""
 
     kind: str  # dangle, sliver, no label, two labels, or "failed: " and the step
+
+
+@dataclass(kw_only=True, eq=False)
+class FeatureArea(Feature):
+    """An area of a named class, such as a building."""
+
+    class_: str  # stored as `class`
+    label: str | None = None
+    score: float
+
+
+@dataclass(kw_only=True, eq=False)
+class FeatureLine(Feature):
+    """The centre line of something of a named class, such as a road, from junction to junction."""
+
+    class_: str
+    label: str | None = None
+    width: Length
+    score: float

@@ -36,6 +36,11 @@ class Options:
     symbols: tuple[str, ...] = ()  # library folders, or the names of built-in libraries
     method: str = "auto"  # the symbol matcher
 
+    examples: str | None = None  # a vector file whose field `class` names what each feature is an example of
+    series: str | None = None  # a file of classes, libraries and options, which `save_series` wrote
+    save_series: str | None = None
+    dxf_layer: tuple[str, ...] = ()  # such as "building=A-BLDG,red,dashed"; for every DXF of the result
+
     square: bool = False  # make near-right angles right
 
     questions: int | None = None  # how many to ask; by default every close call

@@ -10,13 +10,16 @@ from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.features import Ambiguity
 from planrec_engine.document.store import Document, Row, number, shape
 
-KINDS = ("symbol", "opening", "texture", "text", "gap")
+KINDS = ("symbol", "opening", "texture", "text", "gap", "area")
+MENDINGS = ("merge", "split", "stretch")  # never asked; the place is a drawn line, and the reading its layer
 # For each kind of question, its layer and the column that holds the reading.
 SUBJECTS = {
     "symbol": ("symbols", "label"),
     "opening": ("openings", "kind"),
     "text": ("text", "text"),
     "line": ("lines", "kind"),
+    "centre line": ("feature_lines", "class"),
+    "area": ("feature_areas", "class"),
     "wall": ("walls", "style"),
     "texture": ("textures", "kind"),
     "fill": ("fills", "color"),
@@ -74,7 +77,7 @@ def question_of(row: Row) -> Question | None:
         return None
     if found.kind == "gap" and not (corners and corners[0] > 1):
         return None
-    return found if found.kind in (*SUBJECTS, *KINDS) else None
+    return found if found.kind in (*SUBJECTS, *KINDS, *MENDINGS) else None
 
 
 def columns_of(asked: Question | Ambiguity) -> Row:

@@ -18,7 +18,11 @@ from planrec_engine.recognize.findings import Findings
 from planrec_engine.scan.crs import in_degrees
 from planrec_engine.scan.scan import Scan
 
-GEOMETRY_TYPES = {"lines": "LineString", "symbols": "Point"}  # every other layer holds polygons
+GEOMETRY_TYPES = {
+    "lines": "LineString",
+    "feature_lines": "LineString",
+    "symbols": "Point",
+}  # every other layer holds polygons
 CENTRE = "centre"  # the one Shape that is stored as two numbers, cx and cy
 CRUMB = 1e-4  # of a mended polygon; a smaller part is what rounding pinched off
 DTYPES = {float: np.float64, int: np.int64, bool: np.bool_}

@@ -22,7 +22,8 @@ WGS84 = "OGC:CRS84"
 
 def write_geojson(package: Package, target: Path, names: Collection[str], report: Report) -> None:
     """Write the layers `names` to one file: in WGS 84 if the result has a CRS, and else as they are."""
-    layers = plain_layers(package, names)
+    titled = plain_layers(package, names)
+    layers = list(titled.values())
     if package.crs and not CRS(package.crs).is_engineering:
         move, _ = reprojection(package.source, package.crs, WGS84)
         middle = move(package.source.corners.mean(axis=0, keepdims=True))[0, 0]
@@ -45,15 +46,17 @@ def write_geojson(package: Package, target: Path, names: Collection[str], report
         )
     with replacing(target) as draft, open(draft, "w", encoding="utf-8") as file:
         file.write('{"type": "FeatureCollection", "features": [\n')
-        file.write(",\n".join(feature for layer in layers for feature in _features(layer)))
+        file.write(
+            ",\n".join(feature for pair in zip(titled, layers, strict=True) for feature in _features(*pair))
+        )
         file.write("\n]}\n")
 
 
-def _features(layer: Layer) -> list[str]:
+def _features(title: str, layer: Layer) -> list[str]:
     features = []
     for row, geometry in zip(layer.rows(), shapely.to_geojson(layer.geometry), strict=True):
         # GDAL takes a property called fid for a key, which these are only within their layer.
-        values = {"layer": layer.name, "layer_fid": row["fid"]}
+        values = {"layer": title, "layer_fid": row["fid"]}
         values |= {name: row[name] for name in layer.columns if name not in values}
         properties = json.dumps(values, ensure_ascii=False, default=str)
         features.append(f'{{"type": "Feature", "properties": {properties}, "geometry": {geometry}}}')

@@ -86,6 +86,7 @@ def _marks(layers: dict[str, Layer]) -> Iterator[Mark]:
     is_round = (kind == "arc") | (kind == "circle")
     yield Mark("parts of other things", lines.geometry[~free], (165, 150, 135))
     yield Mark("walls", layers["walls"].geometry, (60, 60, 70), 0.8)
+    yield Mark("classified lines", layers["feature_lines"].geometry, (230, 85, 13))
     yield Mark("segments", lines.geometry[free & ~broken & (kind == "segment")], (20, 70, 190))
     yield Mark("arcs and circles", lines.geometry[free & ~broken & is_round], (215, 30, 40))
     yield Mark("free curves", lines.geometry[free & ~broken & (kind == "polyline")], (0, 145, 150))

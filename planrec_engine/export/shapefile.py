@@ -30,12 +30,13 @@ def write_shapefiles(package: Package, target: Path, names: Collection[str], rep
 
     Returns the files to open. An empty layer gets none, unless it is the only one.
     """
-    paths, layers = shapefile_paths(target, names), plain_layers(package, names)
-    layers = [layer for layer in layers if len(layer)] or layers[:1]
+    layers = plain_layers(package, names)
+    paths, titles = shapefile_paths(target, layers), [title for title in layers if len(layers[title])]
+    titles = titles or list(layers)[:1]
 
     def fill(folder: Path) -> None:
-        for layer in layers:
-            _write(_fitted(layer, report), package.crs, folder / paths[layer.name].name, target)
+        for title in titles:
+            _write(_fitted(layers[title], report), package.crs, folder / paths[title].name, target)
 
     if target.suffix.lower() == ".zip":
         with replacing(target) as draft:
@@ -47,7 +48,7 @@ def write_shapefiles(package: Package, target: Path, names: Collection[str], rep
         return [target]
     with replacing_all([path.with_suffix(part) for path in paths.values() for part in PARTS]) as folder:
         fill(folder)
-    return [paths[layer.name] for layer in layers]
+    return [paths[title] for title in titles]
 
 
 def _write(layer: Layer, crs: str | None, path: Path, target: Path) -> None:

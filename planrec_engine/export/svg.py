@@ -41,6 +41,7 @@ LOOKS = {
     "voronoi": ('stroke="#f0be6e"', ()),
     "fills": ("", ()),
     "lines": ('stroke-linecap="round" stroke-linejoin="round"', ()),
+    "feature_lines": ('stroke="#e6550d" stroke-width="3"', ("class", "label")),
     "walls": ('fill="#3c3c46" fill-opacity="0.85"', ()),
     "openings": ('fill="#f06e14" fill-opacity="0.7"', ("kind",)),
     "symbols": ('fill="#7832c8" fill-opacity="0.12" stroke="#7832c8"', ("label",)),
@@ -101,6 +102,12 @@ def _elements(view: Shown, name: str, *, with_text: bool) -> Iterator[str]:
     layer = view.layers[name]
     if name == "lines":
         yield from _lines(layer.where(~represented(view, ["text"] if with_text else [])))
+    elif name == "feature_lines":
+        for row in layer.rows():
+            parts = shapely.get_parts(row["geometry"])
+            path = "".join(f"M{_numbers(shapely.get_coordinates(part))}" for part in parts if part.length)
+            title = _literal(" ".join(str(row[field]) for field in LOOKS[name][1] if row[field]))
+            yield f'<path id="{name}-{row["fid"]}" d="{path}"><title>{title}</title></path>\n'
     elif name == "text":
         yield from (_text(row) for row in layer.rows() if (row["text"] or "").strip())
     else:

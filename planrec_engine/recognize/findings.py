@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from planrec_engine.common.features import Ambiguity, Problem
-from planrec_engine.recognize.classes.model import FeatureArea
+from planrec_engine.common.features import Ambiguity, FeatureArea, FeatureLine, Problem
 from planrec_engine.recognize.floorplan.model import Opening, Room, Wall
 from planrec_engine.recognize.lines.model import Fill, Stroke
 from planrec_engine.recognize.regions.find import Region
@@ -17,10 +16,12 @@ class Findings:
     """Each list is the layer of that name."""
 
     profile: str
+    parts: tuple = ()  # on a cadastre, the polygons into which buildings cut the regions
     lines: list[Stroke] = field(default_factory=list)
     fills: list[Fill] = field(default_factory=list)
     regions: list[Region] = field(default_factory=list)
     feature_areas: list[FeatureArea] = field(default_factory=list)
+    feature_lines: list[FeatureLine] = field(default_factory=list)
     text: list[Text] = field(default_factory=list)
     textures: list[Texture] = field(default_factory=list)
     voronoi: list[TexelCell] = field(default_factory=list)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -12,6 +13,8 @@ from planrec_engine.common.cores import meanwhile
 from planrec_engine.common.features import Problem
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
+from planrec_engine.recognize.classes.examples import examples_for
+from planrec_engine.recognize.classes.model import Classes
 from planrec_engine.recognize.findings import Findings
 from planrec_engine.recognize.ink.measures import Measured
 from planrec_engine.recognize.ink.not_a_drawing import is_dark, is_noise, is_photograph
@@ -199,6 +202,9 @@ def complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: Re
             report.stage("Closing regions", 0.88)
             with contained("regions", "regions or their labels are missing"):
                 _add_regions(found, scan, ink, options, report)
+        if options.examples or options.series or options.save_series:
+            with contained("classes", "the classes are missing"):
+                _add_classes(found, scan, ink, options, report)
         if options.inside_frame:
             with contained("frame", "the collar was kept"):
                 if frame := find_frame(found.lines, ruled_lines(found.lines, pen), extent(scan)):
@@ -222,6 +228,29 @@ def _continue_lines(found: Findings, pen: float) -> None:
     through_marks(found.lines, centres, np.array([max(s.width, s.height) / 2 for s in found.symbols]), pen)
 
 
+def _add_classes(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> None:
+    from planrec_engine.recognize.classes.find import Sheet, find_classes, learn_classes
+    from planrec_engine.recognize.series import read_classes, write_series
+
+    sheet, examples = (
+        Sheet(scan, ink, found.text, found.regions, found.parts),
+        examples_for(scan, options, report),
+    )
+    classes = read_classes(Path(options.series)) if options.series else Classes()
+    if examples:
+        classes = classes.followed_by(learn_classes(sheet, examples, report))
+    if "regions" not in options.only and (classes.areas or examples and examples.names(0, 2)):
+        report.warn("Areas are chosen among the regions, so none were found. Add them to --only.")
+    if classes.names:
+        report.stage("Finding the classes", 0.92)
+        classified = find_classes(sheet, classes, examples)
+        found.feature_areas, found.feature_lines = classified.areas, classified.lines
+        found.ambiguities += classified.ambiguities
+    if options.save_series:
+        write_series(Path(options.save_series), classes, options)
+        report.note(f"Saved the series {options.save_series}.")
+
+
 def _add_regions(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> None:
     pen = ink.stroke_width
     names = list(dict.fromkeys(colour.name for colour in ink.colours if colour.used))
@@ -237,6 +266,7 @@ def _add_regions(found: Findings, scan: Scan, ink: Ink, options: Options, report
         linework, found.text, ink.evidence, pen, extent(scan), options.boundary_ink, textured
     )
     found.regions, found.feature_areas = partition.regions, partition.buildings
+    found.parts = partition.parts
     found.problems += find_problems(partition, [t for t in found.text if t.status != "rejected"], pen)
     asked_again = {feature.geometry for feature in (*partition.numbers, *partition.ambiguities)}
     found.ambiguities = [

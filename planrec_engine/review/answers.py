@@ -17,6 +17,7 @@ from planrec_engine.document.questions import SUBJECTS, Question, open_questions
 from planrec_engine.document.store import Document, Row, geometries, number, overlap
 from planrec_engine.recognize.judge import SHORT, box_of, same_ink
 from planrec_engine.review.consequences import openings
+from planrec_engine.review.consequences.mending import MENDS
 from planrec_engine.review.consequences.regions import (
     bounding,
     label_of,
@@ -62,6 +63,10 @@ def apply(document: Document, question: Question, reading: str | None) -> Answer
         openings.answer_opening(document, question, reading)
     elif question.kind == "gap":
         _answer_gap(document, question, reading)
+    elif question.kind in MENDS:
+        mend, layers = MENDS[question.kind]
+        if reading is not None and reading in layers:
+            mend(document, reading, question.geometry)
     elif row := _subject(document, question):
         if question.kind in ("text", "texture"):
             _claimant(document, question, row, reading)
@@ -77,13 +82,13 @@ def apply(document: Document, question: Question, reading: str | None) -> Answer
 
 def lacks_subject(document: Document, question: Question) -> bool:
     """Whether the feature that a question is about is not there. Some kinds of answer make their own."""
-    return question.kind not in ("symbol", "opening", "gap") and _subject(document, question) is None
+    return question.kind not in ("symbol", "opening", "gap", *MENDS) and _subject(document, question) is None
 
 
 def _subject(document: Document, question: Question) -> Row | None:
     place = question.geometry
     rows = document.rows(SUBJECTS[question.kind][0], place, SLACK * document.pixel)
-    if question.kind == "line":
+    if question.kind in ("line", "centre line"):
         fits = 1 - shapely.hausdorff_distance(geometries(rows), place) / (2 * SLACK * document.pixel)
     else:
         fits = np.array([overlap(row["geometry"], place) for row in rows])

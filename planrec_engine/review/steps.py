@@ -12,13 +12,18 @@ from planrec_engine.document.journal import Answer
 from planrec_engine.document.questions import KINDS, SUBJECTS, Question, open_question, open_questions
 from planrec_engine.document.store import Document, geometries
 from planrec_engine.review import answers, teaching
-from planrec_engine.review.consequences import symbols
+from planrec_engine.review.consequences import mending, symbols
 from planrec_engine.review.consequences.place_symbol import place_symbol
 from planrec_engine.review.consequences.problems import refresh_problems
 from planrec_engine.review.consequences.regions import bounding
 
 SMALLEST_BOX = 3.0  # px each way
 END_PULL = 2.0  # a line's end attracts a click from this many times as far as its side does
+UNMENDED = {
+    "merge": "That crosses no two neighbours. Draw from inside one area to inside the next.",
+    "split": "That parts no area. Draw right across one, from outside to outside.",
+    "stretch": "No line runs through both points. Click the two ends of the stretch, on one line.",
+}
 
 
 def queue(document: Document, kind: str | None = None) -> list[Question]:
@@ -106,6 +111,20 @@ def add_symbol(document: Document, box: shapely.Polygon, label: str) -> list[Ans
         raise PlanrecError("The box holds too little of the scan. Draw it round the whole symbol.")
     question = Question(kind="symbol", geometry=document.to_map(area), options=(None,))
     return correct(document, question, label)
+
+
+def mend(
+    document: Document, kind: str, drawn: shapely.LineString, reach: float, layers: Sequence[str]
+) -> list[Answer]:
+    """Merge, split or reject a stretch by a `drawn` line, on the topmost of `layers` on which that works."""
+    with document.transaction():
+        for layer in (layer for layer in mending.MENDS[kind][1] if layer in layers):
+            place = mending.stretch_between(document, layer, drawn, reach) if kind == "stretch" else drawn
+            if place.length:
+                given = answers.apply(document, Question(kind=kind, geometry=place, options=(None,)), layer)
+                if document.changes:
+                    return finish(document, [given])
+    raise PlanrecError(UNMENDED[kind])
 
 
 def close_gap(document: Document, span: shapely.LineString, reach: float) -> list[Answer]:

@@ -14,11 +14,12 @@ from planrec_engine.document.source import digest_of
 def portable(options: Options) -> list[Any]:
     """The options that were set, and the digests of the files that they name in place of those paths."""
     named = [*options.symbols, *options.learned, options.gcps, options.ocr_model]
-    named += [options.word_list] if options.word_list else []
+    named += filter(None, [options.word_list, options.examples, options.series])
     contents = [_contents(Path(name)) if name and os.path.exists(name) else name for name in named]
     plain = replace(
         options, symbols=(), learned=(), gcps=None, ocr_model=None, word_list=None, save_rasters=None
     )
+    plain = replace(plain, examples=None, series=None, save_series=None)
     chosen = {name: value for name, value in asdict(plain).items() if value != getattr(type(plain), name)}
     return [chosen, contents]
 

@@ -57,6 +57,9 @@ def recognize_to_files(
     """
     output, dxf, svg, preview = (Path(path) if path else None for path in (output, dxf, svg, preview))
     targets = [(output, ".gpkg"), (dxf, ".dxf"), (svg, ".svg"), (preview, ".png")]
+    if options.save_series:
+        is_same = options.series and os.path.realpath(options.series) == os.path.realpath(options.save_series)
+        check_target(Path(options.save_series), ".series", overwrite=overwrite or bool(is_same))
     if dxf and dxf_options.underlay:
         targets.append((underlay_path(dxf), ".png"))
     _check_targets(Path(scan_path), targets, overwrite)
@@ -76,7 +79,7 @@ def recognize_to_files(
         from planrec_engine.export.svg import write_svg
 
         report.stage("Writing the SVG", 0.97)
-        write_svg(package, svg, _chosen_layers(None), scan)
+        write_svg(package, svg, _chosen(package, None)[1], scan)
     if preview:
         from planrec_engine.export.preview import write_preview
 
@@ -127,6 +130,10 @@ def recognize_scan(
     from planrec_engine.document.source import Source
     from planrec_engine.recognize import pipeline
 
+    if options.examples:  # before any work is spent
+        from planrec_engine.recognize.classes.examples import examples_for
+
+        examples_for(scan, options, Report())
     run = partial(pipeline.run, measured=measured)
     if measured is None:
         from planrec_engine.runtime.tiles.checkpoints import Checkpoints
@@ -169,8 +176,8 @@ def export_to_file(
     from planrec_engine.export.shared.visible import not_rejected
 
     geopackage, output = Path(geopackage), Path(output)
-    suffix, names = output.suffix.lower(), _chosen_layers(layers)
-    _check_targets(Path(scan_path or geopackage), _export_targets(output, names, dxf_options), overwrite)
+    if (suffix := output.suffix.lower()) not in EXPORTS:
+        raise PlanrecError(f"{output} has no ending that planrec exports. Use one of {', '.join(EXPORTS)}.")
     if suffix == ".dxf" and dxf_options.underlay and scan_path is None:
         raise PlanrecError("An underlay needs the scan. Name it, as in --underlay SCAN.")
     if suffix != ".dxf" and replace(dxf_options, underlay=False) != DEFAULT_DXF:
@@ -179,7 +186,9 @@ def export_to_file(
         report.warn("Only a DXF or an SVG can show the scan, so it was left out.")
 
     report.stage("Reading the GeoPackage", 0.0)
-    package = read_geopackage(geopackage)
+    package, names = _chosen(read_geopackage(geopackage), layers)
+    targets = _export_targets(output, package, names, dxf_options)
+    _check_targets(Path(scan_path or geopackage), targets, overwrite)
     report.stage(f"Writing the {EXPORTS[suffix]}", 0.3)
     files = _export(package, output, names, dxf_options, scan_path, report)
     counts = {name: len(not_rejected(package.layers[name])) for name in names}
@@ -188,26 +197,34 @@ def export_to_file(
     )
 
 
-def _chosen_layers(layers: str | Iterable[str] | None) -> list[str]:
-    from planrec_engine.document.schema import schema
+def _chosen(package: "Package", layers: str | Iterable[str] | None) -> tuple["Package", list[str]]:
+    """The package with only the chosen classes and inks, and the names of the layers to write."""
+    from planrec_engine.export.shared.own_layers import narrowed, own_layers
 
-    asked = layers.replace(",", " ").lower().split() if isinstance(layers, str) else list(layers or ())
+    asked = [
+        name.lower()
+        for name in (layers.replace(",", " ").split() if isinstance(layers, str) else layers or ())
+    ]
+    own = {title.lower(): each for title, each in own_layers(package).items()}
     for name in asked:
-        choose(name, schema(), "layer")
-    return [name for name in schema() if (name in asked if asked else name not in FOR_REVIEW)]
+        choose(name, [*package.layers, *own], "layer")
+    chosen = [own[name] for name in asked if name in own]
+    wanted = {*asked, *(each.layer for each in chosen)} or set(package.layers) - set(FOR_REVIEW)
+    return narrowed(package, asked, chosen) if asked else package, [
+        name for name in package.layers if name in wanted
+    ]
 
 
-def _export_targets(output: Path, names: list[str], dxf_options: DxfOptions) -> Targets:
+def _export_targets(output: Path, package: "Package", names: list[str], dxf_options: DxfOptions) -> Targets:
     suffix = output.suffix.lower()
-    if suffix not in EXPORTS:
-        raise PlanrecError(f"{output} has no ending that planrec exports. Use one of {', '.join(EXPORTS)}.")
     if suffix == ".shp":
         from planrec_engine.export.shapefile import PARTS, shapefile_paths
+        from planrec_engine.export.shared.plain_tables import plain_layers
 
         # Every part counts: SCAN.prj may be what places the scan.
         return [
             (path.with_suffix(part), part)
-            for path in shapefile_paths(output, names).values()
+            for path in shapefile_paths(output, plain_layers(package, names)).values()
             for part in PARTS
         ]
     if suffix == ".dxf" and dxf_options.underlay:

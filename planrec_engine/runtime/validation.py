@@ -6,15 +6,19 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
 
+from planrec_engine.common.cad_layers import parse_cad_layer
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.options import PROFILES, STAGES, Options
 from planrec_engine.recognize.symbols import METHODS
 from planrec_engine.scan.scale import scale_denominator
 
 POSITIVE = ("page", "dpi", "pixel_size", "text_height")
-FILES = ("gcps", "ocr_model", "word_list")
+ADDED_TO = ("symbols", "learned", "dxf_layer")
+SCALES = ("scale", "pixel_size")
+FILES = ("gcps", "ocr_model", "word_list", "examples", "series")
 
 
 def make_options(values: Mapping[str, Any]) -> Options:
@@ -25,9 +29,25 @@ def make_options(values: Mapping[str, Any]) -> Options:
         choose(name, [option.name for option in fields(Options)], "option")
         if value is not None and not (isinstance(value, str) and not value.strip()):
             typed[name] = _convert(name, value, types[name])
-    options = Options(**typed)
+    options = Options(**_with_series(typed, types))
     _check(options)
     return options
+
+
+def _with_series(typed: dict[str, Any], types: dict[str, Any]) -> dict[str, Any]:
+    """A series gives the options that were left at their defaults, and adds to the lists."""
+    if not os.path.isfile(typed.get("series", "")):
+        return typed
+    from planrec_engine.recognize.series import read_options
+
+    given = {name: value for name, value in typed.items() if value != getattr(Options, name)}
+    for name, value in read_options(Path(typed["series"])).items():
+        value = _convert(name, value, types[name])
+        if name in ADDED_TO:
+            given[name] = tuple(dict.fromkeys([*value, *given.get(name, ())]))
+        elif name not in SCALES or not given.keys() & set(SCALES):
+            given.setdefault(name, value)
+    return given
 
 
 def _flag(name: str) -> str:
@@ -92,6 +112,8 @@ def _check(options: Options) -> None:
 
         for choice in options.ink:
             parse_choice(choice)
+    for choice in options.dxf_layer:
+        parse_cad_layer(choice)
     if options.scale:
         scale_denominator(options.scale)
         if options.pixel_size:

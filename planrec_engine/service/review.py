@@ -143,13 +143,47 @@ def keep(report: Report, source: str, folder: str) -> dict[str, Any]:
         return {"lessons": teaching.keep(document, Path(folder), report)}
 
 
-def follow(report: Report, source: str, start: str | None, end: str, reach: float) -> dict[str, Any]:
-    """The way from a point on a line to a click. Without a start, only the click's place on a line."""
+def mend(
+    report: Report,
+    source: str,
+    kind: str | None,
+    skipped: list[int],
+    how: str,
+    drawn: str,
+    reach: float,
+    layers: list[str],
+) -> dict[str, Any]:
     with opened(Path(source)) as document:
-        stop = tracing.snap(document, shapely.from_wkt(end), reach)
-        return {"way": (tracing.follow(document, shapely.from_wkt(start), stop) if start else stop).wkt}
+        return _outcome(
+            document, steps.mend(document, how, shapely.from_wkt(drawn), reach, layers), kind, skipped
+        )
 
 
-def area(report: Report, source: str, point: str) -> dict[str, Any]:
+def follow(
+    report: Report,
+    source: str,
+    start: str | None,
+    end: str,
+    reach: float,
+    along: list | None = None,
+    layers: Sequence[str] = (),
+) -> dict[str, Any]:
+    """The way from a point on a line to a click.
+
+    Without a start, only the click's place on a line, and the class or ink `along` which to go on. `layers`
+    are those on show.
+    """
     with opened(Path(source)) as document:
-        return {"area": tracing.area_at(document, shapely.from_wkt(point)).wkt}
+        click = shapely.from_wkt(end)
+        kept_to = (along[0], along[1]) if along else None
+        kept_to = kept_to if start else tracing.kind_at(document, click, reach, "feature_lines" in layers)
+        stop = tracing.snap(document, click, reach, kept_to)
+        way = tracing.follow(document, shapely.from_wkt(start), stop, kept_to) if start else stop
+        return {"way": way.wkt, "along": kept_to}
+
+
+def area(report: Report, source: str, point: str, layers: Sequence[str] = ()) -> dict[str, Any]:
+    with opened(Path(source)) as document:
+        row = tracing.area_at(document, shapely.from_wkt(point), "feature_areas" in layers)
+        label = row.get("label") or row.get("name")
+        return {"area": row["geometry"].wkt, "label": str(label) if label else None}

@@ -105,12 +105,19 @@ def _is_crowded(scan: Scan) -> bool:
 
 
 def export(
-    report: Report, source: str, options: dict[str, Any], output: str, scans: Sequence[str] = ()
+    report: Report,
+    source: str,
+    options: dict[str, Any],
+    output: str,
+    scans: Sequence[str] = (),
+    layers: list[str] | None = None,
 ) -> dict[str, Any]:
     """In the format that the output's ending names. `scans` are the project's, for an underlay."""
-    dxf = DxfOptions(**options)
+    dxf = DxfOptions(**{name: value for name, value in options.items() if value is not None})
     scan = _scan_of(Path(source), scans) if dxf.underlay else None
-    job.export_to_file(Path(source), Path(output), report, overwrite=True, dxf_options=dxf, scan_path=scan)
+    job.export_to_file(
+        Path(source), Path(output), report, overwrite=True, dxf_options=dxf, scan_path=scan, layers=layers
+    )
     if not scan:  # the command line's advice on how to get an underlay
         report.notes[:] = [note for note in report.notes if "--underlay" not in note]
     return {}

@@ -26,7 +26,7 @@ def options_on_scan(path: Path, values: dict[str, Any], report: Report) -> Optio
     if not options.scale:
         return options
     placement = Options(page=options.page, scale=options.scale, dpi=options.dpi)
-    pixel_size, warnings = _pixel_size(path, placement, _modified_times(path))
+    pixel_size, warnings = _pixel_size(path, placement, modified_times(path))
     report.warnings += warnings
     return replace(options, scale=None, pixel_size=pixel_size)
 
@@ -46,11 +46,11 @@ def read_part(path: Path, options: Options, report: Report) -> Scan:
     if options.area and path.suffix.lower() in WINDOWED:
         return read_scan(path, options, report)
     placement = Options(page=options.page, crs=options.crs, dpi=options.dpi, pixel_size=options.pixel_size)
-    scan = _whole(path, placement, _modified_times(path))
+    scan = _whole(path, placement, modified_times(path))
     return cut_area(scan, options.area) if options.area else scan
 
 
-def _modified_times(path: Path) -> tuple[float, ...]:
+def modified_times(path: Path) -> tuple[float, ...]:
     """When the file and those named after it, such as a world file, were last written."""
     if not path.is_file():
         return ()
@@ -71,7 +71,7 @@ def _whole(path: Path, options: Options, changed: tuple[float, ...]) -> Scan:
 
 def scan_with_ink(path: Path, values: dict[str, Any]) -> tuple[Scan, Ink]:
     """A scan with its ink separated, for searches that the user repeats."""
-    return _scan_with_ink(path, make_options(values), _modified_times(path))
+    return _scan_with_ink(path, make_options(values), modified_times(path))
 
 
 @lru_cache(maxsize=1)
@@ -81,7 +81,7 @@ def _scan_with_ink(path: Path, options: Options, changed: tuple[float, ...]) -> 
 
 
 def profile_of(path: Path, values: dict[str, Any]) -> str:
-    return _profile(path, make_options(values), _modified_times(path))
+    return _profile(path, make_options(values), modified_times(path))
 
 
 @lru_cache(maxsize=8)

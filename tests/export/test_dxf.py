@@ -13,6 +13,7 @@ from planrec_engine.common.report import Report
 from planrec_engine.document.geopackage import write_geopackage
 from planrec_engine.export.dxf.coordinates import choose_frame
 from planrec_engine.export.dxf.drawing import Drawing
+from planrec_engine.export.dxf.layer_standard import LayerStandard
 from planrec_engine.export.dxf.options import DxfOptions
 from planrec_engine.export.shared.polylines import chains
 from planrec_engine.recognize.floorplan.model import Room, Wall
@@ -220,7 +221,8 @@ def test_a_local_origin_is_stated(export):
 @VERSIONS
 def test_names_and_text_stay_harmless(version):
     result, report = package(), Report()
-    drawing = Drawing(result, choose_frame(result.crs, result.source, report), version, report)
+    frame = choose_frame(result.crs, result.source, report)
+    drawing = Drawing(result, frame, version, report, LayerStandard([], None))
     labels = ["a,b", "a;b", "A_B", "*Model_Space", "", "0", "дверь", "x" * 300, "a\nb"]
     names = [drawing.block_name(label) for label in labels]
     assert len({name.upper() for name in names}) == len(labels)

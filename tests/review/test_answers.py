@@ -265,7 +265,9 @@ def test_tracing_follows_the_lines_and_takes_regions(path):
         assert shapely.equals_exact(way, shapely.LineString([(300, 100), (300, 20), (100, 20)]), 0.02)
         round_about = tracing.follow(document, on_map(300, 190), on_map(300, 240))
         assert round_about.length == pytest.approx((170 + 280 + 360 + 280 + 140) / 4, abs=0.5)
-        assert tracing.area_at(document, on_map(*WELLS[1])).area == pytest.approx(np.pi * 3.75**2, rel=0.01)
+        assert tracing.area_at(document, on_map(*WELLS[1]))["geometry"].area == pytest.approx(
+            np.pi * 3.75**2, rel=0.01
+        )
         with pytest.raises(PlanrecError, match="No recognised line joins"):
             tracing.follow(document, start, on_map(115, 70))
 

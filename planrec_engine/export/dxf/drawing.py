@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from planrec_engine.common.report import Report
 from planrec_engine.document.geopackage import Package
 from planrec_engine.export.dxf.coordinates import Frame
+from planrec_engine.export.dxf.layer_standard import LayerStandard
 from planrec_engine.export.shared.visible import shown
 
 INK = 7  # the colour that CAD programs show as black on white and as white on black
@@ -28,7 +29,11 @@ Attributes = dict[str, Any]
 class Drawing:
     """Geometries, lengths and angles are all in drawing coordinates. Areas are as stored."""
 
-    def __init__(self, package: Package, frame: Frame, version: str, report: Report) -> None:
+    def __init__(
+        self, package: Package, frame: Frame, version: str, report: Report, standard: LayerStandard
+    ) -> None:
+        self.standard = standard
+        self._chosen: dict[str, str] = {}  # each of its own layers' names, with the one that the user gave it
         self.r12 = version == "R12"
         self.document = document.Drawing.new(version)
         self.document.header["$INSUNITS"] = int(frame.unit.code) if frame.unit else 0
@@ -52,14 +57,23 @@ class Drawing:
 
         LibreCAD shows a layer that is only off, so by default such a layer is frozen too.
         """
-        legal = self._legal("layer", name)
+        if name in self._chosen:
+            return self._chosen[name]
+        choice = self.standard.choice(name)
+        known = (each for each in self._names["layer"] if each.upper() == choice.name.upper())
+        legal = self._legal("layer", next(known, choice.name) if choice.name else name)
         if legal not in self.document.layers:
-            made = self.document.layers.add(legal, color=self.ink if color == INK else color)
-            if off:
-                made.off()
-            if off and freeze:
+            self.document.layers.add(legal, color=self.ink if color == INK else color)
+        made, self._chosen[name] = self.document.layers.get(legal), legal
+        self.standard.style(made, choice, self.pixel, self.color)
+        if off and not choice.name:
+            made.off()
+            if freeze:
                 made.freeze()
         return legal
+
+    def has_layer(self, name: str) -> bool:
+        return name in self._chosen
 
     def block_name(self, label: str) -> str:
         """A legal name, always the same for one label and never the same for two."""

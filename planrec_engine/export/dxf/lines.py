@@ -35,7 +35,9 @@ class Curve:
 
 def draw(drawing: Drawing) -> None:
     inks = {ink for name in ("lines", "fills") for ink in drawing.layers[name].values("ink", "")} - {""}
-    suffixes = {ink: f"-{ink.upper()}" for ink in inks} if len(inks) > 1 else {}
+    suffixes = {
+        ink: f"-{ink.upper()}" for ink in inks if len(inks) > 1 or ink.upper() in drawing.standard.choices
+    }
     # A fill of no ink is a tint, which lies under everything.
     fills = zip(drawing.features("fills"), under_walls(drawing.shown), strict=True)
     for fill, is_wall in sorted(fills, key=lambda pair: pair[0]["ink"] is not None):
@@ -50,8 +52,6 @@ def draw(drawing: Drawing) -> None:
         layer = drawing.layer("REGIONS", color=GREEN, off=len(drawing.layers["lines"]) > 0)
         drawing.outline(region["geometry"], {"layer": layer})
     label_regions(drawing, GREEN)
-    for area in drawing.features("feature_areas"):
-        drawing.outline(area["geometry"], {"layer": drawing.layer(str(area["class"] or "areas").upper())})
 
     curves = _curves(drawing, suffixes)
     ends = [((c.style[0], *c.points[0].tolist()), (c.style[0], *c.points[-1].tolist())) for c in curves]

@@ -1,8 +1,10 @@
 """What a user can set for a DXF."""
 
+import os
 import re
 from dataclasses import dataclass
 
+from planrec_engine.common.cad_layers import parse_cad_layer
 from planrec_engine.common.errors import PlanrecError
 
 DXF_VERSIONS = ("R2013", "R12")
@@ -27,6 +29,8 @@ class DxfOptions:
     underlay: bool = False  # show the scan behind the drawing
     mark_questions: bool = False  # outline the open questions on a layer of their own
     unit: str = "auto"  # one of DXF_UNITS, or its name in full
+    layers: tuple[str, ...] = ()  # choices such as "building=A-BLDG,red,dashed", after the result's own
+    template: str | None = None  # a DXF whose layers give their colours and linetypes
 
     def __post_init__(self) -> None:
         said = str(self.unit).strip().lower()
@@ -34,6 +38,12 @@ class DxfOptions:
         if unit not in DXF_UNITS:
             raise PlanrecError(f"There is no DXF unit {self.unit!r}. Choose from {', '.join(DXF_UNITS)}.")
         object.__setattr__(self, "unit", unit)
+        object.__setattr__(self, "layers", tuple(self.layers))
+        for choice in self.layers:
+            parse_cad_layer(choice)
+        if self.template and not os.path.isfile(self.template):
+            raise PlanrecError(f"{self.template} is not a file. Check the path given to --dxf-template.")
+        object.__setattr__(self, "template", self.template and os.path.abspath(self.template))
         if self.version not in DXF_VERSIONS:
             raise PlanrecError(f"There is no DXF version {self.version!r} here. Choose R2013 or R12.")
         if self.underlay and self.version == "R12":

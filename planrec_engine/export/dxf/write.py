@@ -12,9 +12,10 @@ from planrec_engine.common.atomic_files import replacing
 from planrec_engine.common.report import Report
 from planrec_engine.document.geopackage import Package
 from planrec_engine.document.schema import Points
-from planrec_engine.export.dxf import floorplan, lines, questions, symbols, text, textures
+from planrec_engine.export.dxf import classes, floorplan, lines, questions, symbols, text, textures
 from planrec_engine.export.dxf.coordinates import choose_frame, with_local_origin
 from planrec_engine.export.dxf.drawing import Drawing
+from planrec_engine.export.dxf.layer_standard import LayerStandard
 from planrec_engine.export.dxf.options import DxfOptions
 from planrec_engine.scan.scan import Scan
 
@@ -38,7 +39,8 @@ def write_dxf(
     frame = choose_frame(package.crs, package.source, report, options.unit)
     if options.local_origin:
         frame = with_local_origin(frame, package.source, report)
-    drawing = Drawing(package, frame, options.version, report)
+    standard = LayerStandard([*package.options.dxf_layer, *options.layers], options.template)
+    drawing = Drawing(package, frame, options.version, report, standard)
     corners = frame.move(package.source.corners)
     if underlay:
         from planrec_engine.export.shared.underlay import underlay_pixels
@@ -50,6 +52,8 @@ def write_dxf(
         topic.draw(drawing)
     if options.mark_questions:
         questions.draw(drawing)
+    classes.draw(drawing)
+    standard.finish(drawing.modelspace, report)
     _set_header(drawing)
     _set_view(drawing, corners, whole_sheet=underlay is not None)
     with replacing(target) as draft:

@@ -8,11 +8,10 @@ import shapely
 from numpy.typing import NDArray
 
 from planrec_engine.common.cores import meanwhile
-from planrec_engine.common.features import Ambiguity, Feature
+from planrec_engine.common.features import Ambiguity, Feature, FeatureArea
 from planrec_engine.geometry.arrangement import arrange
 from planrec_engine.geometry.faces import GRID, faces, merged
 from planrec_engine.geometry.gaps import loose_ends
-from planrec_engine.recognize.classes.model import FeatureArea
 from planrec_engine.recognize.ink.separate import Ink
 from planrec_engine.recognize.lines.model import Linework
 from planrec_engine.recognize.regions.boundaries import chosen_lines
@@ -38,6 +37,7 @@ class Partition:
     dangles: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 2)))  # long lines' loose ends
     ambiguities: list[Ambiguity] = field(default_factory=list)
     numbers: list[Text] = field(default_factory=list)  # on a cadastre, those of its parcels
+    parts: tuple = ()  # on a cadastre, the polygons that were merged into its parcels
     buildings: list[FeatureArea] = field(default_factory=list)  # that stand in parcels
 
 

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.common.features import FeatureArea
 from planrec_engine.geometry.arrangement import Arrangement, arrange, locate
 from planrec_engine.geometry.gaps import loose_ends
 from planrec_engine.geometry.groups import weighted_median
 from planrec_engine.geometry.vectors import norm, unit
-from planrec_engine.recognize.classes.model import FeatureArea
 from planrec_engine.recognize.lines.model import Linework, Stroke
 from planrec_engine.recognize.perception.evidence import LIKELY, Evidence
 from planrec_engine.recognize.regions.boundaries import LONG, chosen_lines, cut_edges
@@ -150,6 +150,7 @@ def find_map_regions(
         minor = 0.0 if inks else _minor(arrangement, width, np.isin(region, region[face[numbered]]), evidence)
         sums = edge_sums(arrangement.edges, strength, arrangement.weight, minor)
         plain, region = region, merge_faces(arrangement, sums, limits, parts, face[numbered])
+        partition.parts = tuple(polygons_between(arrangement.edges, plain[arrangement.faces]))
         partition.buildings = _buildings(arrangement, plain, region, evidence)
         unnumbered = list(compress(read, ~np.isin(region[face], region[np.r_[0, face[numbered]]])))
         strays, asked = stray_numbers(unnumbered, partition.numbers, numbering)

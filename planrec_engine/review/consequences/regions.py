@@ -77,7 +77,7 @@ def _boundary_style(document: Document) -> tuple[set[str], float]:
     return inks, min((stroke.width for stroke in heavy), default=0.0)
 
 
-def _reshape(document: Document, old: list[Row], areas: list[shapely.Geometry]) -> None:
+def reshape(document: Document, old: list[Row], areas: list[shapely.Geometry]) -> None:
     """Put `areas` in place of `old`. The largest keeps its fid, and any label that the user gave it."""
     first, *others = sorted(old, key=lambda row: -row["geometry"].area)
     largest, *rest = sorted(areas, key=lambda area: -area.area)
@@ -105,7 +105,7 @@ def _split(document: Document, region: Row, cuts: NDArray, pen: float) -> bool:
     faces = faces[shapely.contains(area, shapely.point_on_surface(faces))]
     owner = shapely.STRtree(built).nearest(shapely.point_on_surface(faces))
     parts = list(shapely.get_parts([shapely.union_all(faces[rows]) for rows in members(owner)]))
-    _reshape(document, [region], parts)
+    reshape(document, [region], parts)
     # Neighbours share their sides vertex for vertex, so they take the new vertices too.
     new = shapely.extract_unique_points(shapely.MultiPolygon(parts)) - shapely.extract_unique_points(area)
     snug = SNUG * document.pixel
@@ -209,7 +209,7 @@ def merge_across(document: Document, strokes: NDArray, pen: float, inside: shape
         ):
             group[group == group[b]] = group[a]
     for one in members(group, 2):
-        _reshape(document, [rows[k] for k in one], list(shapely.get_parts(shapely.union_all(areas[one]))))
+        reshape(document, [rows[k] for k in one], list(shapely.get_parts(shapely.union_all(areas[one]))))
 
 
 def cut_out(document: Document, fid: int, spared: Container[int]) -> None:
@@ -224,6 +224,6 @@ def cut_out(document: Document, fid: int, spared: Container[int]) -> None:
         parts = shapely.get_parts(row["geometry"].difference(area))
         # Two runs trace one boundary a little apart, which leaves hairlines.
         if parts := list(parts[2 * shapely.area(parts) > pen * shapely.length(parts)]):
-            _reshape(document, [row], parts)
+            reshape(document, [row], parts)
         else:
             document.update("regions", row, status="rejected")

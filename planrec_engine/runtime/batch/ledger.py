@@ -10,6 +10,7 @@ from typing import Any
 
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.document.source import digest_of
+from planrec_engine.export.dxf.options import DxfOptions
 from planrec_engine.runtime.batch.sheets import Sheet
 from planrec_engine.runtime.batch.task import Settings
 from planrec_engine.runtime.digests import hashed, portable
@@ -54,12 +55,19 @@ def open_ledger(folder: Path) -> Iterator[Ledger]:
         ) from error
 
 
+def _drawn(dxf: DxfOptions) -> dict[str, object]:
+    """Options that are unset, and that an earlier version lacked, do not outdate its results."""
+    template = dxf.template and digest_of(Path(dxf.template))
+    chosen = asdict(dxf) | {"template": template}
+    return {name: value for name, value in chosen.items() if value or name not in ("template", "layers")}
+
+
 def settings_digest(settings: Settings) -> str:
     """Changes with anything that would change every result. It holds no path, so the folders may move."""
     return hashed(
         [
             *portable(settings.options),
-            settings.dxf and asdict(settings.dxf),
+            settings.dxf and _drawn(settings.dxf),
             settings.svg,
             settings.gcps_beside,
         ]

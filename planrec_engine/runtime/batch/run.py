@@ -86,6 +86,8 @@ def _portable(options: Options) -> Options:
         gcps=options.gcps and os.path.abspath(options.gcps),
         ocr_model=options.ocr_model and os.path.abspath(options.ocr_model),
         word_list=options.word_list and os.path.abspath(options.word_list),
+        examples=options.examples and os.path.abspath(options.examples),
+        series=options.series and os.path.abspath(options.series),
         save_rasters=options.save_rasters and os.path.abspath(options.save_rasters),
     )
 

@@ -6,10 +6,8 @@ result, where someone else could put one.
 """
 
 import hashlib
-import os
 import pickle  # nosec B403
 import shutil
-import sys
 import time
 import zlib
 from contextlib import suppress
@@ -20,20 +18,12 @@ import numpy as np
 import planrec_engine
 from planrec_engine.common.atomic_files import replacing
 from planrec_engine.common.bundled import resource
+from planrec_engine.common.cache import cache_folder
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.runtime.digests import hashed, portable
 from planrec_engine.runtime.tiles.task import Outcome, Task
 
-CACHE = "PLANREC_CACHE"
 KEPT = 7 * 86400  # s after which the tiles of a run that was never resumed are deleted
-
-
-def cache_folder() -> Path:
-    if chosen := os.environ.get(CACHE):
-        return Path(chosen, "tiles")
-    own = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
-    return Path(own or os.path.expanduser(usual), "planrec", "tiles")
 
 
 class Checkpoints:
@@ -44,7 +34,7 @@ class Checkpoints:
 
     def __init__(self) -> None:
         self.resumed = 0  # tiles that were found
-        self._folder, self._used = cache_folder(), set[Path]()
+        self._folder, self._used = cache_folder("tiles"), set[Path]()
         sources = [*Path(planrec_engine.__file__).parent.rglob("*.py"), *resource("models").glob("*")]
         self._engine = [planrec_engine.__version__, max(path.stat().st_mtime_ns for path in sources)]
         with suppress(OSError):

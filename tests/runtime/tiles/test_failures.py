@@ -6,6 +6,7 @@ import pytest
 import shapely
 from shapely import box
 
+from planrec_engine.common.cache import CACHE, cache_folder
 from planrec_engine.common.containment import STRICT
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.options import Options
@@ -13,7 +14,6 @@ from planrec_engine.common.report import Report
 from planrec_engine.document.geopackage import read_geopackage
 from planrec_engine.runtime.job import recognize_to_files
 from planrec_engine.runtime.tiles import run, workers
-from planrec_engine.runtime.tiles.checkpoints import CACHE, cache_folder
 from planrec_engine.scan import spool
 from tests.files import UTM, write_tiff
 from tests.runtime.tiles import faults
@@ -74,13 +74,13 @@ def test_a_cancelled_run_goes_on_from_its_finished_tiles(monkeypatch, tmp_path):
 
     with pytest.raises(KeyboardInterrupt):
         recognize_to_files(scan, output, OPTIONS, Report(on_stage=cancel))
-    damaged, _ = cache_folder().iterdir()
+    damaged, _ = cache_folder("tiles").iterdir()
     damaged.write_bytes(damaged.read_bytes()[:-9])
     recognize_to_files(scan, output, OPTIONS, report := Report())
     assert any("1 of 2 tiles were done" in note for note in report.notes)
     areas = shapely.area(read_geopackage(output).layers["regions"].geometry) / abs(UTM.determinant)
     assert sorted(areas) == pytest.approx([150 * 90, 150 * 150, 150 * 300], rel=0.02)
-    assert not list(cache_folder().iterdir())
+    assert not list(cache_folder("tiles").iterdir())
 
 
 def test_a_tile_is_not_taken_for_other_pixels_or_options(tmp_path):
