@@ -43,11 +43,11 @@ class Band:
 
     @cached_property
     def _steps(self) -> NDArray[np.float64]:
-        return np.r_[0, np.cumsum(np.hypot(*np.diff(self.spine, axis=0).T))]
+        return np.concatenate([[0], np.hypot(*(self.spine[1:] - self.spine[:-1]).T).cumsum()])
 
     @cached_property
     def _tangents(self) -> Points:
-        tangents = np.gradient(self.spine, axis=0)
+        tangents = np.diff(self.spine, axis=0) if self.is_straight else np.gradient(self.spine, axis=0)
         return tangents / np.maximum(np.hypot(*tangents.T), 1e-9)[:, None]
 
     @property
@@ -67,6 +67,9 @@ class Band:
     def at(self, along: ArrayLike, down: ArrayLike = 0.0) -> Points:
         """The points so many px along and below the spine, which runs straight on beyond its ends."""
         along = np.asarray(along, float)
+        if self.is_straight:
+            dx, dy = self._tangents[0]
+            return self.spine[0] + along[..., None] * (dx, dy) + np.asarray(down)[..., None] * (-dy, dx)
         x, y, dx, dy = (np.interp(along, self._steps, v) for v in (*self.spine.T, *self._tangents.T))
         beyond = along - np.clip(along, 0, self.length)
         return np.stack([x + beyond * dx - dy * down, y + beyond * dy + dx * down], axis=-1)
@@ -86,7 +89,7 @@ class Band:
         if self.is_straight:
             x, y = self.spine.mean(0).tolist()
             return Box(x, y, self.length, self.height, self.angle)
-        return enclose(shapely.get_coordinates(self.outline()), self.angle)
+        return enclose(shapely.get_coordinates(self.polygon), self.angle)
 
     def boxes(self, longest: float) -> list[Box]:
         """Straight stretches that cover it, at most `longest` heights long if it is curved."""
@@ -97,8 +100,13 @@ class Band:
     def outline(self, along: float = 0, across: float = 0) -> shapely.Polygon:
         """Grown by so many px. Like a box's corners, it starts at the foot of the first letter."""
         places, half = np.linspace(-along, self.length + along, len(self.spine)), self.height / 2 + across
-        outline = shapely.Polygon(np.vstack([self.at(places, half), self.at(places[::-1], -half)]))
+        foot, head = self.at(places, np.array([[half], [-half]]))
+        outline = shapely.polygons(np.concatenate([foot, head[::-1]]))
         return outline if self.is_straight or outline.is_valid else outline.convex_hull
+
+    @cached_property
+    def polygon(self) -> shapely.Polygon:
+        return self.outline()
 
     @cached_property
     def core(self) -> shapely.Polygon:

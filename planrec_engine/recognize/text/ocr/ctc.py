@@ -8,7 +8,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import groupby
 
 import numba
@@ -63,6 +63,14 @@ class Frames:
         self._folding = np.eye(len(self._keys) + 1)[[self._column[letter] for letter in keys]]
         self._folded = np.maximum(self._odds @ self._folding, FLOOR)
 
+    @cached_property
+    def _offers(self) -> list[tuple[float, list[tuple[str, float]]]]:
+        """By frame, the odds of a blank, and the letters worth trying with theirs."""
+        letters: list[list[tuple[str, float]]] = [[] for _ in self._folded]
+        for frame, column in np.argwhere(self._folded[:, 1:] > WORTH_TRYING).tolist():
+            letters[frame].append((self._keys[column + 1], float(self._folded[frame, column + 1])))
+        return list(zip(self._folded[:, 0].tolist(), letters, strict=True))
+
     def best_path(self) -> str:
         """The likeliest character of each frame, with repeats and blanks dropped."""
         return "".join(self._characters[column] for column, _ in groupby(self._odds.argmax(1).tolist()))
@@ -70,20 +78,19 @@ class Frames:
     def search(self, only: str | None = None) -> list[str]:
         """The likeliest keys, the best first, by prefix beam search. `only` lists the letters allowed."""
         beam = {"": (1.0, 0.0)}  # the odds of each prefix ending in a blank, and in its last letter
-        for frame in self._folded.tolist():
-            offers = [
-                (letter, p)
-                for letter, p in zip(self._keys[1:], frame[1:], strict=False)
-                if p > WORTH_TRYING and (only is None or letter in only)
-            ]
+        for blank, offered in self._offers:
+            offers = offered if only is None else [offer for offer in offered if offer[0] in only]
+            if not offers:
+                beam = {prefix: (closed + open_, 0.0) for prefix, (closed, open_) in beam.items()}
+                continue
             grown: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
             for prefix, (closed, open_) in beam.items():
-                grown[prefix][0] += (closed + open_) * frame[0]
+                grown[prefix][0] += (closed + open_) * blank
                 for letter, p in offers:
                     repeats = prefix.endswith(letter)
                     grown[prefix][1] += open_ * p * repeats
                     grown[prefix + letter][1] += (closed if repeats else closed + open_) * p
-            best = sorted(grown.items(), key=lambda item: -sum(item[1]))[:BEAM]
+            best = sorted(grown.items(), key=lambda item: -item[1][0] - item[1][1])[:BEAM]
             lead = sum(best[0][1])
             beam = {prefix: (closed / lead, open_ / lead) for prefix, (closed, open_) in best}
         return list(beam)

@@ -73,10 +73,11 @@ class Reading:
     def offers(self, shares: dict[str, float]) -> list[Offer]:
         """The readings, the likeliest first, on a sheet whose scripts have these shares."""
         weights = {script: odds * shares[script] for script, odds in self.script_odds.items()}
+        weights = {s: weight for s, weight in weights.items() if weight > NEGLIGIBLE * max(weights.values())}
         total = sum(weights.values())
         by_key: dict[str, dict[str, float]] = defaultdict(dict)
         for script, weight in weights.items():
-            for key, p in self._pool(script).items() if weight > NEGLIGIBLE * total else ():
+            for key, p in self._pool(script).items():
                 by_key[key][script] = p * weight / total
         offers = [
             Offer(key, max(parts, key=parts.__getitem__), sum(parts.values()))

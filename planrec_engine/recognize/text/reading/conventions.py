@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg import circulant
 
 from planrec_engine.recognize.text.ocr.reading import Offer, Reading
 
@@ -45,13 +46,13 @@ class Conventions:
     def learn_layout(self, angles: Sequence[float], heights: Sequence[float]) -> None:
         degrees = np.arange(-180, 180)
         counts = np.bincount(np.round(np.add(angles, 180)).astype(int) % 360, minlength=360)
-        apart = np.abs((degrees[:, None] - degrees + 180) % 360 - 180)
-        self._votes = np.interp(degrees, *CUSTOM) + np.exp(-apart / NEAR) @ counts * EXAMPLE
+        near = circulant(np.exp(-np.abs(np.roll(degrees, 180)) / NEAR))
+        self._votes = np.interp(degrees, *CUSTOM) + near @ counts * EXAMPLE
         self.heights = np.sort(heights)
 
     def custom(self, angle: float) -> float:
         """How usual it is to write in this direction."""
-        own, opposite = self._votes[np.round([angle + 180, angle]).astype(int) % 360]
+        own, opposite = self._votes[round(angle + 180) % 360], self._votes[round(angle) % 360]
         return float(own / max(own, opposite, MOST_CUSTOM) * MOST_CUSTOM)
 
     def of_height(self, height: float) -> int:

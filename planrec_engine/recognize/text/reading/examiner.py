@@ -20,8 +20,10 @@ from planrec_engine.recognize.text.separation.lift_letters import Letters
 SURE = 0.85  # the probability of a reading from which no other look is taken
 SETTLED = 0.7  # the score from which a string explains its ink
 PROMISING = 0.05  # the chance of text from which a candidate is worth more work
+LIKELY = 0.4  # and from which a doubtful one is read again
 TURNED = 0.02  # the head's odds of another direction, weighed by custom, from which that is read too
 TWO_WAY = set("01689")  # numbers of these read both ways up, so only custom can tell
+CROSSWISE = 0.2  # of the head's odds of that, which it gives to many a small symbol
 MISFIT = 0.17  # heights by which a string may lie off its band, or fail to fill it
 
 
@@ -42,7 +44,7 @@ class Examiner:
         for candidate in fresh:
             score(candidate, self.maps, self.conventions)
         fresh = [c for c in fresh if c.lettered > PROMISING]
-        self._look_again([c for c in fresh if c.best.probability < SURE], self._refitted)
+        self._look_again([c for c in fresh if c.best.probability < SURE and c.lettered > LIKELY], self._refitted)
         self._look_again(fresh, self._entangled, alone=True)
         self.candidates += fresh
         for candidate in fresh:
@@ -74,7 +76,7 @@ class Examiner:
         two_way = reading.plain.key and set(reading.plain.key) <= TWO_WAY
         turns = {2: max(reading.kinds["overturned"], 5 * TURNED if two_way else 0)}
         if band.length < SQUAT * band.height:
-            turns |= dict.fromkeys((1, 3), reading.kinds["crosswise"])
+            turns |= dict.fromkeys((1, 3), reading.kinds["crosswise"] * CROSSWISE)
         for turn, odds in turns.items():
             if odds > TURNED and odds * custom(band.turned(turn).angle) > TURNED * upright:
                 yield band.turned(turn)
@@ -82,7 +84,7 @@ class Examiner:
     def _refitted(self, candidate: Candidate) -> Iterable[Band]:
         seen, (fitted, capital, _, _) = candidate.best.look.band, candidate.best.layout
         wanted = Band(fitted.spine, max(fitted.height, capital))
-        if seen.outline().hausdorff_distance(wanted.outline()) > MISFIT * seen.height * 2 or (
+        if seen.polygon.hausdorff_distance(wanted.polygon) > MISFIT * seen.height * 2 or (
             abs(np.log(wanted.height / seen.height)) > MISFIT
         ):
             yield wanted

@@ -9,6 +9,7 @@ from planrec_engine.geometry.ragged import unite
 from planrec_engine.recognize.text.band import Band
 from planrec_engine.recognize.text.box import Points
 from planrec_engine.recognize.text.reading.candidates import SPACED, Candidate
+from planrec_engine.recognize.text.separation.glyphs import Flags
 
 # Lengths are in capital heights.
 WIDEST_GAP = 0.6  # in a word that is set close
@@ -91,7 +92,7 @@ def lengthened(strings: list[Candidate], glyphs: Points) -> list[Candidate]:
     return longer
 
 
-def parted(string: Candidate) -> list[Candidate]:
+def parted(string: Candidate, ink: Flags) -> list[Candidate]:
     """The numbers that were read as one, though a symbol or a wide space stands between them."""
     best, places = string.best, string.best.places
     digits = [a.isdigit() + b.isdigit() for a, b in pairwise(string.key)]
@@ -99,6 +100,12 @@ def parted(string: Candidate) -> list[Candidate]:
         return []
     capital, steps, gaps = best.layout.capital, np.diff(places), best.spelling.gaps[1:-1]
     pitch = min(float(np.median(steps)), capital)
+
+    def holds_a_symbol(k: int) -> bool:
+        box = best.look.band.between(places[k] + 0.7 * capital, places[k + 1] - 0.7 * capital).box
+        window = box.window(ink.shape)
+        return bool((ink[window] & box.paint(window)).any())
+
     least = [
         max(SYMBOL_GAP * pitch, capital * (SPACE if count < 2 else 1 if gap else 1.5))
         for gap, count in zip(gaps, digits, strict=True)
@@ -106,7 +113,7 @@ def parted(string: Candidate) -> list[Candidate]:
     stops = [
         k + 1
         for k, gap in enumerate(gaps)
-        if digits[k] and NUMBER_SIGNS.isdisjoint(gap) and steps[k] > least[k]
+        if digits[k] and NUMBER_SIGNS.isdisjoint(gap) and steps[k] > least[k] and (digits[k] == 2 or holds_a_symbol(k))
     ]
     spans = [(part[0] - 0.6 * pitch, part[-1] + 0.6 * pitch) for part in np.split(places, stops)]
     return [Candidate(band=best.look.band.between(*span)) for span in spans] if stops else []

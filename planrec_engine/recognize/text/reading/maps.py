@@ -9,6 +9,7 @@ from planrec_engine.recognize.text.band import Band
 
 COARSE = 0.4  # of the network's usual scale; there it sees large and spaced capitals as it does a word
 LARGE = 22  # px of the network at its usual scale, across a band for which the coarse map counts too
+SAMPLES = np.linspace(0.1, 0.9, 12)  # along a band
 
 
 class Maps:
@@ -26,6 +27,6 @@ class Maps:
 
 
 def _mean(band: Band, values: NDArray[np.uint8]) -> float:
-    points = band.at(np.linspace(0.1, 0.9, 12) * band.length).astype(int)
-    columns, rows = np.clip(points, 0, np.array(values.shape[::-1]) - 1).T
-    return float(values[rows, columns].mean() / 255)
+    points = band.at(SAMPLES * band.length).astype(int)
+    columns, rows = np.minimum(np.maximum(points, 0), (values.shape[1] - 1, values.shape[0] - 1)).T
+    return int(values[rows, columns].sum()) / len(SAMPLES) / 255

@@ -24,7 +24,7 @@ def choose_winners(candidates: list[Candidate]) -> list[Candidate]:
     bands = [text.place for text in texts]
     cores, outlines = (
         np.array([b.core for b in bands], object),
-        np.array([b.outline() for b in bands], object),
+        np.array([b.polygon for b in bands], object),
     )
     pairs = shapely.STRtree(outlines).query(cores, "intersects")
     one, other = pairs = pairs[:, pairs[0] != pairs[1]]

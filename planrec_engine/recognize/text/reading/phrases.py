@@ -16,6 +16,7 @@ WIDEST_SPACE = 1.0  # text heights between two boxes
 WIDEST_GAP = 9.0  # heights between two capitals of one name
 SAME_HEIGHT = 0.15  # by which they may differ
 LARGE = 1.6  # times the height of the usual text, in the capitals of such a name
+TURN, BEND = 6, 25  # degrees between two words of a line, and between the halves of a curved word
 HEIGHT_RATIO = 1.5  # a tolerance is set smaller than its dimension
 
 
@@ -60,15 +61,16 @@ def _are_spaced(one: Text, other: Text) -> bool:
 
 def _follows(first: Text, second: Text, box: Box, other: Box, graphics: Flags) -> bool:
     low, high = sorted((first.height, second.height))
-    if high > HEIGHT_RATIO * low or abs((first.angle - second.angle + 180) % 360 - 180) > 6:
+    broken = _is_broken(first, second)
+    if high > HEIGHT_RATIO * low or abs((first.angle - second.angle + 180) % 360 - 180) > (BEND if broken else TURN):
         return False
     if (first.text or "")[-1].isdigit() and (second.text or "")[0].isdigit():
         return False  # two numbers, such as those of neighbouring houses
     along, across = box.axes @ (other.x - box.x, other.y - box.y)
     end, start = box.length / 2, along - other.length / 2
-    if abs(across) > 0.3 * low or start < end - 1.2 * low or along <= 0:
+    if abs(across) > (0.3 * low + broken * 0.2 * other.length) or start < end - 1.2 * low or along <= 0:
         return False
-    if _is_broken(first, second):
+    if broken:
         return True
     gap = box.between(min(end, start) - 0.15 * low, max(end, start) + 0.15 * low).grown(0, -0.25 * box.height)
     window = gap.window(graphics.shape)

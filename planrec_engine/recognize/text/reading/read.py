@@ -28,7 +28,7 @@ from planrec_engine.scan.scan import Scan
 COVERED = 0.8  # the share of a proposal's core within another band, at which it is a part of that
 PLAIN_ROW = 0.9  # the shape score of a row that is read whatever the lettering map says
 FAINT = 0.15  # of the lettering map; under it, other rows and loose glyphs are not worth reading
-BRIGHT = 0.5  # and over this, a glyph is worth reading alone
+BRIGHT = 0.4  # and over this, a row or glyph is read though its shapes do not vouch for it
 LEAST_INK = 0.04  # of a band; with less, it holds print that shows through from the back
 GROWTH_ROUNDS = 2
 
@@ -43,20 +43,16 @@ def read_sheet(
     examiner = Examiner(pixels, ink, reader, Lifter(separations), maps)
     glyphs = np.vstack([separation.seeds for separation in separations])
 
-    def likely(rows: list[tuple[float, Row]]) -> list[Candidate]:
-        proposals = [(score, from_row(row)) for score, row in rows]
-        return [c for score, c in proposals if score >= PLAIN_ROW or maps.lettering_along(c.band) > FAINT]
-
-    ribbons, large = list(from_ribbons(maps.fine)), list(from_ribbons(maps.coarse))
-    _try(examiner, ribbons + likely([(score, row) for score, row in rows if score]))
-    _try(examiner, _unexplained(large, examiner.settled()))
-    _try(
-        examiner,
-        likely([(score, row) for score, row in rows if not score and _may_read(row, examiner.conventions)]),
-    )
+    plain = [from_row(row) for score, row in rows if score >= PLAIN_ROW]
+    vouched = [from_row(row) for score, row in rows if 0 < score < PLAIN_ROW]
+    _try(examiner, [*from_ribbons(maps.fine), *plain, *_on_lettering(vouched, maps, FAINT)])
+    _try(examiner, _unexplained(list(from_ribbons(maps.coarse)), examiner.settled()))
+    others = [from_row(row) for score, row in rows if not score and _may_read(row, examiner.conventions)]
     if len(heights := examiner.conventions.heights):
-        lone = _outside(glyphs[pixel_values(maps.fine, glyphs) > 255 * BRIGHT], examiner.settled())
-        _try(examiner, [from_glyph(centre, float(np.median(heights))) for centre in lone])
+        bright = glyphs[pixel_values(maps.fine, glyphs) > 255 * BRIGHT]
+        others += [from_glyph(centre, float(np.median(heights))) for centre in bright]
+    texts = [candidate for candidate in examiner.candidates if candidate.lettered > SETTLED]
+    _try(examiner, _unexplained(_on_lettering(others, maps, BRIGHT), texts))
 
     glyphs = glyphs[pixel_values(np.maximum(maps.fine, maps.coarse), glyphs) > 255 * FAINT]
     for _ in range(GROWTH_ROUNDS):
@@ -65,7 +61,7 @@ def read_sheet(
         seen = [c.best.look.band.at(c.best.places) for c in examiner.candidates if c.lettered > SETTLED]
         loose = _outside(np.vstack([glyphs, *seen]), strings)
         _try(examiner, joined(strings) + lengthened(strings, loose), again=True)
-    parts = {c: found for c in examiner.candidates if (found := parted(c))}
+    parts = {c: found for c in examiner.candidates if (found := parted(c, ink.mask))}
     strings = choose_winners([c for c in examiner.candidates if c not in parts])
     for string in strings:
         letters = examiner.lift(string)
@@ -90,7 +86,7 @@ def _try(examiner: Examiner, proposals: list[Candidate], *, again: bool = False)
     proposals = [c for c in proposals if _is_inked(c.band, examiner.ink)]
     proposals.sort(key=lambda c: -c.band.length - 0.6 * c.band.height * c.is_tight)
     earlier, known = len(examiner.candidates), examiner.candidates + proposals
-    outlines = [c.band.outline() for c in known]
+    outlines = [c.band.polygon for c in known]
     cores = np.array([c.band.core for c in proposals], object)
     part, whole = shapely.STRtree(outlines).query(cores, "intersects")
     shared = shapely.area(shapely.intersection(cores[part], np.array(outlines, object)[whole]))
@@ -126,6 +122,10 @@ def _serves_for(read: Candidate, proposal: Candidate) -> bool:
 def _outside(points: Points, strings: list[Candidate]) -> Points:
     outlines = [string.place.outline(1, 0.2 * string.place.height) for string in strings]
     return np.delete(points, shapely.STRtree(outlines).query(shapely.points(points), "within")[0], axis=0)
+
+
+def _on_lettering(proposals: list[Candidate], maps: Maps, least: float) -> list[Candidate]:
+    return [proposal for proposal in proposals if maps.lettering_along(proposal.band) > least]
 
 
 def _unexplained(proposals: list[Candidate], settled: list[Candidate]) -> list[Candidate]:
