@@ -19,9 +19,9 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--recogniser", type=Path, required=True, help="RapidOCR's rec model")
     parser.add_argument(
-        "--shards", type=int, default=9, help="of 4,000 strips; the first is kept for testing"
+        "--shards", type=int, default=7, help="of 4,000 strips; the first is kept for testing"
     )
-    parser.add_argument("--epochs", type=int, default=8)
+    parser.add_argument("--epochs", type=int, default=5)
     parser.add_argument("--output", type=Path, default=SHIPPED)
     given = parser.parse_args()
     cv2.setNumThreads(1)

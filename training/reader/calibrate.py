@@ -118,7 +118,7 @@ def fit(found: list[Example]) -> dict[str, dict[str, float]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sheets", type=int, default=150)
+    parser.add_argument("--sheets", type=int, default=73)
     found = [example for seed in range(parser.parse_args().sheets) for example in examples(seed)]
     resource("models", "reader-score.json").write_text(
         json.dumps(fit(found), indent=1) + "\n", encoding="utf-8"

@@ -61,7 +61,7 @@ class Reading:
         key, _, probability = self.plain
         best = max(odds.values())
         for script in self.shared if key else ():
-            odds[script] = max(odds[script], best * probability * self.head[script].probability(key) ** 0.25)
+            odds[script] = max(odds[script], best * probability * self.head[script].probability(key) ** 0.1)
         return odds
 
     @cached_property

@@ -18,6 +18,7 @@ from planrec_engine.recognize.text.separation.lift_letters import Letters
 
 HALF_LETTER = 0.35  # capital heights from the middle of a letter to its edge, at least
 MOST_SIGNS = 1.3  # capital heights by which signs may stand out beyond the middle of the last letter
+SURE = 0.85  # the probability of a reading from which no other is tried
 SPACED = 1.2  # capital heights from letter to letter, beyond which a name is spaced out
 SLIP_COST = 2.5  # letters; a doubtful one at the end of a string is mostly graphics
 
@@ -123,6 +124,11 @@ class Candidate:
         return self.lettered * self.right
 
     @property
+    def is_settled(self) -> bool:
+        """Whether it explains its ink, whichever way up it turns out to read."""
+        return bool(self.choices) and self.lettered * self.best.offer.probability >= SURE
+
+    @property
     def confidence(self) -> float:
         """Of an average letter."""
         return self.best.probability ** (1 / len(self.key)) if self.choices else 0.0
@@ -134,16 +140,21 @@ class Candidate:
 
     def weigh(self, conventions: Conventions) -> None:
         """Pool the looks into choices, each as far as it is upright, usual in direction, and legible."""
-        parts, total = defaultdict(list), 0.0
+        ways = defaultdict(list)  # by quarter turns from the proposal
         for look in self.looks:
-            offers = conventions.offers(look.reading)
-            if not offers:
-                continue
-            usual = conventions.upright(look.reading) ** 0.5 * conventions.custom(look.band.angle) + 1e-9
-            weight = usual * math.exp(letters_gained(len(offers[0].key), offers[0].probability))
-            total += weight
-            for offer in offers:
-                parts[offer.key].append((weight * offer.probability, look, offer))
+            if offers := conventions.offers(look.reading):
+                usual = conventions.upright(look.reading) ** 0.5 * conventions.custom(look.band.angle) + 1e-9
+                weight = usual * math.exp(letters_gained(len(offers[0].key), offers[0].probability))
+                ways[round((look.band.angle - self.band.angle) / 90) % 4].append((weight, look, offers))
+        parts, total = defaultdict(list), 0.0
+        for looks in ways.values():
+            # A direction counts as its best look, however often it was read.
+            weights = [weight for weight, _, _ in looks]
+            total += max(weights)
+            for weight, look, offers in looks:
+                for offer in offers:
+                    share = weight / sum(weights) * max(weights)
+                    parts[offer.key].append((share * offer.probability, look, offer))
         old = {(choice.look, choice.offer[:2]): choice for choice in self.choices}
         self.choices = []
         for same in parts.values():

@@ -15,7 +15,7 @@ EXAMPLE = 2.0  # the weight of a sure string, on that scale
 MOST_CUSTOM = 6.0  # so that a clear reading still beats the sheet's habit
 SAME_HEIGHT = 0.15  # the natural logarithm of the ratio by which letters of one size differ
 # The strings' worth of weight that a script has before any is read. Latin is the commoner in archives.
-FIRST_SCRIPT, LATER_SCRIPTS = 1.0, 0.4
+FIRST_SCRIPT, LATER_SCRIPTS = 2.0, 0.8
 SURE_FOREIGN, LIKELY_FOREIGN = (
     0.93,
     0.5,

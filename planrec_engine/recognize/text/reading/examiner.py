@@ -9,7 +9,7 @@ from planrec_engine.recognize.ink.separate import Ink
 from planrec_engine.recognize.text.band import Band
 from planrec_engine.recognize.text.ocr.reader import Reader
 from planrec_engine.recognize.text.ocr.strips import as_scanned, letters_alone
-from planrec_engine.recognize.text.reading.candidates import Candidate, Look
+from planrec_engine.recognize.text.reading.candidates import SURE, Candidate, Look
 from planrec_engine.recognize.text.reading.conventions import Conventions
 from planrec_engine.recognize.text.reading.lifting import Lifter
 from planrec_engine.recognize.text.reading.maps import Maps
@@ -17,8 +17,6 @@ from planrec_engine.recognize.text.reading.proposals import SQUAT
 from planrec_engine.recognize.text.reading.score import score
 from planrec_engine.recognize.text.separation.lift_letters import Letters
 
-SURE = 0.85  # the probability of a reading from which no other look is taken
-SETTLED = 0.7  # the score from which a string explains its ink
 PROMISING = 0.05  # the chance of text from which a candidate is worth more work
 LIKELY = 0.4  # and from which a doubtful one is read again
 TURNED = 0.02  # the head's odds of another direction, weighed by custom, from which that is read too
@@ -44,7 +42,9 @@ class Examiner:
         for candidate in fresh:
             score(candidate, self.maps, self.conventions)
         fresh = [c for c in fresh if c.lettered > PROMISING]
-        self._look_again([c for c in fresh if c.best.probability < SURE and c.lettered > LIKELY], self._refitted)
+        self._look_again(
+            [c for c in fresh if c.best.offer.probability < SURE and c.lettered > LIKELY], self._refitted
+        )
         self._look_again(fresh, self._entangled, alone=True)
         self.candidates += fresh
         for candidate in fresh:
@@ -65,7 +65,7 @@ class Examiner:
         return candidate.letters
 
     def settled(self) -> list[Candidate]:
-        return [candidate for candidate in self.candidates if candidate.score >= SETTLED]
+        return [candidate for candidate in self.candidates if candidate.is_settled]
 
     def _may_be_text(self, look: Look) -> bool:
         return look.reading.kinds["graphics"] < 1 - PROMISING or self.conventions.is_foreign(look.reading)

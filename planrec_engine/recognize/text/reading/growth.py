@@ -113,7 +113,10 @@ def parted(string: Candidate, ink: Flags) -> list[Candidate]:
     stops = [
         k + 1
         for k, gap in enumerate(gaps)
-        if digits[k] and NUMBER_SIGNS.isdisjoint(gap) and steps[k] > least[k] and (digits[k] == 2 or holds_a_symbol(k))
+        if digits[k]
+        and NUMBER_SIGNS.isdisjoint(gap)
+        and steps[k] > least[k]
+        and (digits[k] == 2 or holds_a_symbol(k))
     ]
     spans = [(part[0] - 0.6 * pitch, part[-1] + 0.6 * pitch) for part in np.split(places, stops)]
     return [Candidate(band=best.look.band.between(*span)) for span in spans] if stops else []

@@ -11,6 +11,8 @@ from planrec_engine.recognize.text.separation.separate import Separation
 
 STRETCH = 3.0  # heights of a curved band that are lifted as straight
 ROOM = 0.08  # heights added around a band that was not measured on its glyphs
+LEAST_INK = 0.04  # of a band; with less, it holds print that shows through from the back
+MOST_PATTERN = 0.5  # of its ink, in dashes and repeated marks
 
 
 class Lifter:
@@ -20,6 +22,15 @@ class Lifter:
 
     def _with_curves(self, separation: Separation) -> Graphics:
         return separation.graphics.with_curves(separation.height)
+
+    def holds_letters(self, band: Band) -> bool:
+        """Whether it has enough ink, other than patterns, to be worth reading."""
+        inks = [separation.graphics for separation in self._separations]
+        window = band.box.window(inks[0].ink.shape)
+        inside = band.box.paint(window)
+        inked = sum(np.count_nonzero(one.ink[window] & inside) for one in inks)
+        patterned = sum(np.count_nonzero(one.patterns[window] & inside) for one in inks)
+        return bool(inked > LEAST_INK * band.length * band.height and patterned < MOST_PATTERN * inked)
 
     def lift(self, band: Band, *, is_tight: bool) -> Letters:
         graphics, room = self._graphics(self._ink_of(band)), 0 if is_tight else ROOM * band.height

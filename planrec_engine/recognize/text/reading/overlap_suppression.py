@@ -10,11 +10,13 @@ LETTERED = 0.5  # the chance of being text from which a candidate is kept
 SHORT, LEGIBLE = 2, 0.35  # a string of so few letters with a lower score is as likely a mark
 MOST_SHARED = 0.3  # of the smaller core; names that merely cross share less
 IN_LINE = 0.15  # square heights, about half a letter, that two strings on one line may share
+TIGHT = 0.1  # letters, so that of two like readings the one measured on its glyphs wins
 STRING_COST = 0.4  # letters, so that a whole name beats its pieces
 
 
 def worth(candidate: Candidate) -> float:
     letters = letters_gained(len(candidate.key), candidate.best.probability)
+    letters += TIGHT * candidate.best.look.is_tight
     return candidate.lettered * float(np.logaddexp(0, 2 * (letters - STRING_COST))) + 1e-3  # never negative
 
 

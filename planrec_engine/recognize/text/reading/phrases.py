@@ -62,7 +62,9 @@ def _are_spaced(one: Text, other: Text) -> bool:
 def _follows(first: Text, second: Text, box: Box, other: Box, graphics: Flags) -> bool:
     low, high = sorted((first.height, second.height))
     broken = _is_broken(first, second)
-    if high > HEIGHT_RATIO * low or abs((first.angle - second.angle + 180) % 360 - 180) > (BEND if broken else TURN):
+    if high > HEIGHT_RATIO * low or abs((first.angle - second.angle + 180) % 360 - 180) > (
+        BEND if broken else TURN
+    ):
         return False
     if (first.text or "")[-1].isdigit() and (second.text or "")[0].isdigit():
         return False  # two numbers, such as those of neighbouring houses

@@ -13,7 +13,7 @@ from planrec_engine.recognize.text.box import Points
 from planrec_engine.recognize.text.ocr.reader import Reader
 from planrec_engine.recognize.text.reading.candidates import Candidate
 from planrec_engine.recognize.text.reading.conventions import Conventions
-from planrec_engine.recognize.text.reading.examiner import SETTLED, Examiner
+from planrec_engine.recognize.text.reading.examiner import Examiner
 from planrec_engine.recognize.text.reading.growth import joined, lengthened, parted
 from planrec_engine.recognize.text.reading.lifting import Lifter
 from planrec_engine.recognize.text.reading.maps import Maps
@@ -25,11 +25,12 @@ from planrec_engine.recognize.text.separation.shape_filter import scored_rows
 from planrec_engine.recognize.text.separation.split_strings import split_at_lines
 from planrec_engine.scan.scan import Scan
 
+TEXT = 0.7  # the chance of being text from which a candidate accounts for its glyphs
 COVERED = 0.8  # the share of a proposal's core within another band, at which it is a part of that
 PLAIN_ROW = 0.9  # the shape score of a row that is read whatever the lettering map says
 FAINT = 0.15  # of the lettering map; under it, other rows and loose glyphs are not worth reading
 BRIGHT = 0.4  # and over this, a row or glyph is read though its shapes do not vouch for it
-LEAST_INK = 0.04  # of a band; with less, it holds print that shows through from the back
+BLIND_TRIES = 30  # others that are read, on a sheet that has text
 GROWTH_ROUNDS = 2
 
 
@@ -45,20 +46,16 @@ def read_sheet(
 
     plain = [from_row(row) for score, row in rows if score >= PLAIN_ROW]
     vouched = [from_row(row) for score, row in rows if 0 < score < PLAIN_ROW]
-    _try(examiner, [*from_ribbons(maps.fine), *plain, *_on_lettering(vouched, maps, FAINT)])
+    vouched = [c for c in vouched if maps.lettering_along(c.band) > FAINT]
+    _try(examiner, [*from_ribbons(maps.fine), *plain, *vouched])
     _try(examiner, _unexplained(list(from_ribbons(maps.coarse)), examiner.settled()))
-    others = [from_row(row) for score, row in rows if not score and _may_read(row, examiner.conventions)]
-    if len(heights := examiner.conventions.heights):
-        bright = glyphs[pixel_values(maps.fine, glyphs) > 255 * BRIGHT]
-        others += [from_glyph(centre, float(np.median(heights))) for centre in bright]
-    texts = [candidate for candidate in examiner.candidates if candidate.lettered > SETTLED]
-    _try(examiner, _unexplained(_on_lettering(others, maps, BRIGHT), texts))
+    _try(examiner, _long_shots(examiner, [row for score, row in rows if not score or row.count < 3], glyphs))
 
     glyphs = glyphs[pixel_values(np.maximum(maps.fine, maps.coarse), glyphs) > 255 * FAINT]
     for _ in range(GROWTH_ROUNDS):
         strings = choose_winners(examiner.candidates)
         # A reading that lost may have seen a letter that the winner did not.
-        seen = [c.best.look.band.at(c.best.places) for c in examiner.candidates if c.lettered > SETTLED]
+        seen = [c.best.look.band.at(c.best.places) for c in examiner.candidates if c.lettered > TEXT]
         loose = _outside(np.vstack([glyphs, *seen]), strings)
         _try(examiner, joined(strings) + lengthened(strings, loose), again=True)
     parts = {c: found for c in examiner.candidates if (found := parted(c, ink.mask))}
@@ -83,7 +80,7 @@ def _try(examiner: Examiner, proposals: list[Candidate], *, again: bool = False)
 
     Of two that overlap, the longer is read first. With `again`, even a little more length is worth a reading.
     """
-    proposals = [c for c in proposals if _is_inked(c.band, examiner.ink)]
+    proposals = [c for c in proposals if examiner.lifter.holds_letters(c.band)]
     proposals.sort(key=lambda c: -c.band.length - 0.6 * c.band.height * c.is_tight)
     earlier, known = len(examiner.candidates), examiner.candidates + proposals
     outlines = [c.band.polygon for c in known]
@@ -114,8 +111,7 @@ def _serves_for(read: Candidate, proposal: Candidate) -> bool:
         return True
     core = wanted.core
     return (
-        read.score >= SETTLED
-        and read.place.outline(0.2 * band.height).intersection(core).area >= 0.9 * core.area
+        read.is_settled and read.place.outline(0.2 * band.height).intersection(core).area >= 0.9 * core.area
     )
 
 
@@ -124,8 +120,17 @@ def _outside(points: Points, strings: list[Candidate]) -> Points:
     return np.delete(points, shapely.STRtree(outlines).query(shapely.points(points), "within")[0], axis=0)
 
 
-def _on_lettering(proposals: list[Candidate], maps: Maps, least: float) -> list[Candidate]:
-    return [proposal for proposal in proposals if maps.lettering_along(proposal.band) > least]
+def _long_shots(examiner: Examiner, rows: list[Row], glyphs: Points) -> list[Candidate]:
+    """The rows and glyphs left on the lettering map, and a few more, as it misses lone letters."""
+    maps, heights = examiner.maps, examiner.conventions.heights
+    texts = [candidate for candidate in examiner.candidates if candidate.lettered > TEXT]
+    proposals = [from_row(row) for row in rows if _may_read(row, examiner.conventions)]
+    if len(heights):
+        proposals += [from_glyph(centre, float(np.median(heights))) for centre in _outside(glyphs, texts)]
+    lettering = {proposal: maps.lettering_along(proposal.band) for proposal in proposals}
+    bright = _unexplained([c for c in proposals if lettering[c] > BRIGHT], texts)
+    dim = sorted((c for c in proposals if lettering[c] <= BRIGHT), key=lambda c: -lettering[c])
+    return bright + _unexplained(dim[: BLIND_TRIES if len(heights) else 0], texts)
 
 
 def _unexplained(proposals: list[Candidate], settled: list[Candidate]) -> list[Candidate]:
@@ -146,11 +151,4 @@ def _may_read(row: Row, conventions: Conventions) -> bool:
     usual = conventions.of_height(row.letter_height) > 0
     return row.even and (
         (row.shaped > 0 and (usual or row.is_long)) or (usual and (row.touching >= 2 or row.free))
-    )
-
-
-def _is_inked(band: Band, ink: Ink) -> bool:
-    window = band.box.window(ink.mask.shape)
-    return bool(
-        np.count_nonzero(ink.mask[window] & band.box.paint(window)) > LEAST_INK * band.length * band.height
     )

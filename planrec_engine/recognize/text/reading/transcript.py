@@ -16,7 +16,7 @@ from planrec_engine.recognize.text.word_list import WordList
 LEGIBLE = 0.45  # the confidence in an average letter, under which a reading is a guess and is left out
 SIGNED = 0.65  # capital heights from the start of a string to the middle of a digit after a sign
 ALTERNATIVES = 5
-CLOSE = 0.5  # times the kept reading's probability, from which another is worth a question
+CLOSE = 0.38  # times the kept reading's probability, from which another is worth a question
 DOUBTFUL = 0.7  # the chance of being text under which a lone character is asked about
 STRINGS_PER_QUESTION = 20
 FEWEST_QUESTIONS = 3
@@ -83,7 +83,8 @@ def _measured(string: Candidate) -> tuple[Band, float]:
     band, letters = string.place, string.letters
     if letters and letters.area and band.is_straight:
         box = letters.box.turned(round((band.angle - letters.box.angle) / 90))
-        if abs(box.length - band.length) < band.height and 0.75 < box.height / band.height < 1.3:
+        least = 0.75 if letters.cut else 0.55
+        if abs(box.length - band.length) < band.height and least < box.height / band.height < 1.3:
             return Band.of(box), box.height / sum(cap_line(string.best.text))
     return band, string.best.layout.capital
 
@@ -93,7 +94,8 @@ def _question(text: Text, string: Candidate) -> Ambiguity | None:
     (kept, p), (other, its_p) = (*text.alternatives, ("", 0.0))[:2]
     if len(string.key) == 1 and string.lettered < DOUBTFUL:
         return _ask(text, f"Is this the character {kept}, or a line?", [kept, None], 2 * string.lettered - 1)
-    if its_p < CLOSE * p or not (string.key.isdigit() and string.choices[1].offer.key.isdigit()):
+    numbers = [choice for choice in string.choices[:2] if choice.offer.key.isdigit()]
+    if len(numbers) < 2 or numbers[1].probability < CLOSE * numbers[0].probability or its_p < CLOSE * p:
         return None
     if abs((string.choices[1].look.band.angle - text.angle) % 360 - 180) < 45:
         doubt = _ask(text, "Which way up does this read?", [kept, other], p - its_p)
