@@ -115,7 +115,7 @@ def export(
     dxf_layer: Iterable[str] = (),
     dxf_template: AnyPath | None = None,
 ) -> None:
-    """Write a GeoPackage, with its edits, as .dxf, .svg, .geojson, .shp or a .zip of Shapefiles.
+    """Write a GeoPackage, with its edits, as .dxf, .svg, .geojson, .shp, a .zip of Shapefiles or a .tif DEM.
 
     `underlay` names the scan to show behind a DXF or an SVG.
     `dxf_unit` is "m", "mm", "ft", "us-ft" or another of those that `--dxf-unit` takes.

@@ -36,6 +36,7 @@ REQUESTS = {
     **dict.fromkeys(("strings", "string_crops", "correct_strings", "undo_strings", "missing_words"), "text"),
     **dict.fromkeys(("margins", "georeference"), "margins"),
     **dict.fromkeys(("classes", "save_series", "export_layers"), "classes"),
+    **dict.fromkeys(("contour_heights", "join_contours", "cut_contours"), "contours"),
     "warm": "warm_up",
     "wake": "warm_up",
 }

@@ -18,7 +18,8 @@ from planrec_engine.runtime.job import export_to_file
 def export(
     geopackage: Annotated[Path, typer.Argument(metavar="IN.gpkg", help="A result, edited or not.")],
     output: Annotated[
-        Path, typer.Argument(metavar="OUT", help="A .dxf, .svg, .geojson, .shp, or .zip of Shapefiles.")
+        Path,
+        typer.Argument(metavar="OUT", help="A .dxf, .svg, .geojson, .shp, .zip of Shapefiles, or .tif DEM."),
     ],
     *,
     layers: Annotated[
@@ -35,7 +36,7 @@ def export(
     quiet: Quiet = False,
     dxf_options: DxfOptions,
 ) -> None:
-    """Write a GeoPackage, with your edits, as DXF, SVG, GeoJSON or Shapefiles."""
+    """Write a GeoPackage, with your edits, as DXF, SVG, GeoJSON, Shapefiles or a terrain model."""
     started = time.perf_counter()
     with reporting(quiet=quiet) as report:
         prepare_process()

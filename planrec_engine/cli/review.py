@@ -23,7 +23,8 @@ def register(app: typer.Typer) -> None:
 def review(
     geopackage: Annotated[Path, typer.Argument(metavar="IN.gpkg", help="A result.")],
     kind: Annotated[
-        str | None, _option("--kind", "KIND", "List only symbol, opening, texture, text or gap.")
+        str | None,
+        _option("--kind", "KIND", "List only symbol, opening, texture, text, gap, area, height or join."),
     ] = None,
     as_json: Annotated[bool, _option("--json", "", "List the open questions as JSON.")] = False,
     choose: Annotated[

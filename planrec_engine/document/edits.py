@@ -1,7 +1,7 @@
 """The user's own edits: found in one run's file, and made again in the next."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,13 +29,15 @@ class Edit:
     columns: frozenset[str] | None = None  # those that were edited; None for all
 
 
-def find_edits(document: Document) -> list[Edit] | None:
-    """None if the file holds no record to compare with."""
+def find_edits(
+    document: Document, layers: Iterable[str] | None = None, pending: Iterable[Change] = ()
+) -> list[Edit] | None:
+    """None if the file holds no record to compare with. `pending` are changes not yet in the journal."""
     changes = defaultdict(list)
-    for change in journal.all_changes(document):
+    for change in [*journal.all_changes(document), *pending]:
         changes[change.layer].append(change)
     edits: list[Edit] = []
-    for layer in schema():
+    for layer in layers or schema():
         if layer in document.table_names and layer not in DERIVED:
             found = _edits_in(document, layer, changes[layer])
             if found is None:

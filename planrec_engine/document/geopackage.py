@@ -154,6 +154,7 @@ def write_layer(layer: Layer, crs: str | None, path: Path, *, multi: bool = Fals
     """`multi` declares a layer of several parts even if no feature has them. `options` go to pyogrio."""
     kind = GEOMETRY_TYPES.get(layer.name, "Polygon")
     has_parts = multi or bool((shapely.get_type_id(layer.geometry) >= shapely.GeometryType.MULTIPOINT).any())
+    is_3d = bool(shapely.has_z(layer.geometry).any())
     columns = stored_columns(layer)
     with warnings.catch_warnings(), _within_reach(path) as path:
         warnings.filterwarnings("ignore", "'crs' was not provided")
@@ -164,7 +165,7 @@ def write_layer(layer: Layer, crs: str | None, path: Path, *, multi: bool = Fals
             list(columns),
             field_mask=[np.ma.getmaskarray(v) if np.ma.is_masked(v) else None for v in columns.values()],
             layer=layer.name,
-            geometry_type=f"Multi{kind}" if has_parts else kind,
+            geometry_type=(f"Multi{kind}" if has_parts else kind) + " Z" * is_3d,
             promote_to_multi=has_parts,
             crs=crs,
             **options,

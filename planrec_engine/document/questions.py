@@ -10,13 +10,19 @@ from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.features import Ambiguity
 from planrec_engine.document.store import Document, Row, number, shape
 
-KINDS = ("symbol", "opening", "texture", "text", "gap", "area")
+KINDS = ("symbol", "opening", "texture", "text", "gap", "area", "height", "join")
+OF_CONTOURS = (
+    "height",
+    "join",
+    "cut",
+)  # placed by their one pose; a cut is never asked
 MENDINGS = ("merge", "split", "stretch")  # never asked; the place is a drawn line, and the reading its layer
 # For each kind of question, its layer and the column that holds the reading.
 SUBJECTS = {
     "symbol": ("symbols", "label"),
     "opening": ("openings", "kind"),
     "text": ("text", "text"),
+    "contour": ("contours", "elevation"),
     "line": ("lines", "kind"),
     "centre line": ("feature_lines", "class"),
     "area": ("feature_areas", "class"),
@@ -75,9 +81,9 @@ def question_of(row: Row) -> Question | None:
         corners == [3] * len(readings) and len(found.labels) == len(readings) > 0
     ):
         return None
-    if found.kind == "gap" and not (corners and corners[0] > 1):
+    if found.kind in ("gap", *OF_CONTOURS) and not (corners and corners[0] > 1):
         return None
-    return found if found.kind in (*SUBJECTS, *KINDS, *MENDINGS) else None
+    return found if found.kind in (*SUBJECTS, *KINDS, *MENDINGS, *OF_CONTOURS) else None
 
 
 def columns_of(asked: Question | Ambiguity) -> Row:

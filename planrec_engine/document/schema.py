@@ -21,6 +21,7 @@ from planrec_engine.scan.scan import Scan
 GEOMETRY_TYPES = {
     "lines": "LineString",
     "feature_lines": "LineString",
+    "contours": "LineString",
     "symbols": "Point",
 }  # every other layer holds polygons
 CENTRE = "centre"  # the one Shape that is stored as two numbers, cx and cy

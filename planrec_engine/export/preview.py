@@ -85,6 +85,7 @@ def _marks(layers: dict[str, Layer]) -> Iterator[Mark]:
     broken = lines.values("linetype", "continuous") != "continuous"
     is_round = (kind == "arc") | (kind == "circle")
     yield Mark("parts of other things", lines.geometry[~free], (165, 150, 135))
+    yield Mark("contours", layers["contours"].geometry, (150, 85, 20), 0, 2)
     yield Mark("walls", layers["walls"].geometry, (60, 60, 70), 0.8)
     yield Mark("classified lines", layers["feature_lines"].geometry, (230, 85, 13))
     yield Mark("segments", lines.geometry[free & ~broken & (kind == "segment")], (20, 70, 190))

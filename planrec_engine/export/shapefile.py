@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from planrec_engine.common.atomic_files import replacing, replacing_all
@@ -58,6 +59,14 @@ def _write(layer: Layer, crs: str | None, path: Path, target: Path) -> None:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*created as (date|String) field", RuntimeWarning)
             options = {"RESIZE": "YES"}
+            if layer.name == "contours":  # a Shapefile has no null for z; the field keeps it
+                layer = replace(
+                    layer,
+                    geometry=shapely.force_3d(
+                        shapely.force_2d(layer.geometry), layer.values("elevation", 0.0)
+                    ),
+                )
+                options["SHPT"] = "ARCZ"
             write_layer(layer, crs, draft, driver="ESRI Shapefile", encoding="UTF-8", layer_options=options)
     except (DataSourceError, DataLayerError) as error:
         raise PlanrecError(

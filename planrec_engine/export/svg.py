@@ -42,6 +42,7 @@ LOOKS = {
     "fills": ("", ()),
     "lines": ('stroke-linecap="round" stroke-linejoin="round"', ()),
     "feature_lines": ('stroke="#e6550d" stroke-width="3"', ("class", "label")),
+    "contours": ('stroke="#965514" stroke-width="1.5"', ("elevation",)),
     "walls": ('fill="#3c3c46" fill-opacity="0.85"', ()),
     "openings": ('fill="#f06e14" fill-opacity="0.7"', ("kind",)),
     "symbols": ('fill="#7832c8" fill-opacity="0.12" stroke="#7832c8"', ("label",)),
@@ -102,7 +103,7 @@ def _elements(view: Shown, name: str, *, with_text: bool) -> Iterator[str]:
     layer = view.layers[name]
     if name == "lines":
         yield from _lines(layer.where(~represented(view, ["text"] if with_text else [])))
-    elif name == "feature_lines":
+    elif name in ("feature_lines", "contours"):
         for row in layer.rows():
             parts = shapely.get_parts(row["geometry"])
             path = "".join(f"M{_numbers(shapely.get_coordinates(part))}" for part in parts if part.length)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from planrec_engine.common.features import Ambiguity, FeatureArea, FeatureLine, Problem
+from planrec_engine.recognize.contours.model import Contour
 from planrec_engine.recognize.floorplan.model import Opening, Room, Wall
 from planrec_engine.recognize.lines.model import Fill, Stroke
 from planrec_engine.recognize.regions.find import Region
@@ -22,6 +23,7 @@ class Findings:
     regions: list[Region] = field(default_factory=list)
     feature_areas: list[FeatureArea] = field(default_factory=list)
     feature_lines: list[FeatureLine] = field(default_factory=list)
+    contours: list[Contour] = field(default_factory=list)
     text: list[Text] = field(default_factory=list)
     textures: list[Texture] = field(default_factory=list)
     voronoi: list[TexelCell] = field(default_factory=list)

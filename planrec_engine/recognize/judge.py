@@ -20,7 +20,7 @@ from planrec_engine.recognize.text.model import Text
 from planrec_engine.recognize.textures.model import Texture
 
 # What a wrong guess spoils, in features: an opening also shapes rooms, and a gap two regions.
-STAKES = {"symbol": 1.0, "text": 0.7, "opening": 1.3, "texture": 1.3, "gap": 1.5}
+STAKES = {"symbol": 1.0, "text": 0.7, "opening": 1.3, "texture": 1.3, "gap": 1.5, "height": 2.0}
 TEACHING = 0.15  # what an answer gains for each e-fold of questions with the same readings
 INSIDE = 0.7  # the share of a reading that another must cover for the two to claim the same ink
 FILLING = 0.3  # of a symbol's box; smaller lettering is the symbol's own, as in an instrument's bubble

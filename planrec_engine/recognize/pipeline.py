@@ -15,6 +15,8 @@ from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
 from planrec_engine.recognize.classes.examples import examples_for
 from planrec_engine.recognize.classes.model import Classes
+from planrec_engine.recognize.contours.find import PLANES as CONTOUR_PLANES
+from planrec_engine.recognize.contours.find import find_contours
 from planrec_engine.recognize.findings import Findings
 from planrec_engine.recognize.ink.measures import Measured
 from planrec_engine.recognize.ink.not_a_drawing import is_dark, is_noise, is_photograph
@@ -23,7 +25,7 @@ from planrec_engine.recognize.ink.separate import Ink, separate_ink
 from planrec_engine.recognize.inside_frame import keep_inside
 from planrec_engine.recognize.judge import choose_questions, settle
 from planrec_engine.recognize.lessons import taught_classifier, with_examples
-from planrec_engine.recognize.lines.continuation import across_labels, through_marks
+from planrec_engine.recognize.lines.continuation import through_marks
 from planrec_engine.recognize.lines.fills.blots import find_blots
 from planrec_engine.recognize.lines.fills.tints import find_tints
 from planrec_engine.recognize.lines.graticule import find_frame, mark_grid, ruled_lines
@@ -32,10 +34,13 @@ from planrec_engine.recognize.lines.trace import trace
 from planrec_engine.recognize.regions.boundaries import HEAVY, extent
 from planrec_engine.recognize.regions.find import find_regions
 from planrec_engine.recognize.regions.labels import label_regions
+from planrec_engine.recognize.regions.map_regions import PLANES as REGION_PLANES
 from planrec_engine.recognize.regions.map_regions import find_map_regions
 from planrec_engine.recognize.regions.problems import find_problems, summarise
 from planrec_engine.recognize.text.word_list import report_missing
 from planrec_engine.scan.scan import Scan
+
+PLANES = tuple(dict.fromkeys(REGION_PLANES + CONTOUR_PLANES))  # of a map's evidence, which `complete` reads
 
 
 def run(scan: Scan, options: Options, report: Report, measured: Measured | None = None) -> Findings:
@@ -191,8 +196,10 @@ def complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: Re
     pen, failures = ink.stroke_width, list[Problem]()
     with reporting_failures(failures, scan.shape, report):
         if options.profile == "map":
-            with contained("continuation", "lines stop at their labels and marks"):
+            with contained("continuation", "lines stop at their marks"):
                 _continue_lines(found, pen)
+            if {"lines", "regions"} & set(options.only):
+                _add_contours(found, scan, ink, options, report)
         if options.square:
             from planrec_engine.recognize.lines.squaring import square_strokes
 
@@ -218,12 +225,11 @@ def complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: Re
         report.note(summarise(faults))
     found.problems += failures
     if "lines" not in options.only:
-        found.lines, found.fills = [], []
+        found.lines, found.fills, found.contours = [], [], []
+        found.ambiguities = [asked for asked in found.ambiguities if asked.kind not in ("height", "join")]
 
 
 def _continue_lines(found: Findings, pen: float) -> None:
-    boxes = np.array([text.geometry for text in found.text if text.status != "rejected"])
-    found.lines = across_labels(found.lines, boxes, pen)
     centres = shapely.get_coordinates([symbol.geometry for symbol in found.symbols])
     through_marks(found.lines, centres, np.array([max(s.width, s.height) / 2 for s in found.symbols]), pen)
 
@@ -251,6 +257,15 @@ def _add_classes(found: Findings, scan: Scan, ink: Ink, options: Options, report
         report.note(f"Saved the series {options.save_series}.")
 
 
+def _add_contours(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> None:
+    report.stage("Joining contours", 0.86)
+    with claiming("contours", found.lines):
+        relief = find_contours(scan, ink, found.lines, found.text, options)
+        found.contours = relief.contours
+        found.ambiguities += relief.ambiguities
+        found.problems += relief.problems
+
+
 def _add_regions(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> None:
     pen = ink.stroke_width
     names = list(dict.fromkeys(colour.name for colour in ink.colours if colour.used))
@@ -261,6 +276,11 @@ def _add_regions(found: Findings, scan: Scan, ink: Ink, options: Options, report
         found.regions = find_regions(linework, ink, options.boundary_ink).regions
         label_regions(found.regions, found.text)
         return
+    # Whole, since the network may have taken a dashed contour for a boundary between its dashes too.
+    linework.strokes = found.lines + [
+        Stroke(geometry=contour.geometry, kind="polyline", width=2 * pen, part_of="contour")
+        for contour in found.contours
+    ]
     textured = [texture.geometry for texture in found.textures if texture.status != "rejected"]
     partition = find_map_regions(
         linework, found.text, ink.evidence, pen, extent(scan), options.boundary_ink, textured

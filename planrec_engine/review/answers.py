@@ -13,10 +13,10 @@ import shapely
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.document import journal
 from planrec_engine.document.journal import Answer
-from planrec_engine.document.questions import SUBJECTS, Question, open_questions, revise
+from planrec_engine.document.questions import OF_CONTOURS, SUBJECTS, Question, open_questions, revise
 from planrec_engine.document.store import Document, Row, geometries, number, overlap
 from planrec_engine.recognize.judge import SHORT, box_of, same_ink
-from planrec_engine.review.consequences import openings
+from planrec_engine.review.consequences import contours, openings
 from planrec_engine.review.consequences.mending import MENDS
 from planrec_engine.review.consequences.regions import (
     bounding,
@@ -46,9 +46,11 @@ def check(question: Question, reading: str | None) -> None:
         raise PlanrecError("An answer cannot hold line breaks or control characters. Write it on one line.")
     if question.kind == "opening":
         openings.kinds_in(reading)
+    elif question.kind == "height":
+        contours.height_in(reading)
     elif question.kind == "texture" and reading not in TEXTURE_KINDS:
         raise PlanrecError(f"A texture cannot be {reading!r}. Choose from {', '.join(TEXTURE_KINDS)}.")
-    elif question.kind in ("gap", "line", "wall", "fill"):
+    elif question.kind in ("gap", "join", "contour", "line", "wall", "fill"):
         raise PlanrecError(f"A {question.kind} takes no label. Confirm it or reject it.")
 
 
@@ -67,28 +69,37 @@ def apply(document: Document, question: Question, reading: str | None) -> Answer
         mend, layers = MENDS[question.kind]
         if reading is not None and reading in layers:
             mend(document, reading, question.geometry)
+    elif question.kind in OF_CONTOURS:
+        contours.answer_contours(document, question, reading)
     elif row := _subject(document, question):
         if question.kind in ("text", "texture"):
             _claimant(document, question, row, reading)
         else:
             _plain(document, question.kind, row, reading)
     for other in open_questions(document, question.geometry):
-        if other.kind == question.kind and overlap(other.geometry, question.geometry) > SAME_PLACE:
+        if (
+            other.kind == question.kind != "height"
+            and overlap(other.geometry, question.geometry) > SAME_PLACE
+        ):
             revise(document, other, status="answered", answer=reading)
     if question.id is not None:
         revise(document, question, status="answered", answer=reading)
+    if question.kind in (*OF_CONTOURS, "contour"):
+        contours.spread_heights(document, Answer(question, reading))
     return Answer(question, reading, traits)
 
 
 def lacks_subject(document: Document, question: Question) -> bool:
     """Whether the feature that a question is about is not there. Some kinds of answer make their own."""
+    if question.kind in OF_CONTOURS:
+        return contours.lacks_contour(document, question)
     return question.kind not in ("symbol", "opening", "gap", *MENDS) and _subject(document, question) is None
 
 
 def _subject(document: Document, question: Question) -> Row | None:
     place = question.geometry
     rows = document.rows(SUBJECTS[question.kind][0], place, SLACK * document.pixel)
-    if question.kind in ("line", "centre line"):
+    if question.kind in ("line", "centre line", "contour"):
         fits = 1 - shapely.hausdorff_distance(geometries(rows), place) / (2 * SLACK * document.pixel)
     else:
         fits = np.array([overlap(row["geometry"], place) for row in rows])

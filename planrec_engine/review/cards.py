@@ -10,7 +10,7 @@ from affine import Affine
 
 from planrec_engine.document.questions import Question
 from planrec_engine.document.store import Document, geometries, number, overlap, shape
-from planrec_engine.review.consequences import openings, symbols
+from planrec_engine.review.consequences import contours, openings, symbols
 from planrec_engine.review.scan_crops import sample, scan_of
 
 CONTEXT = 1.7  # of the place's longer side; what its crop shows
@@ -61,7 +61,10 @@ def _figure(document: Document, question: Question, option: str) -> shapely.Geom
         return symbols.figure(question.poses[k], question.readings[k].get("block"))
     if question.kind == "opening":
         return _opening(document, question, option)
-    if question.kind == "gap":
+    if question.kind == "height":
+        rows = contours.crossed(document, question.poses[0])
+        return rows[0]["geometry"] & place if rows else question.poses[0]
+    if question.kind in ("gap", "join"):
         return question.poses[0]
     if question.kind == "texture":
         return _texture(document, place, option)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 DEFAULT_DXF = DxfOptions()
 EXPORTS = {".dxf": "DXF", ".svg": "SVG", ".geojson": "GeoJSON", ".shp": "Shapefiles", ".zip": "Shapefiles"}
+EXPORTS |= dict.fromkeys((".tif", ".tiff"), "terrain model")
 FOR_REVIEW = ("ambiguities", "problems")  # layers that are exported only when they are named
 
 Targets = list[tuple[Path | None, str]]  # files to write, each with the ending that it must have
@@ -191,6 +192,7 @@ def export_to_file(
     _check_targets(Path(scan_path or geopackage), targets, overwrite)
     report.stage(f"Writing the {EXPORTS[suffix]}", 0.3)
     files = _export(package, output, names, dxf_options, scan_path, report)
+    names = ["contours"] if EXPORTS[suffix] == "terrain model" else names
     counts = {name: len(not_rejected(package.layers[name])) for name in names}
     return Summary(
         counts=counts, profile=package.profile, crs=package.crs, files=[str(path) for path in files]
@@ -261,6 +263,10 @@ def _export(
             from planrec_engine.export.geojson import write_geojson
 
             write_geojson(package, output, names, report)
+        case "terrain model":
+            from planrec_engine.export.terrain import write_terrain
+
+            write_terrain(package, output, report)
         case _:
             from planrec_engine.export.shapefile import write_shapefiles
 

@@ -51,7 +51,7 @@ def _state(document: Document, kind: str | None, wanted: list[int]) -> dict[str,
     }
 
 
-def _outcome(
+def outcome(
     document: Document, given: list[Answer], kind: str | None, skipped: list[int], wanted: Sequence[int] = ()
 ) -> dict[str, Any]:
     """The state after a step. What the user has skipped comes last."""
@@ -75,7 +75,7 @@ def answer(
     report: Report, source: str, kind: str | None, skipped: list[int], ids: list[int], reading: str | None
 ) -> dict[str, Any]:
     with opened(Path(source)) as document:
-        return _outcome(document, steps.answer(document, ids, reading), kind, skipped)
+        return outcome(document, steps.answer(document, ids, reading), kind, skipped)
 
 
 def undo(report: Report, source: str, kind: str | None, skipped: list[int]) -> dict[str, Any]:
@@ -83,7 +83,7 @@ def undo(report: Report, source: str, kind: str | None, skipped: list[int]) -> d
         given = steps.undo(document)
         place = given[0].question.geometry
         reopened = [q.id or 0 for q in steps.queue(document) if overlap(q.geometry, place) > 0.5]
-        return {**_outcome(document, given, kind, skipped, reopened), "like": []}
+        return {**outcome(document, given, kind, skipped, reopened), "like": []}
 
 
 def thumbnails(report: Report, source: str, ids: list[int]) -> dict[str, Any]:
@@ -121,21 +121,21 @@ def correct(
 ) -> dict[str, Any]:
     with opened(Path(source)) as document:
         found = _clicked(document, point, reach, layers)
-        return _outcome(document, steps.correct(document, found, reading), kind, skipped)
+        return outcome(document, steps.correct(document, found, reading), kind, skipped)
 
 
 def add_symbol(
     report: Report, source: str, kind: str | None, skipped: list[int], box: str, reading: str
 ) -> dict[str, Any]:
     with opened(Path(source)) as document:
-        return _outcome(document, steps.add_symbol(document, shapely.from_wkt(box), reading), kind, skipped)
+        return outcome(document, steps.add_symbol(document, shapely.from_wkt(box), reading), kind, skipped)
 
 
 def close_gap(
     report: Report, source: str, kind: str | None, skipped: list[int], span: str, reach: float
 ) -> dict[str, Any]:
     with opened(Path(source)) as document:
-        return _outcome(document, steps.close_gap(document, shapely.from_wkt(span), reach), kind, skipped)
+        return outcome(document, steps.close_gap(document, shapely.from_wkt(span), reach), kind, skipped)
 
 
 def keep(report: Report, source: str, folder: str) -> dict[str, Any]:
@@ -154,7 +154,7 @@ def mend(
     layers: list[str],
 ) -> dict[str, Any]:
     with opened(Path(source)) as document:
-        return _outcome(
+        return outcome(
             document, steps.mend(document, how, shapely.from_wkt(drawn), reach, layers), kind, skipped
         )
 

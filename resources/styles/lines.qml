@@ -8,7 +8,7 @@
       <rule key="lines-3" symbol="3" label="Dotted" filter="&quot;status&quot; IS NOT 'rejected' AND &quot;part_of&quot; IS NULL AND &quot;linetype&quot; = 'dotted'"/>
       <rule key="lines-4" symbol="4" label="Dash-dot" filter="&quot;status&quot; IS NOT 'rejected' AND &quot;part_of&quot; IS NULL AND &quot;linetype&quot; = 'dashdot'"/>
       <rule key="lines-5" symbol="5" label="Grid" filter="&quot;status&quot; IS NOT 'rejected' AND &quot;part_of&quot; = 'grid'"/>
-      <rule key="lines-6" symbol="6" label="Part of text, a texture, a symbol or a wall" filter="&quot;status&quot; IS NOT 'rejected' AND &quot;part_of&quot; &lt;&gt; 'grid'" checkstate="0"/>
+      <rule key="lines-6" symbol="6" label="Part of text, a contour, a texture, a symbol or a wall" filter="&quot;status&quot; IS NOT 'rejected' AND &quot;part_of&quot; &lt;&gt; 'grid'" checkstate="0"/>
       <rule key="lines-7" symbol="7" label="Rejected" filter="&quot;status&quot; = 'rejected'" checkstate="0"/>
     </rules>
     <symbols>

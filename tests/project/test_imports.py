@@ -16,7 +16,7 @@ ORDER = [
     ["recognize.perception"],
     ["recognize.ink", "recognize.graphs"],
     ["recognize.lines", "recognize.text"],
-    ["recognize.regions", "recognize.margins"],
+    ["recognize.regions", "recognize.margins", "recognize.contours"],
     ["recognize.textures", "recognize.symbols", "recognize.classes"],
     ["recognize.series"],
     ["runtime.validation", "runtime.worker_pool"],

@@ -43,7 +43,12 @@ class LayerStandard:
     def choice(self, name: str) -> CadLayer:
         """For one of the drawing's own layers: its own choice, or else that for its ink or its class."""
         ink = OF_AN_INK.fullmatch(name)
-        for key in (name, ink and ink[1], name.removeprefix("CLASS-")):
+        for key in (
+            name,
+            ink and ink[1],
+            name.removeprefix("CLASS-"),
+            name.startswith("CONTOURS-") and "CONTOURS",
+        ):
             if key and key in self.choices:
                 self._used.add(key)
                 return self.choices[key]

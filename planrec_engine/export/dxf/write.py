@@ -12,7 +12,7 @@ from planrec_engine.common.atomic_files import replacing
 from planrec_engine.common.report import Report
 from planrec_engine.document.geopackage import Package
 from planrec_engine.document.schema import Points
-from planrec_engine.export.dxf import classes, floorplan, lines, questions, symbols, text, textures
+from planrec_engine.export.dxf import classes, contours, floorplan, lines, questions, symbols, text, textures
 from planrec_engine.export.dxf.coordinates import choose_frame, with_local_origin
 from planrec_engine.export.dxf.drawing import Drawing
 from planrec_engine.export.dxf.layer_standard import LayerStandard
@@ -48,7 +48,7 @@ def write_dxf(
         pixels, covered = underlay_pixels(underlay[0])
         place = frame.move(replace(package.source, size=covered).corners)
         _add_underlay(drawing, place, (pixels.shape[1], pixels.shape[0]), underlay[1].name)
-    for topic in (lines, textures, floorplan, symbols, text):  # from the bottom up
+    for topic in (lines, contours, textures, floorplan, symbols, text):  # from the bottom up
         topic.draw(drawing)
     if options.mark_questions:
         questions.draw(drawing)

@@ -9,7 +9,14 @@ from numpy.typing import NDArray
 from planrec_engine.document.schema import Layer
 from planrec_engine.export.shared.visible import Shown
 
-OWNERS = {"text": "text", "texture": "textures", "symbol": "symbols", "wall": "walls", "opening": "openings"}
+OWNERS = {
+    "text": "text",
+    "texture": "textures",
+    "symbol": "symbols",
+    "wall": "walls",
+    "opening": "openings",
+    "contour": "contours",
+}
 SLACK = 4.0  # px by which the middle of a stroke may lie outside its owner
 WALLED = 0.85  # of a fill's area; walls have straighter edges than their ink
 SWING = 1.5  # of an opening's width: how far a door's leaf and arc reach from the gap

@@ -22,7 +22,7 @@ class Stroke(Feature):
     linetype: str = "continuous"  # or dashed, dotted, dashdot
     dash: Length = float("nan")  # of the long marks of a broken line
     gap: Length = float("nan")  # between its marks
-    part_of: str | None = None  # text, texture, symbol, wall, opening, or grid for a graticule
+    part_of: str | None = None  # text, texture, symbol, wall, opening, contour, or grid for a graticule
 
 
 @dataclass(kw_only=True, eq=False)

@@ -19,7 +19,7 @@ from planrec_engine.recognize.regions.closures import close_gaps, contacts
 from planrec_engine.recognize.regions.merging import Limits, edge_sums, merge_faces
 from planrec_engine.recognize.text.model import Text
 
-NO_BOUNDARY = ("text", "texture", "symbol", "grid", "fold")
+NO_BOUNDARY = ("text", "texture", "symbol", "grid", "fold", "contour")
 BOUNDARY = 3.0  # stroke widths; a shorter stroke is not carried on across a gap
 SLIVER = 1.2  # stroke widths between centre lines; a narrower face is all ink
 SMALLEST, SMALLEST_ON_MAP = 2.0, 12.0  # square sliver widths; on a map a smaller face is a sign or a blot

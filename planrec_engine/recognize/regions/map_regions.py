@@ -44,7 +44,7 @@ NECK, LONG_GAP, BLUR = 3.0, 30.0, 1.6  # px of the network
 BESIDE = 5.0  # px of the network from an outline, at which its building is looked for
 LIGHTER = 0.65  # of the width of the lines between parcels; a lighter line parts none
 HEAVY_FROM = 3.0  # px; among thinner lines, blur and fading make more difference than the pen
-BOUNDS_NOTHING = ("grid", "fold", "texture")
+BOUNDS_NOTHING = ("grid", "fold", "texture", "contour")
 
 
 def _faces(

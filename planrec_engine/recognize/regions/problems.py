@@ -20,6 +20,7 @@ NAMES = {
     "dangle": "dangles",
     "sliver": "slivers",
     "no label": "regions with no label",
+    "heights conflict": "conflicts of height",
     "two labels": "regions with two labels",
 }
 

@@ -25,7 +25,6 @@ from planrec_engine.recognize.ink.separate import Ink, separate_ink
 from planrec_engine.recognize.judge import settle
 from planrec_engine.recognize.lessons import with_examples
 from planrec_engine.recognize.lines.model import Linework, Stroke
-from planrec_engine.recognize.regions.map_regions import PLANES
 from planrec_engine.recognize.text.save_rasters import save_rasters
 from planrec_engine.runtime.tiles.checkpoints import Checkpoints
 from planrec_engine.runtime.tiles.coordinates import geometries, layers, move
@@ -72,7 +71,7 @@ def run_in_tiles(
         valid=None,
     )
     if ink.evidence:
-        planes = {name: on_disk(scan.shape) for name in PLANES if options.profile == "map"}
+        planes = {name: on_disk(scan.shape) for name in pipeline.PLANES if options.profile == "map"}
         ink.evidence = replace(ink.evidence, shape=scan.shape, planes=planes)
     del patches, measured
     return_freed_memory()

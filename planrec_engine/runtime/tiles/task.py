@@ -13,7 +13,6 @@ from planrec_engine.recognize.findings import Findings
 from planrec_engine.recognize.ink.measures import Gauge
 from planrec_engine.recognize.ink.palette import InkColour
 from planrec_engine.recognize.ink.separate import separate_alike
-from planrec_engine.recognize.regions.map_regions import PLANES
 from planrec_engine.runtime.tiles.coordinates import geometries, layers, move
 from planrec_engine.runtime.tiles.grid import Tile, outline
 from planrec_engine.runtime.tiles.join_strokes import BAND
@@ -62,5 +61,5 @@ def recognise_tile(task: Task, report: Report) -> Outcome:
         notes=report.notes,
         darkness=ink.darkness[tile.inside].copy(),
         marks=marks,
-        planes={name: evidence.map(name)[tile.inside].copy() for name in PLANES} if evidence else {},
+        planes={name: evidence.map(name)[tile.inside].copy() for name in pipeline.PLANES} if evidence else {},
     )

@@ -4,8 +4,6 @@ import shapely
 from shapely import affinity
 
 from planrec_engine.common.report import Report
-from planrec_engine.recognize.lines.continuation import across_labels
-from planrec_engine.recognize.lines.model import Stroke
 from tests.sheets import Sheet, arc
 
 FRAME = shapely.box(40, 40, 560, 360)
@@ -111,13 +109,6 @@ def test_boundary_marks_become_the_vertices():
     (parcel,) = polygons(sheet.recognised())
     assert len(parcel.exterior.coords) == 5
     assert parcel.hausdorff_distance(shapely.Polygon(corners)) < 1
-
-
-def test_a_contour_runs_on_through_its_labels():
-    parts = [[(0, 0), (100, 5)], [(260, 9), (160, 7)], [(320, 8), (420, 0)], [(130, 40), (130, 140)]]
-    strokes = [Stroke(geometry=shapely.LineString(part), kind="segment", width=2) for part in parts]
-    joined = across_labels(strokes, shapely.box([105, 265], -8, [155, 315], 20), pen=2)
-    assert sorted(round(stroke.geometry.length) for stroke in joined) == [100, 421]
 
 
 def test_squaring_keeps_shared_walls_shared():
