@@ -4,7 +4,6 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from affine import Affine
 
 from planrec_engine.common.options import Options
@@ -17,7 +16,7 @@ from planrec_engine.scan.scan import Scan
 from planrec_engine.service.pictures import png
 
 CROP = 320  # px along a corner's picture
-AROUND = 0.04  # of the neatline's side, that a picture shows each way from its corner
+AROUND = 1.1  # of the labels' reach, that a picture shows each way from its corner
 
 
 @lru_cache(maxsize=1)
@@ -37,7 +36,7 @@ def margins(report: Report, scan: str, page: int | None = None) -> dict[str, Any
     sheet, read = _opened(scan, page, report)
     location, pictures = read.locate(), []
     if location.pixels is not None:
-        reach = AROUND * np.hypot(*(location.pixels[0] - location.pixels[2])) / np.sqrt(2)
+        reach = AROUND * location.reach
         for x, y in location.pixels.tolist():
             onto = Affine.translation(x - reach, y - reach) @ Affine.scale(2 * reach / CROP)
             pictures.append(png(sample(sheet.pixels, onto, (CROP, CROP)), CROP))

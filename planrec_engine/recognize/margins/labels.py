@@ -94,7 +94,15 @@ def meanings(text: str) -> Iterator[Meaning]:
     if grid := re.fullmatch(r"(\d[\d ,.'/]*?) ?(k?m|M)?[ .^°]*[ENXY]?", text):
         # Single digits side by side are more often scraps than a number that fell apart.
         yield from _grid_numbers(re.sub(r"\D", "", grid[1])) if re.search(r"\d\d$", grid[1]) else ()
-    if angle := re.fullmatch(r"([NSEW]?) ?(\d[\d °'\"^.,]*)(?:([NSEW])(?:\W.*|ast.*|est.*)?)?", text):
+    angles = list(_angles(text))
+    # A neighbour may have run into it, as a grid number does at a corner.
+    if not angles and (part := re.search(r"(?<!\d)\d{1,3}° ?\d\d'(?: ?\d\d\")?", text)):
+        angles = list(_angles(part[0]))
+    yield from angles
+
+
+def _angles(text: str) -> Iterator[Meaning]:
+    if angle := re.fullmatch(r"([NSEW]?) ?(\d[\d °'\"^.,]*)(?:([NSEWsw])(?:\W.*|ast.*|est.*)?)?", text):
         letter = angle[1] or angle[3]
         hemisphere = (1 if letter in "NE" else -1) if letter else 0
         for first in (0, 1):

@@ -24,6 +24,11 @@ class LevelSheet:
     grey: Pixels  # dark on light
     to_scan: Affine  # from these pixels to the scan's
 
+    @property
+    def pixel(self) -> float:
+        """The side of a pixel, in those of the scan."""
+        return math.sqrt(abs(self.to_scan.determinant))
+
 
 def level_sheet(scan: Scan) -> LevelSheet:
     factor = math.ceil(math.sqrt(scan.shape[0] * scan.shape[1] / MOST_PIXELS))

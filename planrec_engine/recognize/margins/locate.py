@@ -30,6 +30,7 @@ SMALLEST_LABEL = 0.002  # of the sheet's side: the height of its digits
 LONGEST_LABEL = 12  # heights
 # The px of strips that are read, of which 8,000 take about a second.
 CORNER_BUDGET, MARGIN_BUDGET, NOTES_BUDGET = 8_000, 28_000, 24_000
+USUAL_REACH = 0.035  # of the sheet's side, from a corner to the end of its labels
 SIDE_STEPS = 16  # of the neatline on the map, where a parallel is a curve
 
 
@@ -39,6 +40,7 @@ class Location:
 
     doubt: str | None = None  # a clause that says why it is declined
     pixels: Points | None = None  # the neatline's corners on the scan
+    reach: float = 0.0  # px from a corner, within which its labels lie
     corners: Corners | None = None  # as they were read
     crs: str | None = None  # WKT
     # Column, row, x and y, with the corners first.
@@ -71,7 +73,8 @@ class Margins:
         if not self._neatlines:
             return Location(doubt="no neatline was found")
         neatline, corners = self._read
-        found = Location(pixels=apply(self._sheet.to_scan, neatline.corners))
+        reach = _reach(neatline, corners) * self._sheet.pixel
+        found = Location(pixels=apply(self._sheet.to_scan, neatline.corners), reach=reach)
         if typed:
             corners = _typed(typed, neatline, corners)
         if not corners or corners.doubt:
@@ -98,8 +101,7 @@ class Margins:
         found = printed_scale(
             *(collar.read(sorted(each, key=from_edge), NOTES_BUDGET / 2) for each in (lines, words))
         )
-        pixel = math.sqrt(abs(self._sheet.to_scan.determinant))
-        return found._replace(pixel_size=found.pixel_size and found.pixel_size / pixel)
+        return found._replace(pixel_size=found.pixel_size and found.pixel_size / self._sheet.pixel)
 
     def _collar(self, neatline: Neatline | None) -> Collar:
         if neatline not in self._collars:
@@ -188,6 +190,12 @@ class Margins:
             outline = RBFInterpolator(pixels, project(values))(neatline.outline(SIDE_STEPS))
         points = np.hstack([apply(self._sheet.to_scan, pixels), project(values)])
         return replace(found, crs=crs.to_wkt(), control_points=points, neatline=shapely.Polygon(outline))
+
+
+def _reach(neatline: Neatline, corners: Corners | None) -> float:
+    boxes = np.array([label.box for label in corners.labels] if corners else []).reshape(-1, 1, 2, 2)
+    apart = np.abs(boxes - neatline.corners[:, None]).max(axis=(2, 3)).min(1)
+    return float(apart[apart < 2 * WIDEST_MARGIN * neatline.size].max(initial=USUAL_REACH * neatline.size))
 
 
 def _projection(crs: CRS) -> Projection:

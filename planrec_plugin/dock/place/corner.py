@@ -11,24 +11,24 @@ from qgis.PyQt.QtWidgets import QLineEdit, QSizePolicy, QWidget
 from ...messages import tr
 from .. import widgets
 
+LINES = 9  # of text, in a picture's height
 RING, RING_RADIUS = "#e8590c", 6  # px; round the corner as it was found, which stays visible inside
 
 
 class _Picture(QWidget):
-    """A square as wide as its place."""
+    """The largest square that fits in its place."""
 
     def __init__(self) -> None:
         super().__init__()
         self.picture = QPixmap()
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-
-    def resizeEvent(self, event: Any) -> None:
-        self.setFixedHeight(self.width())
+        self.setFixedHeight(LINES * self.fontMetrics().height())
 
     def paintEvent(self, event: Any) -> None:
         painter = QPainter(self)
         painter.setRenderHints(QPainter.RenderHint.SmoothPixmapTransform | QPainter.RenderHint.Antialiasing)
-        painter.drawPixmap(self.rect(), self.picture)
+        side = min(self.width(), self.height())
+        painter.drawPixmap((self.width() - side) // 2, (self.height() - side) // 2, side, side, self.picture)
         painter.setPen(QPen(QColor(RING), 2))
         painter.drawEllipse(QPointF(self.width() / 2, self.height() / 2), RING_RADIUS, RING_RADIUS)
         painter.end()

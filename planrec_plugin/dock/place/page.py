@@ -47,6 +47,7 @@ class PlacePage(QWidget):
         self.crs.setNotSetText(tr("Choose for me"))
         self.crs.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.assumed = widgets.label(faint=True)
+        self.crs.crsChanged.connect(self.assumed.hide)
         self.likely = widgets.combo()
         self.likely.activated.connect(self._take_likely)
         self.output = QgsFileWidget()

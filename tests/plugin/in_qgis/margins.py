@@ -45,7 +45,7 @@ def a_likely_crs_is_offered():
     page = dock().place
     assert "assumed" in page.assumed.text() and page.crs.crs().authid() == "EPSG:32610"
     choose(page.likely, "EPSG:26710")
-    assert page.crs.crs().authid() == "EPSG:26710"
+    assert page.crs.crs().authid() == "EPSG:26710" and not page.assumed.isVisible()
     look("placing-assumed")
     press(page.cancel)
     assert dock().work.isVisible()

@@ -22,6 +22,7 @@ from tests.files import seeds
         ("78020'", "degrees", 78 + 1 / 3),
         ("-122.3750°", "degrees", 122.375),
         ("45' E. of Greenwich", "degrees", 0.75),
+        ("78°00'92", "degrees", 78),
         ("52G20", "grads", 52.2),
         ("⁵43⁰⁰⁰m.E.", "grid", 543_000),
         ("143|60", "grid", 14_360_000),
