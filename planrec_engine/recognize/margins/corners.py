@@ -33,7 +33,7 @@ SPANS = {
 }
 IN_DEGREES = {DEGREES: 1.0, GRADS: 0.9}
 STANDARD, CODED = (
-    1.0,
+    1.5,
     2.0,
 )  # what it counts that an axis is a standard sheet's, and that a sheet code gives it
 LEAD = 1.3  # by which the winner must beat any other place: more than one field of one label
@@ -66,7 +66,7 @@ class _Edges:
     values: tuple[float, float]  # at the left and the right, or at the top and the bottom
     score: float
     agreeing: list[_Seen]
-    against: int  # corners with a clean label of another value
+    against: list[set[int]]  # for each corner whose clean labels have other values, their degrees
     standard: bool
     coded: bool
 
@@ -131,14 +131,19 @@ def read_corners(labels: list[Label], neatline: Neatline, codes: Sequence[Extent
 def _doubt(across: _Edges, down: _Edges, lead: float) -> str | None:
     agreeing = across.agreeing + down.agreeing
     edges = sum(len({seen.end for seen in axis.agreeing} - {None}) for axis in (across, down))
-    for axis, name in ((across, "longitude"), (down, "latitude")):
+    for axis, other, name in ((across, down, "longitude"), (down, across, "latitude")):
+        # The other axis has its label at the same corner.
+        against = sum(bool(degrees - {int(abs(value)) for value in other.values}) for degrees in axis.against)
         whole = [seen for seen in axis.agreeing if seen.label.meaning.whole]
-        if len(whole) + axis.coded < 2 or not any(seen.label.meaning.signed for seen in axis.agreeing):
+        # Bare numbers could be a grid's, unless many have two fields and some label has a sign.
+        in_fields = sum(seen.label.meaning.weight >= CLEAN for seen in whole) > 2
+        signed = any(seen.label.meaning.signed for seen in (agreeing if in_fields else axis.agreeing))
+        if len(whole) + axis.coded < 2 or not signed:
             return f"its degrees of {name} were not read twice"
-        if 2 * axis.against > len(whole):
+        if 2 * against > len(whole):
             return f"its {name}s contradict each other"
         # An edge without a label is chosen to fit the shape, which then confirms nothing.
-        if not {seen.end for seen in axis.agreeing} >= {0, 1} and (axis.against or not axis.standard):
+        if not {seen.end for seen in axis.agreeing} >= {0, 1} and (against or not axis.standard):
             return f"its {name}s do not fit its shape"
     if edges < 3 or len(agreeing) + across.coded + down.coded < min(LEAST_LABELS, 8 - edges):
         return "too few of its corners were read"
@@ -187,7 +192,7 @@ def _scored(
     values: tuple[float, float], seen: list[_Seen], unit: str, coded: list[tuple[float, float]]
 ) -> _Edges:
     best: dict[tuple[int, float], tuple[float, _Seen]] = {}
-    clean = set()
+    clean: dict[tuple[int, float], set[int]] = {}
     for each in seen:
         meaning = each.label.meaning
         if each.end is None:
@@ -196,14 +201,14 @@ def _scored(
         else:
             place, weight = each.end, _agreement(meaning, values[each.end] - SAME, values[each.end] + SAME)
             if meaning.whole and meaning.weight >= CLEAN:
-                clean.add((each.side, place))
+                clean.setdefault((each.side, place), set()).add(int(meaning.value))
         if weight > best.get((each.side, place), (0, each))[0]:
             best[each.side, place] = weight, each
     span = abs(values[1] - values[0])
     standard = any(abs(span - s) < SAME for s in SPANS[unit]) and abs(math.remainder(values[0], span)) < SAME
     is_coded = any(math.dist(values, pair) < SAME for pair in coded)
     score = sum(weight for weight, _ in best.values()) + STANDARD * standard + CODED * is_coded
-    against = sum(best.get(place, (0,))[0] <= SIGNED for place in clean)
+    against = [degrees for place, degrees in clean.items() if best.get(place, (0,))[0] <= SIGNED]
     return _Edges(values, score, [each for _, each in best.values()], against, standard, is_coded)
 
 

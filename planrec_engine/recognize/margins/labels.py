@@ -22,7 +22,9 @@ SIGNS = str.maketrans(
     dict.fromkeys("º˚*", "°")
     | dict.fromkeys("′’‘`´ʹ", "'")
     | dict.fromkeys("″”“", '"')
-    | {"½": ".5", "|": " ", "ó": "0'"}
+    | {"½": ".5"}
+    | dict.fromkeys("|[(%", " ")  # what is left of a line through the label
+    | dict.fromkeys("óòáé", "0'")
 )
 LOOK_ALIKES = str.maketrans("OoОоIl", "000011")
 # For degrees, minutes and seconds: the sign, the digits that it is misread as, and the most that they count.

@@ -135,11 +135,14 @@ class Margins:
             words = [words[k] for k in near[np.argsort(apart[near], kind="stable")]]
             return [w for w in words if w.height > max(SMALLEST_LABEL * size, w.length / LONGEST_LABEL)]
 
-        words = collar.words()
-        labels = find_labels(collar.read(in_margin(words, WIDEST_MARGIN * size), CORNER_BUDGET))
-        if (corners := read_corners(labels, neatline)) and not corners.doubt:
+        words, reach = collar.words(), WIDEST_MARGIN * size
+        at_corners = collar.read(in_margin(words, reach), CORNER_BUDGET)
+        if (corners := read_corners(find_labels(at_corners), neatline)) and not corners.doubt:
             return corners
-        labels = find_labels(collar.read(in_margin(words, size), MARGIN_BUDGET))
+        detected = collar.read(in_margin(collar.detected(neatline, reach), reach), CORNER_BUDGET)
+        if (corners := read_corners(find_labels(at_corners + detected), neatline)) and not corners.doubt:
+            return corners
+        labels = find_labels(collar.read(in_margin(words, size), MARGIN_BUDGET) + detected)
         found: list[Corners] = []
         for coded in (False, True):
             codes = self._codes if coded else []

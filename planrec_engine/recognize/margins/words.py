@@ -1,5 +1,6 @@
 """Finding the words of a sheet's collar, and reading them."""
 
+import math
 from dataclasses import dataclass, replace
 
 import cv2
@@ -9,10 +10,11 @@ from numpy.typing import NDArray
 
 from planrec_engine.geometry.groups import members
 from planrec_engine.geometry.ragged import unite
+from planrec_engine.recognize.margins.detector import detect
 from planrec_engine.recognize.margins.level import darkness
 from planrec_engine.recognize.margins.neatline import Neatline
 from planrec_engine.recognize.text.ocr.reader import load_reader
-from planrec_engine.scan.page import Pixels, Points
+from planrec_engine.scan.page import Pixels, Points, Window
 
 BOLDEST = 0.004  # of the sheet's side: the width of a letter's stroke
 TALLEST = 0.025  # of the sheet's side
@@ -30,6 +32,8 @@ WORD_GAP, LINE_GAP = 0.6, 1.3  # letter heights between the glyphs of one word, 
 STRIP_HEIGHT, LETTER_HEIGHT = 48, 32  # px, as the recogniser takes them
 WIDTH_STEP, WIDEST = 32, 1280  # px of a strip
 
+WITHOUT_TICKS, WITHOUT_RULES, RULES_FADED = range(3)
+
 Boxes = NDArray[np.int64]  # a row for each: left, top, right, bottom
 
 
@@ -42,7 +46,7 @@ class Word:
     turn: int = 0  # quarter turns that bring it level: -1 if it reads upward, 1 if downward
     text: str = ""
     sign: str = ""  # a raised one after its box, which is known by its shape
-    is_line: bool = False
+    view: int = WITHOUT_TICKS  # the picture of the collar that it is read from
 
     @property
     def height(self) -> int:
@@ -83,7 +87,7 @@ class Collar:
         sample = dark[::3, ::3]
         sample = sample[sample > LEAST_CONTRAST // 2]
         split = cv2.threshold(sample, 0, 1, cv2.THRESH_OTSU)[0] if len(sample) else 0
-        ink = (dark > max(LEAST_CONTRAST, 0.55 * split)).view(np.uint8)
+        ink = (dark > max(LEAST_CONTRAST, 0.7 * split)).view(np.uint8)
         tallest = max(TALLEST * size, 8 * LOWEST)
         heights = np.diff(_glyphs(ink[::2, ::2], tallest / 2)[:, 1::2]) * 2
         heights = heights[heights > LOWEST]
@@ -91,9 +95,11 @@ class Collar:
         rule = int(max(RULE * large, tallest / 2)) | 1
         faint = (dark > LEAST_CONTRAST).view(np.uint8)
         rules = _rules(faint, rule, level=True) | _rules(faint, rule, level=False)
+        self._with_rules, self._rule = dark.copy(), rule
         dark[rules > 0] = 0
         glyphs = _glyphs(ink & ~rules, tallest)
         ticks = _are_ticks(glyphs, neatline, large) if neatline else np.zeros(len(glyphs), bool)
+        self._faded = np.zeros(dark.shape, np.uint8)  # which is filled in at the corners when it is needed
         self._glyphs, self._ticks, self._without_ticks = glyphs, ticks, dark.copy()
         for left, top, right, bottom in glyphs[ticks].tolist():
             self._without_ticks[top:bottom, left:right] = 0
@@ -115,8 +121,27 @@ class Collar:
 
     def lines(self) -> list[Word]:
         """The same for lines of level text, in which a thin stroke is a letter."""
-        lines = (Word(*_around(self._glyphs[row]), is_line=True) for row in _rows(self._glyphs, LINE_GAP))
+        lines = (
+            Word(*_around(self._glyphs[row]), view=WITHOUT_RULES) for row in _rows(self._glyphs, LINE_GAP)
+        )
         return [line for line in lines if line.height >= LOWEST and line.length > 3 * line.height]
+
+    def detected(self, neatline: Neatline, reach: float) -> list[Word]:
+        """The words within `reach` px of a corner, by a network that copes with blur and lines."""
+        words = []
+        for corner in neatline.corners:
+            around = Window.around(corner[None], (len(self._dark.T), len(self._dark)), math.ceil(2 * reach))
+            if not (around.width and around.height):
+                continue
+            self._faded[around.slices] = _faded(self._with_rules[around.slices], self._rule)
+            for left, top, right, bottom in detect(self._faded, corner, reach):
+                patch = self._faded[top:bottom, left:right]
+                if patch.size:
+                    x, y, width, height = cv2.boundingRect((patch > 0.4 * patch.max()).view(np.uint8))
+                    words.append(
+                        Word(left + x, top + y, left + x + width, top + y + height, view=RULES_FADED)
+                    )
+        return [word for word in words if min(word.height, word.length) >= LOWEST]
 
     def _raised_sign(self, row: Boxes) -> str:
         """The recogniser often drops a last glyph that rises above the others, so that is not shown to it."""
@@ -141,7 +166,7 @@ class Collar:
         ]
 
     def _strip(self, word: Word) -> Pixels:
-        dark = self._dark if word.is_line else self._without_ticks
+        dark = (self._without_ticks, self._dark, self._faded)[word.view]
         patch = dark[max(word.top - 1, 0) : word.bottom + 1, max(word.left - 1, 0) : word.right + 1]
         patch = np.ascontiguousarray(np.rot90(patch, word.turn))
         width = min(max(round(patch.shape[1] * LETTER_HEIGHT / len(patch)), 1), WIDEST - STRIP_HEIGHT)
@@ -185,6 +210,15 @@ def _rules(ink: Pixels, length: int, *, level: bool) -> Pixels:
         for marks, run in ((ink, 4 * length + 1), (thin, length))
     )
     return np.asarray(long | short, np.uint8)
+
+
+def _faded(dark: Pixels, length: int) -> Pixels:
+    """Less the darkness of straight runs. A letter that touches one is darker there, and so stays whole."""
+    upright = cv2.morphologyEx(
+        cv2.dilate(dark, np.ones((1, 3), np.uint8)), cv2.MORPH_OPEN, np.ones((length, 1), np.uint8)
+    )
+    level = cv2.morphologyEx(dark, cv2.MORPH_OPEN, np.ones((1, length), np.uint8))
+    return dark - np.minimum(dark, np.maximum(upright, cv2.dilate(level, np.ones((3, 1), np.uint8))))
 
 
 def _glyphs(ink: Pixels, tallest: float) -> Boxes:

@@ -56,6 +56,14 @@ def test_a_sheet_is_placed(name):
         assert location.likely[0] == ("EPSG:28406", "Pulkovo 1942 / Gauss-Kruger zone 6")
 
 
+def test_scratched_labels_are_read():
+    sheet = Quadrangle(STYLES["german"])
+    for x, y in sheet.pixels(sheet.values).astype(int):  # a scratch through each corner's degrees of latitude
+        outward = 1 if x > sheet.grey.shape[1] / 2 else -1
+        cv2.line(sheet.grey, (x + 22 * outward, y - 70), (x + 26 * outward, y + 70), 110, 1, cv2.LINE_AA)
+    assert Margins(sheet.scan()).locate(CRS(4805).to_wkt()).corners.values == pytest.approx(sheet.values)
+
+
 def test_a_wrong_digit_is_outvoted():
     sheet = Quadrangle(replace(STYLES["american"], misprints={(0, 0): "128°", (2, 1): "87°"}))
     assert Margins(sheet.scan()).locate().corners.values == pytest.approx(sheet.values)
