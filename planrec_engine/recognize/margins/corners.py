@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from planrec_engine.recognize.margins.labels import DEGREES, GRADS, GRID, SIGNED, Label, Meaning
+from planrec_engine.recognize.margins.labels import BARE, DEGREES, GRADS, GRID, SIGNED, Label, Meaning
 from planrec_engine.recognize.margins.neatline import ENDS, Neatline
 from planrec_engine.recognize.margins.sheet_codes import Box, Extent
 from planrec_engine.recognize.margins.words import Word
@@ -32,13 +32,11 @@ SPANS = {
     GRADS: [0.1, 0.2, 0.4, 0.5, 1.0],
 }
 IN_DEGREES = {DEGREES: 1.0, GRADS: 0.9}
-STANDARD, CODED = (
-    1.5,
-    2.0,
-)  # what it counts that an axis is a standard sheet's, and that a sheet code gives it
+STANDARD = 1.5  # what it counts that an axis is a standard sheet's
+CODED = 2.0  # and that a sheet code gives it
 LEAD = 1.3  # by which the winner must beat any other place: more than one field of one label
 WHOLE, SHORTENED = 2.2, 0.8  # the most that a label counts, with its degrees and without
-CLEAN = 1.4  # the weight of a label with two fields that were read apart
+CLEAN = SIGNED + BARE  # the weight of a label with two fields that were read apart, and a sign
 LEAST_LABELS = 5
 KEPT = 30  # pairs of edges on each axis
 
@@ -136,7 +134,7 @@ def _doubt(across: _Edges, down: _Edges, lead: float) -> str | None:
         against = sum(bool(degrees - {int(abs(value)) for value in other.values}) for degrees in axis.against)
         whole = [seen for seen in axis.agreeing if seen.label.meaning.whole]
         # Bare numbers could be a grid's, unless many have two fields and some label has a sign.
-        in_fields = sum(seen.label.meaning.weight >= CLEAN for seen in whole) > 2
+        in_fields = sum(seen.label.meaning.weight >= 2 * BARE for seen in whole) > 2
         signed = any(seen.label.meaning.signed for seen in (agreeing if in_fields else axis.agreeing))
         if len(whole) + axis.coded < 2 or not signed:
             return f"its degrees of {name} were not read twice"

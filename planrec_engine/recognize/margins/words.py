@@ -21,10 +21,8 @@ TALLEST = 0.025  # of the sheet's side
 LOWEST = 6  # px of a legible digit
 RULE = 2.2  # heights of the larger letters; a longer straight run is a line
 THIN, TOWERING = 0.25, 1.3  # a tick's width by its length, and its length by the height of a digit beside it
-SIGN, RAISED = (
-    0.5,
-    0.3,
-)  # digit heights: that of a degree or minute sign at most, and how far above them it lies
+SIGN = 0.5  # digit heights; a degree or minute sign is lower
+RAISED = 0.3  # digit heights by which it may lie above the digits
 ANY_SIGN = "^"  # stands for a sign that may be either
 THIN_RULE = 7  # px
 LEAST_CONTRAST = 30  # grey levels
