@@ -98,8 +98,16 @@ def join_lines(rows: list[Row], seams: list[Seam], pixel: float, key: str | None
     cost = aside + norm(gap) / pixel / 4 + REACH * (1 - onward + other_ink / 2)
     partner = match_cheapest(a[fit], b[fit], cost[fit], len(tips))
     loose = on_seam[(partner[on_seam] < 0) & (shapely.length(lines)[on_seam // 2] > NOTICED * pixel)]
+    # Where a line is cut at a slant, its tip may be traced as a stroke of its own.
+    is_joined = (partner >= 0).reshape(-1, 2).any(1)
+    beside = shapely.STRtree(lines[is_joined]).query(lines, "dwithin", SAME_CURVE * pixel)[0]
+    crumbs = ~is_joined & (shapely.length(lines) < NEAR * pixel) & np.isin(np.arange(len(lines)), beside)
     return Joined(
-        [_chained(rows, chain, closed, pixel) for chain, closed in _chains(partner)],
+        [
+            _chained(rows, chain, closed, pixel)
+            for chain, closed in _chains(partner)
+            if not crumbs[chain[0] // 2]
+        ],
         [(rows[end // 2], tips[end]) for end in loose.tolist()],
     )
 
