@@ -31,6 +31,7 @@ from planrec_engine.recognize.lines.fills.tints import find_tints
 from planrec_engine.recognize.lines.graticule import find_frame, mark_grid, ruled_lines
 from planrec_engine.recognize.lines.model import Linework, Stroke
 from planrec_engine.recognize.lines.trace import trace
+from planrec_engine.recognize.perception.evidence import Evidence
 from planrec_engine.recognize.regions.boundaries import HEAVY, extent
 from planrec_engine.recognize.regions.find import find_regions
 from planrec_engine.recognize.regions.labels import label_regions
@@ -38,6 +39,7 @@ from planrec_engine.recognize.regions.map_regions import PLANES as REGION_PLANES
 from planrec_engine.recognize.regions.map_regions import find_map_regions
 from planrec_engine.recognize.regions.problems import find_problems, summarise
 from planrec_engine.recognize.text.word_list import report_missing
+from planrec_engine.recognize.textures.model import Texturing
 from planrec_engine.scan.scan import Scan
 
 PLANES = tuple(dict.fromkeys(REGION_PLANES + CONTOUR_PLANES))  # of a map's evidence, which `complete` reads
@@ -209,6 +211,9 @@ def complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: Re
             report.stage("Closing regions", 0.88)
             with contained("regions", "regions or their labels are missing"):
                 _add_regions(found, scan, ink, options, report)
+        if found.regions and found.textures and ink.evidence and options.profile == "map":
+            with contained("texture outlines", "textures keep the outlines of their patterns"):
+                _fit_textures(found, ink.evidence)
         if options.examples or options.series or options.save_series:
             with contained("classes", "the classes are missing"):
                 _add_classes(found, scan, ink, options, report)
@@ -232,6 +237,16 @@ def complete(found: Findings, scan: Scan, ink: Ink, options: Options, report: Re
 def _continue_lines(found: Findings, pen: float) -> None:
     centres = shapely.get_coordinates([symbol.geometry for symbol in found.symbols])
     through_marks(found.lines, centres, np.array([max(s.width, s.height) / 2 for s in found.symbols]), pen)
+
+
+def _fit_textures(found: Findings, evidence: Evidence) -> None:
+    from planrec_engine.recognize.textures.outlines.to_regions import fit_to_regions
+
+    texturing = Texturing(textures=found.textures, cells=found.voronoi, ambiguities=found.ambiguities)
+    fitted = fit_to_regions(
+        texturing, np.array([region.geometry for region in found.regions]), found.lines, evidence
+    )
+    found.textures, found.voronoi, found.ambiguities = fitted.textures, fitted.cells, fitted.ambiguities
 
 
 def _add_classes(found: Findings, scan: Scan, ink: Ink, options: Options, report: Report) -> None:

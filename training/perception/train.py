@@ -155,7 +155,8 @@ def export(network: Network, folder: Path, path: Path) -> None:
     )
     model = onnx.load(draft)
     weights = fit_profiles(shipped, open_shards(folder)).round(4).ravel()
-    told = {name: " ".join(map(str, words)) for name, words in [*names.items(), ("weights", weights)]}
+    told = {name: " ".join(channels) for name, channels in names.items()}
+    told["weights"] = " ".join(map(str, weights))
     onnx.helper.set_model_props(model, told)
     draft.write_bytes(model.SerializeToString())
     draft.replace(path)

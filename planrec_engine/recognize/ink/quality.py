@@ -7,9 +7,13 @@ FAINTEST = 50  # grey levels between the paper and the full ink
 GRAINIEST = 9  # times the paper's grain; full ink must be darker than this
 
 
+def is_faint(ink: Ink) -> bool:
+    return ink.gauge.full < max(FAINTEST, GRAINIEST * ink.gauge.noise)
+
+
 def poor_scan(ink: Ink) -> str | None:
     """A warning, or None if the scan is good enough."""
-    if ink.gauge.full < max(FAINTEST, GRAINIEST * ink.gauge.noise):
+    if is_faint(ink):
         return (
             "The scan is faint: its ink hardly stands out from the paper, so lines will be missing. "
             "Scan it again with more contrast, in colour and without compression."

@@ -90,10 +90,13 @@ def _minor(arrangement: Arrangement, width: NDArray, holds_number: NDArray, evid
 
 
 def _dangles(lines: NDArray, polygons: NDArray, pen: float) -> NDArray[np.float64]:
-    """The ends of long boundaries that lie in the open."""
-    stops = loose_ends(shapely.STRtree(lines), np.flatnonzero(shapely.length(lines) > LONG * pen), pen).xy
-    tree, outlines = shapely.STRtree(shapely.points(stops)), shapely.boundary(polygons)
-    return np.delete(stops, tree.query(outlines, "dwithin", LONG * pen / 2)[1], 0)
+    """Where long lines that leave a region's edge stop in the open."""
+    tree, outlines = shapely.STRtree(lines), shapely.boundary(polygons)
+    leaving = np.unique(tree.query(outlines, "dwithin", pen)[1])
+    stops = loose_ends(tree, leaving[shapely.length(lines[leaving]) > LONG * pen], pen).xy
+    return np.delete(
+        stops, shapely.STRtree(shapely.points(stops)).query(outlines, "dwithin", LONG * pen / 2)[1], 0
+    )
 
 
 def find_map_regions(

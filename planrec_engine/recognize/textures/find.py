@@ -13,6 +13,7 @@ from planrec_engine.common.containment import contained
 from planrec_engine.common.cores import meanwhile
 from planrec_engine.common.features import Ambiguity
 from planrec_engine.common.options import Options
+from planrec_engine.recognize.ink.quality import is_faint
 from planrec_engine.recognize.ink.separate import Ink
 from planrec_engine.recognize.lines.model import Linework
 from planrec_engine.recognize.perception.evidence import Evidence
@@ -37,6 +38,8 @@ from planrec_engine.scan.scan import Scan
 DOUBTFUL = 0.65  # a texture that scores less has barely enough texels, and is asked about
 # The mean evidence from which a patch or a stroke is taken for one of these.
 A_PATTERN, A_ROAD, A_LINE, A_BOUNDARY = 0.3, 0.25, 0.6, 0.8
+OVER_GRAIN = 0.85  # likewise of a pattern on a faint scan, whose grain the network half takes for one
+LEAST_EDGES = 6  # of a pattern that the network does not see
 SHORTEST_LINE = 4.0  # stroke widths; a shorter edge beside a boundary shares its evidence
 MOST_QUESTIONS = 5  # on a sheet
 
@@ -49,17 +52,19 @@ def _without_contours(linework: Linework, evidence: Evidence) -> Linework:
     )
 
 
-def _as_perceived(patches: list[Patch], network: Network, evidence: Evidence) -> list[Patch]:
+def _as_perceived(patches: list[Patch], network: Network, evidence: Evidence, is_grainy: bool) -> list[Patch]:
     """Less the patches that are roads or the grain of paper, which can repeat as evenly as any pattern.
 
     Their edges are given back, and so are the boundaries that run through a pattern. A coarse pattern that
     the network does not know still counts, as the detectors have shown it to repeat.
     """
-    is_seen = evidence.within("texture", np.array([patch.core for patch in patches], object)) > A_PATTERN
+    is_seen = evidence.within("texture", np.array([patch.core for patch in patches], object)) > (
+        OVER_GRAIN if is_grainy else A_PATTERN
+    )
     kept, owned = [], np.zeros(len(network.edges), bool)
     for patch, seen in zip(patches, is_seen, strict=True):
         edges = patch.edges
-        is_traced = not isinstance(patch, Screen)
+        is_traced = not is_grainy and not isinstance(patch, Screen) and len(edges) >= LEAST_EDGES
         if seen or (is_traced and _mean("road", edges, network, evidence) < A_ROAD):
             kept.append(patch)
             owned[edges] = True
@@ -104,7 +109,7 @@ def find_textures(
     patches += find_hatches(network, words, has_stairs=is_indoors)
     patches += find_pavings(network, words)
     if evidence:
-        patches = _as_perceived(patches, network, evidence)
+        patches = _as_perceived(patches, network, evidence, is_faint(ink))
     if not patches:
         return texturing
     mend_boundaries(network)
