@@ -47,9 +47,8 @@ MOST_QUESTIONS = 5  # on a sheet
 def _without_contours(linework: Linework, evidence: Evidence) -> Linework:
     """Contours run over a pattern. They are no part of it, and do not part it."""
     lines = np.array([stroke.geometry for stroke in linework.strokes], object)
-    return replace(
-        linework, strokes=list(compress(linework.strokes, evidence.along("contour", lines) < A_LINE))
-    )
+    is_ruled = np.array([(s.kind, s.linetype) == ("segment", "continuous") for s in linework.strokes], bool)
+    return replace(linework, strokes=list(compress(linework.strokes, is_ruled | (evidence.along("contour", lines) < A_LINE))))
 
 
 def _as_perceived(patches: list[Patch], network: Network, evidence: Evidence, is_grainy: bool) -> list[Patch]:
