@@ -20,7 +20,7 @@ $(VENV)/ready: pyproject.toml
 	touch $@
 
 test: setup qgis
-	$(PYTHON) -m pytest -q $(ARGS)
+	$(PYTHON) -m pytest -q --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: setup
 	$(PYTHON) -m ruff check

@@ -52,10 +52,13 @@ def run(scan: Scan, options: Options, report: Report, measured: Measured | None 
     the others go on. `measured` is the scan's ink as `measure` gave it, if the caller has that already.
     """
     report.stage("Separating ink from paper", 0.05)
-    if not (ink := find_ink(scan, options, report, measured)):
+    with reporting_failures(failures := list[Problem](), scan.shape, report):
+        ink = find_ink(scan, options, report, measured)
+    if not ink:
         return nothing(options)
     scan, options = replace(scan, valid=ink.valid), with_profile(options, scan, ink, report)
     found, _ = recognise(scan, ink, with_examples(options), report)
+    found.problems += failures
     complete(found, scan, ink, options, report)
     return found
 

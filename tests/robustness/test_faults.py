@@ -26,6 +26,7 @@ PLAIN = {"profile": "map", "only": ("lines", "regions")}
 TEXTURES = {"only": ("lines", "regions", "textures")}
 # The step, a function of `planrec_engine.recognize` that it calls, and the options under which it runs.
 STEPS = [
+    ("network", "ink.false_ink.perceive", {}),
     ("text", "text.find.find_text", {"only": ("lines", "regions", "text")}),
     ("lines", "lines.trace.centre_lines", {}),
     ("fill colours", "lines.trace._colour_fills", {}),

@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from planrec_engine.common.cores import meanwhile
 from planrec_engine.common.report import Report
-from planrec_engine.geometry.components import Components
-from planrec_engine.geometry.ragged import mean_by
 from planrec_engine.recognize.ink.choices import choose_inks
-from planrec_engine.recognize.ink.illumination import Image, darkness_of, even_light, sample
+from planrec_engine.recognize.ink.false_ink import drawn, ink_evidence, perceived
+from planrec_engine.recognize.ink.illumination import Image, darkness_of, even_light
 from planrec_engine.recognize.ink.measures import (
     Gauge,
     Measured,
@@ -27,18 +26,11 @@ from planrec_engine.recognize.ink.specks import fill_pinholes, remove_specks
 from planrec_engine.recognize.ink.surround import without_surround
 from planrec_engine.recognize.ink.threshold import threshold
 from planrec_engine.recognize.perception.evidence import Evidence
-from planrec_engine.recognize.perception.network import perceive
 from planrec_engine.scan.scan import Scan
 
 NOISY = 0.008  # noise as a share of the ink's contrast, above which the picture is smoothed
 SMOOTHING = 0.2  # stroke widths; calms grain and halftone, and keeps close lines apart
 SOLID = 0.62  # of full ink; a wide area this dark is ink, a paler one a tint
-FAIR_PAPER, FAIR_INK = 215, 120  # grey levels: of the paper, and from it to the full ink
-MOST_STRETCH = 2.5  # of a faint scan's contrast; more would make lines of its grain
-NOT_DRAWN, NOT_SURE = 60, 230  # of 255; the evidence under which a mark, or a blurred one, is no ink
-A_STEP = 180  # likewise, from which there is a boundary
-BLURRED = 0.82  # of the sharpness of the sheet's full ink
-PALE = 110  # darkness; a darker mark is ink whatever the network says
 SHADOW = 80  # grey levels below the paper; a wide area that is paler is never solid ink
 
 
@@ -100,46 +92,19 @@ def _colour(
     return ink.split(used[ink.mask.view(np.uint8) if ink.plate is None else ink.plate])[0]
 
 
-def _perceived(scan: Scan, gauge: Gauge) -> Evidence:
-    """The network learned on sheets in fair light, so a dim or faint one is brightened first."""
-    pixels = descreened(scan).pixels if gauge.dithered else scan.pixels
-    pixels = 255 - pixels if gauge.negative else pixels
-    paper = max(1.0, float(np.percentile(sample(pixels).max(-1) if pixels.ndim == 3 else sample(pixels), 90)))
-    stretch, bright = min(MOST_STRETCH, max(1.0, FAIR_INK / gauge.full)), max(paper, FAIR_PAPER)
-    levels = bright * (1 - (1 - np.arange(256) / paper) * stretch)
-    return perceive(cv2.LUT(pixels, levels.clip(0, 255).round().astype(np.uint8)), gauge.stroke_width)
-
-
-def _drawn(mask: NDArray[np.bool_], inked: Image, darkness: Image, width: float) -> NDArray[np.bool_]:
-    """`mask` without the pale marks that are stains, grain or show-through. `inked` is the evidence of ink.
-
-    Show-through is faint like a hairline, but more blurred than anything on the front.
-    """
-    near = square(max(3, width + 1))
-    peak = cv2.dilate(darkness, near)
-    steepest = cv2.dilate(cv2.morphologyEx(darkness, cv2.MORPH_GRADIENT, square(3)), near)
-    sharpness = cv2.divide(steepest, peak, scale=255)
-    front = sample(sharpness)[sample(mask) & (sample(peak) > PALE)]
-    is_blurred = sharpness < int(BLURRED * np.median(front) if len(front) else 0)
-    is_doubted = (inked < NOT_DRAWN) | ((inked < NOT_SURE) & is_blurred)
-    # A mark goes or stays whole, so that no faint line is cut into scraps.
-    pale = Components(is_pale := mask & (peak < PALE))
-    return mask & ~pale.mask(mean_by(pale.of_pixels(), is_doubted[is_pale], pale.count) > 0.5)
-
-
 def _separate(
     scan: Scan,
     measured: Measured,
     remeasure: Callable[[Scan], Measured],
     choose: Callable[[list[InkColour]], list[InkColour]],
 ) -> Ink:
-    evidence = _perceived(scan, measured.gauge) if measured.gauge.full else None
+    evidence = perceived(scan, measured.gauge)
     if evidence and (trimmed := without_surround(scan, evidence, is_whole=remeasure is measure)):
         scan, measured = trimmed, remeasure(trimmed)
-        evidence = _perceived(scan, measured.gauge) if measured.gauge.full else None
+        evidence = perceived(scan, measured.gauge)
     even, darkness, gauge = measured
     full, width, noise = gauge.full, gauge.stroke_width, gauge.noise
-    if not full or not evidence:
+    if not full:
         blank = np.zeros_like(darkness)
         return Ink(darkness=blank, mask=blank.astype(bool), stroke_width=width, gauge=gauge)
     colour = meanwhile(lambda: chroma(even) if even.ndim == 3 else None)
@@ -148,12 +113,11 @@ def _separate(
         noise = gauge.smoothed_noise or measure_noise(darkness)
         gauge = replace(gauge, smoothed_noise=noise)
     darkness = cv2.convertScaleAbs(darkness, alpha=255 / full)
-    inked = cv2.dilate(evidence.map("ink"), square(max(3, width + 1)))
-    steps = (inked < NOT_DRAWN) & (evidence.map("boundary") > A_STEP)  # between tints, with no line
+    inked, steps = ink_evidence(evidence, darkness.shape, width)
     mask, strong, solid = threshold(
         darkness, colour.result(), width, noise * 255 / full, 255 * max(SOLID, SHADOW / full), steps
     )
-    mask = remove_specks(fill_pinholes(_drawn(mask, inked, darkness, width), width), strong, width)
+    mask = remove_specks(fill_pinholes(drawn(mask, inked, darkness, width), width), strong, width)
     ink = Ink(
         darkness=darkness, mask=mask, stroke_width=width, gauge=gauge, evidence=evidence, valid=scan.valid
     )

@@ -48,7 +48,10 @@ def _without_contours(linework: Linework, evidence: Evidence) -> Linework:
     """Contours run over a pattern. They are no part of it, and do not part it."""
     lines = np.array([stroke.geometry for stroke in linework.strokes], object)
     is_ruled = np.array([(s.kind, s.linetype) == ("segment", "continuous") for s in linework.strokes], bool)
-    return replace(linework, strokes=list(compress(linework.strokes, is_ruled | (evidence.along("contour", lines) < A_LINE))))
+    return replace(
+        linework,
+        strokes=list(compress(linework.strokes, is_ruled | (evidence.along("contour", lines) < A_LINE))),
+    )
 
 
 def _as_perceived(patches: list[Patch], network: Network, evidence: Evidence, is_grainy: bool) -> list[Patch]:

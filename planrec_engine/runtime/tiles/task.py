@@ -6,6 +6,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.common.containment import reporting_failures
+from planrec_engine.common.features import Problem
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
 from planrec_engine.recognize import pipeline
@@ -44,11 +46,13 @@ class Outcome:
 def recognise_tile(task: Task, report: Report) -> Outcome:
     """Run the steps that read pixels on the tile's window, with the ink measured on the whole sheet."""
     tile, options = task.tile, task.options
-    ink = separate_alike(task.scan, task.gauge, task.colours)
+    with reporting_failures(failures := list[Problem](), task.scan.shape, report):
+        ink = separate_alike(task.scan, task.gauge, task.colours)
     found, marks = Findings(profile=options.profile), ink.mask[tile.inside].astype(np.uint8)
     if ink.mask.any():
         found, graphics = pipeline.recognise(task.scan, ink, options, report)
         marks[ink.mask[tile.inside] & ~graphics.mask[tile.inside]] = LETTERS
+    found.problems += failures
     for features in layers(found).values():
         move(features, shift=tile.window[:2])
     near = shapely.intersects(geometries(found.lines), outline(tile.core).buffer(BAND).envelope)
