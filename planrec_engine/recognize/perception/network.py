@@ -12,7 +12,7 @@ from planrec_engine.common.bundled import resource
 from planrec_engine.common.cores import side_by_side
 from planrec_engine.common.errors import PlanrecError
 from planrec_engine.recognize.perception.evidence import Evidence
-from planrec_engine.recognize.perception.profile import chances, sheet_traits
+from planrec_engine.recognize.perception.profile import profile_chances
 
 PEN = 2.3  # px; the network learned on lines of about this width, so a sheet with heavier ones is shrunk
 LEAST_SCALE, MOST_SCALE = 0.3, 1.0
@@ -89,7 +89,5 @@ def perceive(pixels: NDArray[np.uint8], pen: float) -> Evidence:
         for name, plane in zip(names[output], told[output], strict=True)
     }
     weights = np.array(names["weights"], float).reshape(-1, len(names["profile"]))
-    profiles = dict(
-        zip(names["profile"], chances(sheet_traits(planes, told["profile"]), weights).tolist(), strict=True)
-    )
+    profiles = profile_chances(planes, told["profile"], weights, names["profile"])
     return Evidence(shape=shape, scale=scale, planes=planes, profiles=profiles)
