@@ -12,6 +12,7 @@ from planrec_engine.common.errors import PlanrecError
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
 from planrec_engine.recognize.text.model import Text
+from planrec_engine.recognize.text.ocr.spelling import without_accents
 from planrec_engine.scan.plaintext import MARKS
 
 LISTED_ODDS = 30.0  # how much likelier a listed reading is than another that looks as good
@@ -28,8 +29,9 @@ WORD = re.compile(r"\d+(?:[.,·/]\d+)*[^\W\d_]*|[^\W\d_]+")
 
 
 def words(text: str) -> tuple[str, ...]:
-    """What two spellings must share to be one entry: neither case nor punctuation, but a decimal point."""
-    return tuple(re.sub("[,·]", ".", w) for w in WORD.findall(unicodedata.normalize("NFKC", text).casefold()))
+    """What two spellings must share to be one entry: a decimal point, but no case, accent or other sign."""
+    plain = without_accents(unicodedata.normalize("NFKC", text).casefold())
+    return tuple(re.sub("[,·]", ".", word) for word in WORD.findall(plain))
 
 
 class WordList:

@@ -74,7 +74,7 @@ def test_what_was_not_found_is_reported(tmp_path):
     (tmp_path / "a.txt").write_text("Upper Mill\n195.7\n1957\nWells\n")
     texts = [
         Text(geometry=shapely.Point(0, 0), text=text, angle=0, height=1, score=1)
-        for text in ("UPPER", "Mill", "195,7", None)
+        for text in ("ÙPPER", "Mill", "195,7", None)
     ]
     report_missing(texts, Options(word_list=str(tmp_path / "a.txt")), report := Report())
     assert report.notes == ["Found 2 of the 4 entries in the word list. Not found: 1957; Wells."]

@@ -63,7 +63,7 @@ def _stands_clear(string: Candidate, ink: Flags) -> bool:
     if not (letters := string.letters) or letters.cut:
         return False
     around = letters.box.grown(0, 0.3 * letters.box.height).paint(letters.window)
-    return bool(np.count_nonzero(ink[letters.window] & around) < 1.1 * letters.area)
+    return bool(np.count_nonzero(ink[letters.window] & around) < letters.area + letters.box.height)
 
 
 def _ranked(string: Candidate, listed: WordList | None) -> list[tuple[Choice, float]]:
