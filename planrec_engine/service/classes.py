@@ -9,6 +9,7 @@ import shapely
 
 from planrec_engine.common.compiling import telling_of_compilation
 from planrec_engine.common.errors import PlanrecError
+from planrec_engine.common.features import FeatureArea, FeatureLine
 from planrec_engine.common.options import Options
 from planrec_engine.common.report import Report
 from planrec_engine.document.geopackage import read_geopackage
@@ -66,7 +67,8 @@ def classes(report: Report, scan: str, options: dict[str, Any], thorough: bool =
         sheet, taught, examples = _learn(report, scan, options, 1.0 if thorough else QUICK)
         found = find_classes(sheet, taught, examples, turns=4 if thorough else 1)
     shown: dict[str, list[str]] = {name: [] for name in taught.names}
-    for feature in (*found.areas, *found.lines):
+    features: list[FeatureArea | FeatureLine] = [*found.areas, *found.lines]
+    for feature in features:
         if feature.status != "rejected":
             shown[feature.class_].append(
                 shapely.transform(feature.geometry, mover(sheet.views.scan.transform)).wkt

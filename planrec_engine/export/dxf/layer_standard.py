@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from ezdxf import document, recover
-from ezdxf.entities import Layer
 from ezdxf.lldxf.const import DXFError
 
 from planrec_engine.common.cad_layers import CadLayer, parse_cad_layer
@@ -56,7 +55,7 @@ class LayerStandard:
             return CadLayer(name, owner.name and owner.name + LABELS, owner.colour, "")
         return CadLayer("", "", "", "")
 
-    def style(self, layer: Layer, choice: CadLayer, pixel: float, colour_of: Any) -> None:
+    def style(self, layer: Any, choice: CadLayer, pixel: float, colour_of: Any) -> None:
         """A choice prevails over the template. `colour_of` gives the attributes of a #rrggbb."""
         attributes, linetype = {}, choice.linetype
         if self.template and layer.dxf.name in self.template.layers:

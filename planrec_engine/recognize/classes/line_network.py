@@ -151,4 +151,4 @@ def chances(
         rows, columns = logits.shape[:2]
         quarters = logits.reshape(rows, columns, 2, -1).swapaxes(1, 2).reshape(2 * rows, 2 * columns, -1)
         total += np.rot90(expit(quarters), -turn)
-    return total / turns
+    return total / np.float32(turns)

@@ -86,7 +86,7 @@ def _crop(taught: Taught, middle: NDArray, chance: np.random.Generator) -> tuple
     pixels = cv2.LUT(warped(taught.view.pixels, 1, cv2.BORDER_REPLICATE), levels)
     # The evidence may fail on other lines of the class, so the network must not lean on it alone.
     planes = warped(taught.view.planes, 2, cv2.BORDER_REPLICATE)
-    faded = chance.uniform(*FADED, planes.shape[2]).clip(0, 1).astype(np.float32)
+    faded = chance.uniform(FADED[0], FADED[1], size=planes.shape[2:]).clip(0, 1).astype(np.float32)
     given = line_network.cells(pixels, planes * faded)
     return given, line_network.folded(warped(taught.truth, 2, cv2.BORDER_CONSTANT), 2)
 

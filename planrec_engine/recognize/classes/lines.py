@@ -21,9 +21,10 @@ from planrec_engine.recognize.lines.centrelines.graph import centre_lines
 from planrec_engine.recognize.text.model import Text
 
 # Lengths are in px of the chances, each of which is two of a view.
-FAINT, SURE = 0.35, 0.6  # the chance from which a line may run, and that at which it is as likely as not
-SPUR = 7.0  # a shorter branch is a bump
-LEAST_GAIN = 7.0  # of a piece that stands alone: its length times its chance beyond `SURE`
+FAINT, SURE = 0.36, 0.68  # the chance from which a line may run, and that at which it is as likely as not
+SPUR = 8.0  # a shorter branch is a bump
+LEAST_GAIN = 1.5  # of a piece that stands alone: its length times its chance beyond `SURE`
+LINK = 2.5  # of a faint line between two others: its length times the chance that it lacks, at most
 GAP, UNDERSHOOT = 24.0, 10.0  # that are closed on open paper: between two ends, and from an end to a line
 UNDER_NAME = 0.3  # what a stretch of a gap counts for where a name covers it
 FACING = 0.8  # the cosine within which two ends point at each other
@@ -83,16 +84,17 @@ def _vertices(lines: NDArray) -> NDArray[np.int64]:
 
 
 def _pruned(lines: NDArray, chances: NDArray[np.uint8]) -> NDArray:
-    """Without the branches that lead nowhere and are short or faint. A faint link between two lines stays."""
+    """Without the branches that lead nowhere and are short or faint. A short faint link stays."""
     for _ in range(3):
         if not len(lines):
             break
         vertex, length = _vertices(lines), shapely.length(lines)
         degree = np.bincount(vertex.ravel())[vertex]
-        is_weak = (length < SPUR) | (_mean_chance(lines, chances) < (FAINT + SURE) / 2)
+        lack = (FAINT + SURE) / 2 - _mean_chance(lines, chances)
+        is_weak = (length < SPUR) | (lack > 0)
         is_branch = (degree.min(1) == 1) & ((degree.max(1) > 1) | (length < SPUR / 2))
         is_knot = (vertex[:, 0] == vertex[:, 1]) & (length < 3 * SPUR)
-        lines = _joined(lines[~(is_branch & is_weak | is_knot)])
+        lines = _joined(lines[~(is_branch & is_weak | is_knot | (lack * length > LINK))])
     return lines
 
 
