@@ -187,6 +187,21 @@ def advanced() -> list[Option]:
             tr("A folder in which the review of an earlier sheet kept what it learned."),
             hint=tr("Nothing"),
         ),
+        Option(
+            "series",
+            tr("Series"),
+            Kind.FILE,
+            tr("The classes, libraries and options that another sheet taught. Save one in the Classes tab."),
+            hint=tr("None"),
+            file_filter=tr("planrec series (*.series)"),
+        ),
+        Option(
+            "dxf_layer",
+            tr("CAD layers"),
+            Kind.LIST,
+            tr("A DXF's layer names, colours and linetypes, as in building=A-BLDG,red;road=C-ROAD,5,dashed"),
+            hint=tr("planrec's own"),
+        ),
     ]
 
 
@@ -242,6 +257,14 @@ def dxf() -> list[Option]:
             tr("Outlines them on the layer QUESTIONS, which is not plotted."),
             default=False,
         ),
+        Option(
+            "template",
+            tr("Template"),
+            Kind.FILE,
+            tr("A DXF whose layers give their colours and linetypes to those of the same name."),
+            hint=tr("None"),
+            file_filter=tr("DXF drawing (*.dxf)"),
+        ),
     ]
 
 
@@ -250,6 +273,8 @@ def without_flags(message: str) -> str:
     names = {option.key: f"“{option.label}”" for option in [profile(), *advanced(), *dxf()]}
     names.update(
         crs=tr("the layer's CRS"),
+        dxf_template=names["template"],
+        save_series=f"“{tr('Save series')}”",
         dxf_unit=names["unit"],
         area=f"“{tr('Area')}”",
         only=f"“{tr('Find')}”",

@@ -9,17 +9,25 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsDefaultValue,
+    QgsExpression,
     QgsLayerTreeGroup,
     QgsLayerTreeLayer,
     QgsLayerTreeNode,
     QgsProject,
     QgsProviderRegistry,
+    QgsRuleBasedRenderer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtGui import QColor
 
 from .messages import Failure, tr
 
 LAYER = "planrec/layer"  # the custom property that holds a result layer's name in its file
+PART = "planrec/part"  # another, on a layer that shows only one class or one named ink: its name
+BY_CLASS = ("feature_areas", "feature_lines")
+OTHER_INKS = "coalesce(\"ink\", '') NOT IN "
+COLOURS = ("#d1495b", "#1f78b4", "#2a9d4b", "#f28e1c", "#8e44ad", "#17a2b8", "#a0622d", "#e377c2")
 UNTICKED = ("voronoi", "problems")  # aids that would clutter the drawing
 
 
@@ -31,6 +39,7 @@ def titles() -> dict[str, str]:
         "symbols": tr("Symbols"),
         "text": tr("Text"),
         "openings": tr("Doors and windows"),
+        "feature_lines": tr("Classified lines"),
         "lines": tr("Lines"),
         "walls": tr("Walls"),
         "voronoi": tr("Texel cells"),
@@ -45,6 +54,11 @@ def titles() -> dict[str, str]:
 def counts_text(counts: dict[str, int]) -> str:
     found = [f"{titles().get(name, name)} {count}" for name, count in counts.items() if name != "voronoi"]
     return "\u00a0· ".join(part.replace(" ", "\u00a0") for part in found) or tr("Nothing was found.")
+
+
+def class_colour(place: int) -> QColor:
+    """For the class at that place in the alphabet."""
+    return QColor(COLOURS[place % len(COLOURS)])
 
 
 def uri(path: Path, name: str) -> str:
@@ -136,8 +150,9 @@ def add_missing(
     Without a group, one called `title` is made above everything else.
     """
     present = {layer.customProperty(LAYER) for layer in layers_of(project, path)}
-    wanted = [name for name in names if name not in present]
+    wanted = [name for name in names if name not in present and name not in BY_CLASS]
     layers, group = open_layers(path, crs, wanted) if wanted else [], group_of(project, path)
+    layers += _parts(path, crs, names, [*layers_of(project, path), *layers])
     if layers and group is None:
         group = project.layerTreeRoot().insertGroup(0, title)
     for layer in layers:
@@ -148,6 +163,62 @@ def add_missing(
         node.setItemVisibilityChecked(name not in UNTICKED)
     if layers and not any(present):
         set_expanded(group, True)
+
+
+def _values(path: Path, name: str, field: str) -> list[str]:
+    layer = _open(path, name)
+    values = layer.uniqueValues(layer.fields().indexOf(field)) if layer.isValid() else ()
+    return sorted({value if isinstance(value, str) else "" for value in values})
+
+
+def _parts(
+    path: Path, crs: QgsCoordinateReferenceSystem | None, names: list[str], present: list[QgsVectorLayer]
+) -> list[QgsVectorLayer]:
+    """A layer for each class and named ink among `names` that is not `present`. The lines lose those inks."""
+    wanted = [
+        (name, "class", value) for name in BY_CLASS if name in names for value in _values(path, name, "class")
+    ]
+    classes = sorted({value for _, _, value in wanted})
+    if "lines" in names:
+        named = {
+            str(choice).partition("=")[2].strip()
+            for choice in metadata(path).get("options", {}).get("ink", ())
+        }
+        wanted += [
+            ("lines", "ink", ink)
+            for ink in (_values(path, "lines", "ink") if named else ())
+            if ink and ink in named
+        ]
+    shown, layers = {(layer.customProperty(LAYER), layer.customProperty(PART)) for layer in present}, []
+    for name, field, value in (each for each in wanted if (each[0], each[2]) not in shown):
+        (layer,) = open_layers(path, crs, [name])
+        layer.setSubsetString(f"coalesce(\"{field}\", '') = {_quoted(value)}")
+        layer.setName(value or layer.name())
+        layer.setCustomProperty(PART, value)
+        # What the user draws into it stays in it.
+        layer.setDefaultValueDefinition(
+            layer.fields().indexOf(field), QgsDefaultValue(QgsExpression.quotedString(value))
+        )
+        if field == "class" and isinstance(renderer := layer.renderer(), QgsRuleBasedRenderer):
+            symbol, colour = renderer.rootRule().children()[0].symbol(), class_colour(classes.index(value))
+            colour.setAlpha(symbol.color().alpha())
+            symbol.setColor(colour)
+        layers.append(layer)
+    inks = [
+        each.customProperty(PART) for each in (*present, *layers) if each.customProperty(LAYER) == "lines"
+    ]
+    for layer in present if "lines" in names else ():
+        is_whole = layer.customProperty(LAYER) == "lines" and layer.customProperty(PART) is None
+        if is_whole and layer.subsetString()[: len(OTHER_INKS)] in ("", OTHER_INKS):
+            listed = ", ".join(map(_quoted, filter(None, inks)))
+            if (subset := listed and f"{OTHER_INKS}({listed})") != layer.subsetString():
+                layer.setSubsetString(subset)
+    return layers
+
+
+def _quoted(text: str) -> str:
+    """For SQLite, in which a backslash means nothing."""
+    return "'" + text.replace("'", "''") + "'"
 
 
 def _place_in(group: QgsLayerTreeGroup, name: str) -> int:

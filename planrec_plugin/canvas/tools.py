@@ -54,6 +54,8 @@ class ShapeTool(QgsMapTool):
 class PolygonTool(ShapeTool):
     """Click the corners; a right click or Enter closes the polygon."""
 
+    LEAST_POINTS = 3
+
     def shape(self, points: list[QgsPointXY]) -> QgsGeometry:
         return QgsGeometry.fromPolygonXY([points]) if len(points) > 2 else QgsGeometry.fromPolylineXY(points)
 
@@ -69,10 +71,30 @@ class PolygonTool(ShapeTool):
         super().keyPressEvent(event)
 
     def _close(self) -> None:
-        if len(self.points) > 2:
+        if len(self.points) >= self.LEAST_POINTS:
             self.drawn.emit(self.shape(self.points))
         else:
             self.abandoned.emit()
+
+
+class PathTool(PolygonTool):
+    """Click along a line; a right click or Enter ends it. A drag is a line of two points."""
+
+    LEAST_POINTS = 2
+    _pressed: QgsPointXY | None = None
+
+    def shape(self, points: list[QgsPointXY]) -> QgsGeometry:
+        return QgsGeometry.fromPolylineXY(points)
+
+    def canvasPressEvent(self, event: Any) -> None:
+        self._pressed = None if self.points else event.mapPoint()
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        start, far = self._pressed, 3 * SMALLEST_BOX * self.canvas().mapUnitsPerPixel()
+        if start is not None and start.distance(event.mapPoint()) > far:
+            self.drawn.emit(self.shape([start, event.mapPoint()]))
+        else:
+            super().canvasReleaseEvent(event)
 
 
 class SpanTool(ShapeTool):

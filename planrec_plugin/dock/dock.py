@@ -14,12 +14,14 @@ from qgis.core import (
     QgsRasterLayer,
 )
 from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QStackedWidget, QTabWidget, QToolButton, QWidget
 
 from .. import bundle, results
 from ..engine import home
 from ..messages import Failure, tr
 from . import widgets
+from .classes.tab import ClassesTab
 from .context import Context
 from .inks.tab import InksTab
 from .open_scan import open_scan
@@ -46,6 +48,7 @@ class Dock(QgsDockWidget):
         self.inks = InksTab(context)
         self.recognize = RecognizeTab(context, self.libraries, self.inks)
         self.symbols = SymbolsTab(context, self.libraries)
+        self.classes = ClassesTab(context, self.recognize.options)
         self.review = ReviewTab(context)
         self.text = TextTab(context)
         self.results = ResultsTab(context)
@@ -53,12 +56,15 @@ class Dock(QgsDockWidget):
         self.tabs.setDocumentMode(True)
         self.tabs.tabBar().setDrawBase(False)
         self.tabs.tabBar().setExpanding(True)
+        self.tabs.setUsesScrollButtons(False)
+        self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
         self.tabs.tabBar().setStyleSheet(widgets.TABS)
         self.footers = QWidget()
         widgets.column(self.footers, margin=0)
         self.add_tab(self.recognize, tr("Recognize"), self.recognize.footer)
         self.add_tab(self.inks, tr("Inks"), self.inks.footer)
         self.add_tab(self.symbols, tr("Symbols"))
+        self.add_tab(self.classes, tr("Classes"), self.classes.footer)
         self.add_tab(self.review, tr("Review"), self.review.footer)
         self.add_tab(self.text, tr("Text"), self.text.footer)
         self.add_tab(self.results, tr("Results"), self.results.footer)

@@ -54,6 +54,19 @@ class OpenResult(QObject):
         named = {layer.customProperty(results.LAYER): layer for layer in found}
         return {name: layer for name, layer in named.items() if name}
 
+    def shown(self) -> list[str]:
+        """The names of the layers that are ticked, in whole or by one of their classes."""
+        project = QgsProject.instance()
+        nodes = (
+            project.layerTreeRoot().findLayer(layer.id()) for layer in results.layers_of(project, self.path)
+        )
+        names = {
+            node.layer().customProperty(results.LAYER)
+            for node in nodes
+            if node is not None and node.isVisible()
+        }
+        return sorted(filter(None, names))
+
     def crs(self) -> QgsCoordinateReferenceSystem:
         for layer in self.layers().values():
             return layer.crs()

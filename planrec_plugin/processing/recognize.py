@@ -49,6 +49,13 @@ def _advanced() -> list[Option]:
         ),
         Option("pixel_size", tr("Pixel size (m)"), Kind.NUMBER, size),
         Option("gcps", tr("Control points"), Kind.FILE, points, file_filter=tr("Control points (*.points)")),
+        Option(
+            "examples",
+            tr("Examples"),
+            Kind.FILE,
+            tr("A vector file with a field class. More areas and lines of each class are found."),
+            file_filter=tr("Vector files (*.gpkg *.geojson *.shp *.fgb)"),
+        ),
     ]
 
 

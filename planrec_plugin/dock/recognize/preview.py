@@ -36,7 +36,9 @@ class Preview(QObject):
         """In a `hurry`, the engine does not read the text of a crowded view."""
         layer, view = self._context.scan(), self._context.view()
         area = scan.middle(layer, view, MOST_PIXELS)
-        arguments = scan.describe(layer, {**options, "area": area.asWkt(), "save_rasters": None})
+        arguments = scan.describe(
+            layer, {**options, "area": area.asWkt(), "save_rasters": None, "examples": None}
+        )
         whole = self._context.search_arguments()["options"]
         arguments.update(sheet=None if "area" in whole else whole, hurry=hurry)
         self._folder = self._folder or Path(tempfile.mkdtemp(prefix="planrec-"))

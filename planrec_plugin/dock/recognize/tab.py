@@ -17,6 +17,7 @@ from ... import options, results, scan, word_list
 from ...draft import Draft
 from ...messages import Failure, tr
 from .. import widgets
+from ..classes.examples import option_for
 from ..context import Context
 from ..inks.tab import InksTab
 from ..option_form import OptionForm
@@ -118,7 +119,7 @@ class RecognizeTab(QWidget):
             grid.addWidget(box, place % 3, place // 3)
         return grid
 
-    def _options(self) -> dict[str, Any]:
+    def options(self) -> dict[str, Any]:
         chosen = self.settings()
         if not chosen["only"]:
             raise Failure(tr("Tick at least one thing to find."))
@@ -128,6 +129,7 @@ class RecognizeTab(QWidget):
         pixel_size = self.scale.pixel_size()
         if pixel_size or not scan.is_plain(self._context.scan()):
             chosen.update(scale=None, dpi=None)  # a printed scale from a preset yields to what is known
+        chosen.update(option_for(self._context.scan()))
         return {**chosen, "pixel_size": pixel_size, "ink": self._inks.choices()}
 
     def _on_scan(self) -> None:
@@ -209,12 +211,12 @@ class RecognizeTab(QWidget):
 
     def _preview(self) -> None:
         with self._context.reporting():
-            self.preview.start(self._options())
+            self.preview.start(self.options())
 
     def _recognize(self) -> None:
         with self._context.reporting():
             layer = self._context.scan()
-            arguments = scan.describe(layer, {**self._options(), "area": self.area.wkt()})
+            arguments = scan.describe(layer, {**self.options(), "area": self.area.wkt()})
             source = Path(arguments["scan"])
             draft = Draft(self._output(), source)
             beside = draft.output.parent == source.parent  # then it follows a project that is moved

@@ -15,6 +15,7 @@ from .. import widgets
 from ..context import Context
 from ..option_form import OptionForm
 from ..result_chooser import ResultChooser
+from .layer_table import LayerTable
 from .texture_names import TextureNames
 
 
@@ -38,6 +39,7 @@ class ResultsTab(QWidget):
         )
         self.textures = TextureNames(context)
         self.dxf = OptionForm(options.dxf())
+        self.layers = LayerTable(context)
         self.export = widgets.button("", self._ask_where, primary=True)
         self.format = widgets.combo({ending: name for ending, (name, _) in formats().items()})
         self.purpose = widgets.label(faint=True)
@@ -50,6 +52,7 @@ class ResultsTab(QWidget):
             self.drawing,
             widgets.heading(tr("Export")),
             self.dxf.layout,
+            self.layers,
             self.purpose,
             margin=0,
         )
@@ -84,12 +87,21 @@ class ResultsTab(QWidget):
             results.save_edits(QgsProject.instance(), source)
             draft = Draft(target, source)
             chosen = {key: value for key, value in self.dxf.values().items() if self._applies(key)}
+            chosen["layers"] = self.layers.cad_choices() if ending == "dxf" else []
+            if (layers := self.layers.layers(source)) == []:
+                raise Failure(tr("Tick at least one layer to export."))
             rasters = map(self._context.scans.layer, range(self._context.scans.count()))
             scans = [layer.source() for layer in rasters if layer.providerType() == "gdal"]
             self._context.session.ask(
                 tr("Exporting"),
                 "export",
-                {"source": str(source), "output": str(draft.path), "options": chosen, "scans": scans},
+                {
+                    "source": str(source),
+                    "output": str(draft.path),
+                    "options": chosen,
+                    "scans": scans,
+                    "layers": layers,
+                },
                 lambda answer: self._saved(draft, answer),
                 otherwise=draft.discard,
             )
@@ -102,6 +114,7 @@ class ResultsTab(QWidget):
         name, purpose = formats()[self.format.currentData()]
         self.export.setText(tr("Export {0}…").format(name))
         self.purpose.setText(tr("{0} Your edits are included, and what you rejected is not.").format(purpose))
+        self.layers.show_cad(self._applies("layers"))
         for key, control in self.dxf.controls.items():
             for widget in filter(None, [control, self.dxf.layout.labelForField(control)]):
                 widget.setVisible(self._applies(key))
@@ -115,6 +128,7 @@ class ResultsTab(QWidget):
         self.empty.setVisible(not path)
         self.drawing.setVisible(bool(path))
         self.export.setEnabled(bool(path))
+        self.layers.show_result(Path(path) if path and self.isVisible() else None)
         self.textures.show_result(Path(path) if path and self.isVisible() else None)
 
     def _ask_which(self) -> None:

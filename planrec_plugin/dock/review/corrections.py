@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import Callable
 
-from qgis.core import QgsGeometry, QgsProject
+from qgis.core import QgsGeometry
 from qgis.PyQt.QtWidgets import QInputDialog, QWidget
 
-from ...canvas.tools import BoxTool, ShapeTool, SpanTool, SpotTool
+from ...canvas.tools import BoxTool, PathTool, ShapeTool, SpanTool, SpotTool
 from ...messages import Failure, tr
 from ..open_result import Reply
 from .state import ReviewState
 
-LABELLED = ("symbols", "openings", "text", "textures", "rooms", "regions")
+LABELLED = ("symbols", "openings", "text", "textures", "rooms", "regions", "feature_areas", "feature_lines")
 CHOICES = {"opening": ["door", "window", "sliding"], "texture": ["hatch", "grid", "tiling", "scatter"]}
 
 
@@ -37,6 +37,29 @@ class Corrections:
     def close_gap(self) -> None:
         self._start(SpanTool, tr("Click each side of the gap."), self._close_gap)
 
+    def merge(self) -> None:
+        hint = tr("Drag across the areas to merge. Untick a class to reach the regions under it.")
+        self._start(PathTool, hint, lambda drawn: self._mend("merge", drawn, tr("They are one now.")))
+
+    def split(self) -> None:
+        hint = tr("Drag across the area, or click along the cut and right-click to end it.")
+        self._start(PathTool, hint, lambda drawn: self._mend("split", drawn, tr("It is split.")))
+
+    def reject_stretch(self) -> None:
+        hint = tr("Click the two ends of the stretch, on one line.")
+        self._start(
+            SpanTool, hint, lambda drawn: self._mend("stretch", drawn, tr("The stretch is rejected."))
+        )
+
+    def _mend(self, how: str, drawn: QgsGeometry, message: str) -> None:
+        arguments = {
+            "how": how,
+            "drawn": self._result.from_canvas(drawn).asWkt(),
+            "reach": self._result.tolerance(drawn.asPolyline()[0]),
+            "layers": self._result.shown(),
+        }
+        self._change("mend", arguments, message)
+
     def _start(self, tool: type[ShapeTool], hint: str, act: Callable[[QgsGeometry], None]) -> None:
         def deliver(shape: QgsGeometry) -> None:
             with self._context.reporting():
@@ -46,9 +69,7 @@ class Corrections:
         self._context.status.say(hint)
 
     def _click(self, spot: QgsGeometry, layers: tuple[str, ...] | None = None) -> dict:
-        root, centre = QgsProject.instance().layerTreeRoot(), spot.centroid()
-        nodes = {name: root.findLayer(layer.id()) for name, layer in self._result.layers().items()}
-        shown = [name for name, node in nodes.items() if node is not None and node.isVisible()]
+        shown, centre = self._result.shown(), spot.centroid()
         return {
             "point": self._result.from_canvas(centre).asWkt(),
             "reach": self._result.tolerance(centre.asPoint()),

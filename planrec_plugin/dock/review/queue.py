@@ -24,6 +24,7 @@ def kinds() -> dict[str | None, str]:
         "text": tr("Text"),
         "texture": tr("Textures"),
         "gap": tr("Gaps"),
+        "area": tr("Classes"),
     }
 
 

@@ -29,6 +29,9 @@ class Toolbox(QWidget):
         self._add("relabel", tr("Relabel"), "/mActionChangeLabelProperties.svg", correct.relabel)
         self._add("add", tr("Add a symbol"), "/mActionCapturePoint.svg", correct.add_symbol)
         self._add("gap", tr("Close a gap"), "/mActionCaptureLine.svg", correct.close_gap)
+        self._add("merge", tr("Merge areas"), "/mActionMergeFeatures.svg", correct.merge)
+        self._add("split", tr("Split an area"), "/mActionSplitFeatures.svg", correct.split)
+        self._add("stretch", tr("Reject a stretch"), "/mActionDeletePart.svg", correct.reject_stretch)
         self._add("follow", tr("Trace a line"), "/mActionTracing.svg", trace.follow)
         self._add("area", tr("Take a region"), "/mActionCapturePolygon.svg", trace.take_area)
         for name, explanation in {
@@ -36,8 +39,13 @@ class Toolbox(QWidget):
             "relabel": tr("Click a feature, and say what it is"),
             "add": tr("Drag a box round a symbol that was missed"),
             "gap": tr("Click each side of a gap in a boundary"),
-            "follow": tr("Follows the recognised lines between your clicks, into the selected layer"),
-            "area": tr("Copies the region under a click into the selected layer"),
+            "merge": tr("Drag across the areas that are one"),
+            "split": tr("Draw across an area that is two"),
+            "stretch": tr("Click the two ends of the part of a line that is wrong"),
+            "follow": tr(
+                "Follows the class or ink of the first line between your clicks, into the selected layer"
+            ),
+            "area": tr("Copies the region under a click, with its label, into the selected layer"),
         }.items():
             self.buttons[name].setToolTip(widgets.tip(explanation))
         widgets.column(self, self._grid, margin=0)

@@ -9,6 +9,7 @@ from qgis.core import QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer, QgsVe
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
+from ... import results
 from ...canvas.tools import ShapeTool, SpotTool
 from ...messages import Failure, tr
 from ..open_result import Reply, transformed
@@ -16,6 +17,17 @@ from .pictures import LINE, POLYGON
 from .state import ReviewState
 
 FINISH, BACK = "finish", "back"
+LABEL_FIELDS = ("label", "name", "number")
+
+
+def _labelled(layer: QgsVectorLayer, label: str | None) -> dict[int, Any]:
+    """`label` in the first of the usual fields that can hold it, or else in the layer's only text field."""
+    fields = layer.fields()
+    texts = [k for k, field in enumerate(fields) if field.typeName().lower() in ("string", "text", "varchar")]
+    for place in [*map(fields.lookupField, LABEL_FIELDS), *texts * (len(texts) == 1)] if label else ():
+        if place >= 0 and (place in texts or label.isdecimal()) and place not in layer.primaryKeyAttributes():
+            return {place: label if place in texts else int(label)}
+    return {}
 
 
 class FollowTool(ShapeTool):
@@ -53,6 +65,7 @@ class Tracing(QObject):
         self._legs: list[list[QgsPointXY]] = []  # in the result's coordinates; the first is the start alone
         self._waiting: deque[Any] = deque()  # what the user did while the engine sought the last leg
         self._seeking = False
+        self._along: list[str] | None = None  # the class or ink of the line that was clicked first
         self.band = self._context.marker()
         self._context.picker.ended.connect(self._forget)
 
@@ -73,7 +86,9 @@ class Tracing(QObject):
             with self._context.reporting():
                 point = self._result.from_canvas(spot.centroid()).asWkt()
                 self._result.ask(
-                    "area", {"point": point}, lambda r: self._add(QgsGeometry.fromWkt(r["area"]))
+                    "area",
+                    {"point": point, "layers": self._result.shown()},
+                    lambda r: self._add(QgsGeometry.fromWkt(r["area"]), r["label"]),
                 )
 
         with self._context.reporting():
@@ -106,7 +121,7 @@ class Tracing(QObject):
 
     def _target(self) -> QgsVectorLayer:
         layer = self._context.iface.activeLayer()
-        own = isinstance(layer, QgsVectorLayer) and layer not in self._result.layers().values()
+        own = isinstance(layer, QgsVectorLayer) and not layer.customProperty(results.LAYER)
         if not own or layer.geometryType() not in (LINE, POLYGON):
             raise Failure(tr("Select a line or polygon layer of your own in the Layers panel first."))
         return layer
@@ -146,7 +161,7 @@ class Tracing(QObject):
         legs = self._legs
 
         def found(reply: Reply) -> None:
-            way = QgsGeometry.fromWkt(reply["way"])
+            self._along, way = reply["along"], QgsGeometry.fromWkt(reply["way"])
             legs.append(way.asPolyline() if legs else [way.asPoint()])
 
         def go_on() -> None:
@@ -157,11 +172,13 @@ class Tracing(QObject):
             "start": QgsGeometry.fromPointXY(legs[-1][-1]).asWkt() if legs else None,
             "end": self._result.from_canvas(QgsGeometry.fromPointXY(click)).asWkt(),
             "reach": self._result.tolerance(click),
+            "along": self._along,
+            "layers": self._result.shown(),
         }
         self._seeking = True
         self._result.ask("follow", arguments, found, go_on)
 
-    def _add(self, shape: QgsGeometry) -> None:
+    def _add(self, shape: QgsGeometry, label: str | None = None) -> None:
         layer = self._target()
         if layer.geometryType() == POLYGON and shape.type() == LINE:
             shape = QgsGeometry.fromPolygonXY([shape.asPolyline()])
@@ -173,7 +190,8 @@ class Tracing(QObject):
         layer.beginEditCommand(tr("Trace with planrec"))
         context = layer.createExpressionContext()
         if not all(
-            layer.addFeature(QgsVectorLayerUtils.createFeature(layer, s, {}, context)) for s in shapes
+            layer.addFeature(QgsVectorLayerUtils.createFeature(layer, s, _labelled(layer, label), context))
+            for s in shapes
         ):
             layer.destroyEditCommand()
             raise Failure(tr("{0} does not take new features. Select another layer.").format(layer.name()))
