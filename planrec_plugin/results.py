@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsDataProvider,
     QgsDefaultValue,
     QgsExpression,
     QgsLayerTreeGroup,
@@ -61,14 +62,14 @@ def class_colour(place: int) -> QColor:
     return QColor(COLOURS[place % len(COLOURS)])
 
 
-def uri(path: Path, name: str) -> str:
-    return f"{path}|layername={name}"
+def uri(path: Path, name: str, subset: str = "") -> str:
+    return f"{path}|layername={name}" + (subset and f"|subset={subset}")
 
 
-def _open(path: Path, name: str) -> QgsVectorLayer:
+def _open(path: Path, name: str, subset: str = "") -> QgsVectorLayer:
     options = QgsVectorLayer.LayerOptions(QgsProject.instance().transformContext())
     options.skipCrsValidation = True  # a plain scan has none, and QGIS must not ask
-    return QgsVectorLayer(uri(path, name), titles().get(name, name), "ogr", options)
+    return QgsVectorLayer(uri(path, name, subset), titles().get(name, name), "ogr", options)
 
 
 def metadata(path: Path) -> dict[str, Any]:
@@ -151,8 +152,20 @@ def add_missing(
     """
     present = {layer.customProperty(LAYER) for layer in layers_of(project, path)}
     wanted = [name for name in names if name not in present and name not in BY_CLASS]
+    parts = _parts(path, names)
     layers, group = open_layers(path, crs, wanted) if wanted else [], group_of(project, path)
-    layers += _parts(path, crs, names, [*layers_of(project, path), *layers])
+    shown = {
+        (each.customProperty(LAYER), each.customProperty(PART)): each
+        for each in (*layers_of(project, path), *layers)
+    }
+    classes = sorted({value for name, value in parts if name in BY_CLASS})
+    for name, value in (part for part in parts if part not in shown):
+        layers.append(
+            _open_part(path, name, value, class_colour(classes.index(value)) if name in BY_CLASS else None)
+        )
+        set_crs(layers[-1], crs)
+    if "lines" in names and ("lines", None) in shown:
+        _leave_out(shown["lines", None], [value for name, value in parts if name == "lines"])
     if layers and group is None:
         group = project.layerTreeRoot().insertGroup(0, title)
     for layer in layers:
@@ -171,49 +184,44 @@ def _values(path: Path, name: str, field: str) -> list[str]:
     return sorted({value if isinstance(value, str) else "" for value in values})
 
 
-def _parts(
-    path: Path, crs: QgsCoordinateReferenceSystem | None, names: list[str], present: list[QgsVectorLayer]
-) -> list[QgsVectorLayer]:
-    """A layer for each class and named ink among `names` that is not `present`. The lines lose those inks."""
-    wanted = [
-        (name, "class", value) for name in BY_CLASS if name in names for value in _values(path, name, "class")
-    ]
-    classes = sorted({value for _, _, value in wanted})
-    if "lines" in names:
-        named = {
-            str(choice).partition("=")[2].strip()
-            for choice in metadata(path).get("options", {}).get("ink", ())
-        }
-        wanted += [
-            ("lines", "ink", ink)
-            for ink in (_values(path, "lines", "ink") if named else ())
-            if ink and ink in named
-        ]
-    shown, layers = {(layer.customProperty(LAYER), layer.customProperty(PART)) for layer in present}, []
-    for name, field, value in (each for each in wanted if (each[0], each[2]) not in shown):
-        (layer,) = open_layers(path, crs, [name])
-        layer.setSubsetString(f"coalesce(\"{field}\", '') = {_quoted(value)}")
-        layer.setName(value or layer.name())
-        layer.setCustomProperty(PART, value)
-        # What the user draws into it stays in it.
-        layer.setDefaultValueDefinition(
-            layer.fields().indexOf(field), QgsDefaultValue(QgsExpression.quotedString(value))
-        )
-        if field == "class" and isinstance(renderer := layer.renderer(), QgsRuleBasedRenderer):
-            symbol, colour = renderer.rootRule().children()[0].symbol(), class_colour(classes.index(value))
+def _parts(path: Path, names: list[str]) -> list[tuple[str, str]]:
+    """The classes and named inks among the layers `names`, each with the name of its layer."""
+    parts = [(name, value) for name in BY_CLASS if name in names for value in _values(path, name, "class")]
+    choices = metadata(path).get("options", {}).get("ink", ()) if "lines" in names else ()
+    if named := {str(choice).partition("=")[2].strip() for choice in choices} - {""}:
+        parts += [("lines", ink) for ink in _values(path, "lines", "ink") if ink in named]
+    return parts
+
+
+def _open_part(path: Path, name: str, value: str, colour: QColor | None) -> QgsVectorLayer:
+    field = "class" if name in BY_CLASS else "ink"
+    layer = _open(path, name, f"coalesce(\"{field}\", '') = {_quoted(value)}")
+    layer.setName(value or layer.name())
+    layer.setCustomProperty(LAYER, name)
+    layer.setCustomProperty(PART, value)
+    # What the user draws into it stays in it.
+    layer.setDefaultValueDefinition(
+        layer.fields().indexOf(field), QgsDefaultValue(QgsExpression.quotedString(value))
+    )
+    if colour and isinstance(renderer := layer.renderer(), QgsRuleBasedRenderer):
+        for symbol in filter(None, [rule.symbol() for rule in renderer.rootRule().children()[:1]]):
             colour.setAlpha(symbol.color().alpha())
             symbol.setColor(colour)
-        layers.append(layer)
-    inks = [
-        each.customProperty(PART) for each in (*present, *layers) if each.customProperty(LAYER) == "lines"
-    ]
-    for layer in present if "lines" in names else ():
-        is_whole = layer.customProperty(LAYER) == "lines" and layer.customProperty(PART) is None
-        if is_whole and layer.subsetString()[: len(OTHER_INKS)] in ("", OTHER_INKS):
-            listed = ", ".join(map(_quoted, filter(None, inks)))
-            if (subset := listed and f"{OTHER_INKS}({listed})") != layer.subsetString():
-                layer.setSubsetString(subset)
-    return layers
+    return layer
+
+
+def _leave_out(layer: QgsVectorLayer, inks: list[str]) -> None:
+    """The lines lose the inks that have layers of their own. A filter of the user's stays."""
+    subset = f"{OTHER_INKS}({', '.join(map(_quoted, inks))})" if inks else ""
+    if (
+        layer.subsetString()[: len(OTHER_INKS)] in ("", OTHER_INKS)
+        and subset != layer.subsetString()
+        and not layer.isEditable()
+    ):
+        # After `setSubsetString`, QGIS 3.22 fails to read the file's other layers.
+        source, crs = uri(file_of(layer), "lines", subset), layer.crs()
+        layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
+        layer.setCrs(crs)
 
 
 def _quoted(text: str) -> str:
