@@ -204,10 +204,16 @@ def _rules(ink: Pixels, length: int, *, level: bool) -> Pixels:
 
     thin = ink & ~cv2.morphologyEx(ink, cv2.MORPH_OPEN, box(1, THIN_RULE))
     long, short = (
-        cv2.morphologyEx(cv2.dilate(marks, box(1, 3)), cv2.MORPH_OPEN, box(run, 1))
+        _opened(cv2.dilate(marks, box(1, 3)), (run, 1) if level else (1, run))
         for marks, run in ((ink, 4 * length + 1), (thin, length))
     )
-    return np.asarray(long | short, np.uint8)
+    return (long | short).view(np.uint8)
+
+
+def _opened(mask: NDArray, size: tuple[int, int]) -> NDArray[np.bool_]:
+    """An opening by running sums, whose time does not grow with the box's width and height."""
+    full = cv2.boxFilter(mask, cv2.CV_16U, size, normalize=False) == size[0] * size[1]
+    return cv2.boxFilter(full.view(np.uint8), cv2.CV_8U, size, normalize=False) > 0
 
 
 def _faded(dark: Pixels, length: int) -> Pixels:
