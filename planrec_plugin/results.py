@@ -41,6 +41,7 @@ def titles() -> dict[str, str]:
         "text": tr("Text"),
         "openings": tr("Doors and windows"),
         "feature_lines": tr("Classified lines"),
+        "contours": tr("Contours"),
         "lines": tr("Lines"),
         "walls": tr("Walls"),
         "voronoi": tr("Texel cells"),

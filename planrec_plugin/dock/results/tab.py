@@ -15,6 +15,7 @@ from .. import widgets
 from ..context import Context
 from ..option_form import OptionForm
 from ..result_chooser import ResultChooser
+from . import hillshade
 from .layer_table import LayerTable
 from .texture_names import TextureNames
 
@@ -26,6 +27,7 @@ def formats() -> dict[str, tuple[str, str]]:
         "svg": (tr("SVG"), tr("A picture to print or to edit.")),
         "zip": (tr("Shapefiles"), tr("One ZIP, with a Shapefile for each layer.")),
         "geojson": (tr("GeoJSON"), tr("All layers in one file, for the web.")),
+        "tif": (tr("Terrain model"), tr("A GeoTIFF from the contours' heights, shown as a hillshade.")),
     }
 
 
@@ -84,6 +86,9 @@ class ResultsTab(QWidget):
             if target.suffix.lower() != f".{ending}":
                 message = tr("{0} does not end in .{1}. Change its name, or the format.")
                 raise Failure(message.format(target.name, ending))
+            scan = results.metadata(source).get("source", {}).get("path")
+            if scan and Path(scan).resolve() == target.resolve():
+                raise Failure(tr("The output would replace {0}. Choose another file.").format(target.name))
             results.save_edits(QgsProject.instance(), source)
             draft = Draft(target, source)
             chosen = {key: value for key, value in self.dxf.values().items() if self._applies(key)}
@@ -102,7 +107,7 @@ class ResultsTab(QWidget):
                     "scans": scans,
                     "layers": layers,
                 },
-                lambda answer: self._saved(draft, answer),
+                lambda answer: self._saved(draft, source, answer),
                 otherwise=draft.discard,
             )
 
@@ -119,8 +124,13 @@ class ResultsTab(QWidget):
             for widget in filter(None, [control, self.dxf.layout.labelForField(control)]):
                 widget.setVisible(self._applies(key))
 
-    def _saved(self, draft: Draft, answer: dict[str, Any]) -> None:
+    def _saved(self, draft: Draft, source: Path, answer: dict[str, Any]) -> None:
+        is_terrain, project = draft.output.suffix.lower() == ".tif", QgsProject.instance()
+        if is_terrain:
+            hillshade.let_go(project, draft.output)
         notes = draft.move()
+        if is_terrain:
+            hillshade.add_hillshade(project, draft.output, source)
         self._context.status.report(tr("Saved {0}").format(draft.output), answer, notes)
 
     def _show(self) -> None:
@@ -141,7 +151,8 @@ class ResultsTab(QWidget):
         dialog = QFileDialog(self, tr("Export"), "", f"{self.format.currentText()} (*.{ending})")
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(ending)
-        dialog.selectFile(str(Path(self.files.currentData()).with_suffix(f".{ending}")))
+        result = Path(self.files.currentData())  # the scan is often its namesake .tif
+        dialog.selectFile(str(result.with_name(f"{result.stem}{'_terrain' * (ending == 'tif')}.{ending}")))
         if dialog.exec():
             self.export_to(Path(dialog.selectedFiles()[0]))
         dialog.deleteLater()

@@ -34,6 +34,7 @@ def title(kind: str, option: str | None) -> str:
     if option is not None:
         return option
     nothing = {"gap": tr("a real gap"), "text": tr("no text"), "texture": tr("no texture")}
+    nothing.update(height=tr("not known"), join=tr("a real gap"))
     return nothing.get(kind, tr("nothing"))
 
 

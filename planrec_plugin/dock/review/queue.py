@@ -24,6 +24,8 @@ def kinds() -> dict[str | None, str]:
         "text": tr("Text"),
         "texture": tr("Textures"),
         "gap": tr("Gaps"),
+        "height": tr("Heights"),
+        "join": tr("Contour gaps"),
         "area": tr("Classes"),
     }
 

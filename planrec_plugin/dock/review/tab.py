@@ -24,7 +24,7 @@ from .state import ReviewState
 from .toolbox import Toolbox
 
 ZOOM = 3  # the canvas shows this many times a question's crop
-TYPED = ("symbol", "text")  # the kinds that take a label or text of the user's
+TYPED = ("symbol", "text", "height")  # the kinds that take a label or text of the user's
 
 
 class ReviewTab(QWidget):
@@ -204,6 +204,7 @@ class ReviewTab(QWidget):
             (self.keep, reply["steps"]),
         ]:
             widget.setEnabled(bool(on))
+        self.tools.offer_contours("contours" in self.result.layers())
         self._enable_undo()
         self.highlight.show(card if self.isVisible() else None)
 

@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QPushButton, QWidget
 
 from ...messages import tr
 from .. import widgets
+from .contours import ContourTools
 from .corrections import Corrections
 from .state import ReviewState
 from .tracing import Tracing
@@ -34,7 +35,14 @@ class Toolbox(QWidget):
         self._add("stretch", tr("Reject a stretch"), "/mActionDeletePart.svg", correct.reject_stretch)
         self._add("follow", tr("Trace a line"), "/mActionTracing.svg", trace.follow)
         self._add("area", tr("Take a region"), "/mActionCapturePolygon.svg", trace.take_area)
+        self.contours = relief = ContourTools(result, self)
+        self._add("heights", tr("Give heights"), "/mActionMeasure.svg", relief.heights)
+        self._add("join", tr("Join contours"), "/mActionCaptureLine.svg", relief.join)
+        self._add("cut", tr("Cut a contour"), "/mActionSplitParts.svg", relief.cut)
         for name, explanation in {
+            "heights": tr("Drag across a bundle of contours, and type the first height and the step"),
+            "join": tr("Drag from one contour's end to another's"),
+            "cut": tr("Drag across a contour where it was joined wrongly"),
             "reject": tr("Click a feature that is wrong"),
             "relabel": tr("Click a feature, and say what it is"),
             "add": tr("Drag a box round a symbol that was missed"),
@@ -50,6 +58,11 @@ class Toolbox(QWidget):
             self.buttons[name].setToolTip(widgets.tip(explanation))
         widgets.column(self, self._grid, margin=0)
         self._picker.ended.connect(self._release)
+
+    def offer_contours(self, offered: bool) -> None:
+        """Their tools take room only where there are some."""
+        for name in ("heights", "join", "cut"):
+            self.buttons[name].setVisible(offered)
 
     def _add(self, name: str, text: str, icon: str, start: Callable[[], None]) -> None:
         def toggle() -> None:
