@@ -36,6 +36,7 @@ _STOPS = np.cumsum([0, *map(len, (LOOK | REST).values())]).tolist()
 COLUMNS = {name: slice(*span) for name, span in zip(LOOK | REST, pairwise(_STOPS), strict=True)}
 
 NEUTRAL = 6.0  # the chroma under which a colour is as good as grey
+TOO_SMALL = 20.0  # px of the planes clear of the rim, at which a pattern counts half
 RIM = 5  # px of the planes across the band along a boundary
 HIDDEN = 0.01  # what a pixel of the rim or of lettering counts, so that an area of nothing else has a look
 EDGE, FEW_EDGES = (
@@ -120,7 +121,11 @@ def describe(views: Views, areas: NDArray, texts: list[Text]) -> NDArray[np.floa
         sums = _sums(views.at(core), areas[near])
         inside[near] += sums[0]
         rim[near] += sums[1]
+    shown = inside[:, :1] / (inside[:, :1] + TOO_SMALL)
     inside, rim = (each[:, 1:] / np.maximum(each[:, :1], 1e-9) for each in (inside, rim))
+    # An area that is too small to show a pattern is taken for its plain tint.
+    inside[:, 3:6] += (1 - shown) * (inside[:, :3] - inside[:, 3:6])
+    inside[:, 6:12] *= shown
     edges = inside[:, 6:7] + FEW_EDGES
     grain = inside[:, 7:11] / (edges + FEW_EDGES)
     look = [_hued(inside[:, :3]), _hued(inside[:, 3:6]), np.log(edges), grain, inside[:, 11:]]
