@@ -130,7 +130,8 @@ def trace_lines(chances: NDArray[np.uint8], names: NDArray) -> NDArray:
     vertex = _vertices(lines)
     piece = unite(vertex[:, 0], vertex[:, 1], vertex.max() + 1)[vertex[:, 0]]
     gain = shapely.length(lines) * (_mean_chance(lines, chances) - SURE).clip(0)
-    return shapely.simplify(lines[np.bincount(piece, gain)[piece] > LEAST_GAIN], STRAIGHTENING)
+    stands = (np.bincount(piece, gain) > LEAST_GAIN) & (np.bincount(piece, shapely.length(lines)) > 2 * SPUR)
+    return shapely.simplify(lines[stands[piece]], STRAIGHTENING)
 
 
 def _widths(lines: NDArray, darkness: NDArray[np.uint8], reach: float) -> NDArray[np.float64]:
