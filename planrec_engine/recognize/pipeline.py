@@ -301,7 +301,14 @@ def _add_regions(found: Findings, scan: Scan, ink: Ink, options: Options, report
     ]
     textured = [texture.geometry for texture in found.textures if texture.status != "rejected"]
     partition = find_map_regions(
-        linework, found.text, ink.evidence, pen, extent(scan), options.boundary_ink, textured
+        linework,
+        found.text,
+        ink.evidence,
+        pen,
+        extent(scan),
+        options.boundary_ink,
+        textured,
+        bool(options.georeference),
     )
     found.regions, found.feature_areas = partition.regions, partition.buildings
     found.parts = partition.parts

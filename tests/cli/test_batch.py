@@ -227,7 +227,7 @@ def test_files_of_others_are_kept(planrec, archive, tmp_path):
 )
 def test_a_mistake_gets_one_line(planrec, archive, tmp_path, monkeypatch, arguments, cause):
     monkeypatch.setattr("planrec_engine.runtime.batch.pools.PATIENCE", 0.2)
-    with ledger.opened(tmp_path / "busy"), socket.socket() as deaf:
+    with ledger.open_ledger(tmp_path / "busy"), socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         status, out, err = planrec("batch", *arguments.format(port=deaf.getsockname()[1]).split())
     assert (status, out, err.count("\n")) == (2, "", 1)

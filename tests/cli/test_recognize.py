@@ -82,7 +82,6 @@ def test_a_blank_sheet_is_done_with_a_warning(planrec, tmp_path):
         ("export old.gpkg a.dxf", "not a GeoPackage"),
         ("recognize scan.tif --method rags", "Did you mean rag?"),
         ("export old.gpkg a.kml", ".geojson"),
-        ("export old.gpkg a.svg --layers line", "Did you mean lines?"),
         ("export none.gpkg a.dxf", "none.gpkg"),
     ],
 )

@@ -217,3 +217,9 @@ def test_geojson_runs_on_across_180_degrees(tmp_path):
     planrec_engine.export(tmp_path / "a.gpkg", tmp_path / "a.geojson")
     west, _, east, _ = geopandas.read_file(tmp_path / "a.geojson").total_bounds
     assert east - west == pytest.approx(0.56, abs=0.01)
+
+
+def test_a_misspelt_layer_is_guessed(result, tmp_path):
+    with pytest.raises(planrec_engine.PlanrecError, match="Did you mean lines?"):
+        planrec_engine.export(result, tmp_path / "a.svg", layers="line")
+    assert not (tmp_path / "a.svg").exists()

@@ -15,7 +15,7 @@ import geopandas
 import pytest
 
 import planrec_engine
-from planrec_engine import PlanrecError, Review
+from planrec_engine import PlanrecError, PlanrecWarning, Review
 from planrec_engine.recognize.floorplan.parsing.classifier import shipped
 from planrec_engine.recognize.lessons import read_lessons, taught_classifier
 from planrec_engine.recognize.symbols.library.folders import load_library
@@ -134,7 +134,10 @@ def test_the_lessons_teach():
 
 
 def test_keeping_the_same_lessons_again_adds_none():
-    assert Review("map.gpkg").keep("lessons") == 0 and Review("map.gpkg").keep("others") == 2
+    assert Review("map.gpkg").keep("lessons") == 0
+    # Of its two lessons, the look-alike is too like the gates that are right.
+    with pytest.warns(PlanrecWarning, match="look-alike of gate was not learned"):
+        assert Review("map.gpkg").keep("others") == 1
 
 
 def test_a_batch_goes_on_and_merges_old_results_with_new():

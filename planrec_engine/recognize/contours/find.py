@@ -23,7 +23,12 @@ from planrec_engine.recognize.perception.evidence import Evidence
 from planrec_engine.recognize.text.model import Text
 from planrec_engine.scan.scan import Scan
 
-PLANES = ("contour", "boundary", "lettering")  # of the evidence, which a large sheet must keep whole
+PLANES = (
+    "contour",
+    "boundary",
+    "lettering",
+    "texture",
+)  # of the evidence, which a large sheet must keep whole
 # Lengths are in px of the network.
 SCRAP, SHORTEST = 25.0, 50.0  # a shorter loose piece blocks no long bridge, and is no contour in the end
 TOLERANCE = 0.3  # of the written lines
@@ -32,6 +37,7 @@ ON_CONTOUR, TAKEN = 2.5, 0.7  # a stroke is part of a contour if it is this near
 OPEN = 0.15  # the share of the length without a height from which more labels are looked for
 LEAST_LABELS = 3  # of different heights that agree with their neighbours; they prove a family of contours
 SURE, LEAST_SURE = 0.6, 600.0  # so does this mean evidence, on such a length of lines that run side by side
+PATTERNED = 0.3  # the evidence of texture from which such a line proves nothing
 ALONGSIDE = 3.0  # the support of a link between those
 
 
@@ -61,7 +67,7 @@ def find_contours(
         missed = find_numbers(read_missed(lines, evidence, scan.pixels, texts, options.ocr_model))
         numbers = _unless_read_again(numbers, missed) + missed
         heights = find_heights(contours, numbers) if missed else heights
-    if not _is_relief(contours, heights, numbers, px):
+    if not _is_relief(contours, heights, numbers, evidence):
         return Relief()
     lines = joining.to_edges(_join(lines, heights.elevation, evidence, joining.SURE, 0), evidence)
     lines = shapely.simplify(lines, TOLERANCE * px)
@@ -139,15 +145,19 @@ def _measured(
     ]
 
 
-def _is_relief(contours: Sequence[Contour], heights: Heights, numbers: Sequence[Number], px: float) -> bool:
+def _is_relief(
+    contours: Sequence[Contour], heights: Heights, numbers: Sequence[Number], evidence: Evidence
+) -> bool:
     borne = {
         number.likeliest
         for number, line in zip(numbers, heights.labelled, strict=True)
         if line >= 0 and number.likeliest == heights.elevation[line]
     }
     alongside = np.unique(heights.links.line[heights.links.support > ALONGSIDE])
-    sure = sum(contours[k].geometry.length for k in alongside if contours[k].score > SURE)
-    return (len(borne) >= LEAST_LABELS and heights.interval > 0) or sure > LEAST_SURE * px
+    lines = np.array([contours[k].geometry for k in alongside if contours[k].score > SURE], object)
+    # The rows of a wavy or dashed pattern run side by side too.
+    sure = shapely.length(lines[evidence.along("texture", lines) < PATTERNED]).sum()
+    return (len(borne) >= LEAST_LABELS and heights.interval > 0) or sure > LEAST_SURE / evidence.scale
 
 
 def _claim(strokes: Sequence[Stroke], stations: Stations, px: float) -> str | None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 INKED = 8  # of 255, the mean ink from which a cell votes
 FEW_OPENINGS = 0.01  # of the ink's area; so few doors and windows halve the odds of a plan
+THICK = 5  # px of the plane; a single stroke is told as a narrower wall
 TELLING = ("wall", "door", "window", "lettering", "texture", "contour", "road", "building", "mark")
 
 
@@ -35,8 +36,11 @@ def chances(traits: NDArray, weights: NDArray) -> NDArray[np.float64]:
 def profile_chances(
     planes: dict[str, NDArray[np.uint8]], votes: NDArray[np.float32], weights: NDArray, profiles: list[str]
 ) -> dict[str, float]:
-    """The model's chances. A sheet with no door or window is no plan, however much else is like one."""
+    """The model's chances. A sheet with no door or window is no plan, and one with thick walls no sketch."""
     openings = sum(_share(planes, name) for name in ("door", "window"))
     odds = chances(sheet_traits(planes, votes), weights)
     odds[np.isin(profiles, ("plan", "sketch"))] *= openings / (openings + FEW_OPENINGS)
+    walls = (planes["wall"] > 127).view(np.uint8)
+    thick = cv2.morphologyEx(walls, cv2.MORPH_OPEN, np.ones((THICK, THICK), np.uint8))
+    odds[profiles.index("sketch")] *= (1 - thick.sum() / (walls.sum() + 1)) ** 2
     return dict(zip(profiles, (odds / odds.sum()).tolist(), strict=True))

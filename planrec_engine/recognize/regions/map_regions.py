@@ -44,7 +44,7 @@ NECK, LONG_GAP, BLUR = 3.0, 30.0, 1.6  # px of the network
 BESIDE = 5.0  # px of the network from an outline, at which its building is looked for
 LIGHTER = 0.65  # of the width of the lines between parcels; a lighter line parts none
 HEAVY_FROM = 3.0  # px; among thinner lines, blur and fading make more difference than the pen
-BOUNDS_NOTHING = ("grid", "fold", "texture", "contour")
+BOUNDS_NOTHING = ("grid", "fold", "texture", "symbol", "contour")
 
 
 def _faces(
@@ -107,6 +107,7 @@ def find_map_regions(
     extent: shapely.Geometry,
     inks: Sequence[str] = (),
     textured: Sequence[shapely.Polygon] = (),
+    is_clipped: bool = False,
 ) -> Partition:
     """Labelled regions, with questions on what is doubtful. On a cadastre, `texts` may be read anew.
 
@@ -115,15 +116,16 @@ def find_map_regions(
     building parts no parcel and a faint line still parts two.
 
     `extent` is the part of the sheet that was scanned. `inks` names those that bound regions, if not all do.
-    `textured` are the areas in which a pattern was found.
+    `textured` are the areas in which a pattern was found. A sheet that `is_clipped` to its neatline is closed
+    there, however few lines reach it.
     """
     strokes, rims = chosen_lines(linework, inks, pen)
     evidence = as_chosen(evidence, strokes, rims, pen) if inks else evidence
     stones = np.array([s.geometry for s in strokes if s.part_of == "symbol" and s.kind == "circle"], object)
-    strokes = [stroke for stroke in strokes if stroke.part_of not in ("text", "symbol")]
+    strokes = [stroke for stroke in strokes if stroke.part_of != "text"]
     boundaries, proven = boundary_lines(strokes, evidence, pen)
     outlines = drawn_outlines(np.array(() if inks else textured, object), strokes, pen)
-    edges = cut_edges(boundaries, extent, pen)
+    edges = shapely.get_parts(extent.boundary) if is_clipped else cut_edges(boundaries, extent, pen)
     sure = np.r_[boundaries[proven], outlines, edges]
     evidence = completed(evidence, sure, boundaries, stones)
     if not (built := _faces(strokes, np.r_[rims, outlines], sure, edges, evidence)):

@@ -27,6 +27,7 @@ RARE = 0.1  # the share of the numbers under which a prefix or a length is not o
 NEIGHBOURS = 8  # numbers nearby, whose sequence a number is likely to carry on
 STRIDE = 6.0  # the usual difference between neighbours' numbers
 TAKEN = 0.1  # how much less likely a reading is if another parcel surely has it
+ORDERLY = 0.5  # the share of the numbers that follow a neighbour's, under which that is chance
 SURE = 0.8  # the chance under which a number is asked about
 
 
@@ -148,7 +149,8 @@ def settle_numbers(numbers: list[Text], numbering: Numbering) -> list[Ambiguity]
         for reading, chance in text.alternatives or ((text.text or "", text.score),):
             if share := numbering.share(reading):
                 is_taken = sequence.sure[reading] > (reading == text.text and text.score >= SURE)
-                chances[reading] = chance * share * sequence.chance(reading, others) * TAKEN**is_taken
+                fits = sequence.chance(reading, others) * TAKEN**is_taken if sequence.kept > ORDERLY else 1.0
+                chances[reading] = chance * share * fits
         if not (total := sum(chances.values())):
             continue
         ranked = sorted(chances, key=lambda reading: -chances[reading])

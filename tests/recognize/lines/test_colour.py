@@ -51,8 +51,9 @@ def test_a_contour_runs_unbroken_under_a_road(found):
     assert {s.linetype for s in found.lines} == {"continuous"}
 
 
-def test_a_stream_bounds_regions_and_contours_do_not_unless_inks_are_named(found):
-    assert len(found.regions) == 4
+def test_a_stream_and_a_wood_bound_regions_and_contours_do_not_unless_inks_are_named(found):
+    assert len(found.regions) == 5
+    assert min(region.geometry.symmetric_difference(WOOD).area for region in found.regions) < 0.1 * WOOD.area
     assert len(recognise(boundary_ink=("black",)).regions) == 2
     assert len(recognise(boundary_ink=("black", "blue")).regions) == 4
 
