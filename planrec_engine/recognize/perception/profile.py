@@ -16,7 +16,7 @@ TELLING = ("wall", "door", "window", "lettering", "texture", "contour", "road", 
 
 def _share(planes: dict[str, NDArray[np.uint8]], name: str) -> float:
     """The area of a plane of half the resolution, over that of the ink."""
-    return np.count_nonzero(planes[name] > 127) / max(np.count_nonzero(planes["ink"][::2, ::2] > 127), 1)
+    return int((planes[name] > 127).sum()) / max(int((planes["ink"][::2, ::2] > 127).sum()), 1)
 
 
 def sheet_traits(planes: dict[str, NDArray[np.uint8]], votes: NDArray[np.float32]) -> NDArray[np.float64]:
