@@ -42,6 +42,7 @@ from planrec_engine.recognize.text.word_list import report_missing
 from planrec_engine.recognize.textures.model import Texturing
 from planrec_engine.scan.scan import Scan
 
+COARSE = 3.5  # stroke widths; in a finer pattern the network tells the boundaries better than the detectors
 PLANES = tuple(dict.fromkeys(REGION_PLANES + CONTOUR_PLANES))  # of a map's evidence, which `complete` reads
 
 
@@ -299,7 +300,7 @@ def _add_regions(found: Findings, scan: Scan, ink: Ink, options: Options, report
         Stroke(geometry=contour.geometry, kind="polyline", width=2 * pen, part_of="contour")
         for contour in found.contours
     ]
-    textured = [texture.geometry for texture in found.textures if texture.status != "rejected"]
+    textured = [t.geometry for t in found.textures if t.status != "rejected" and t.spacing > COARSE * pen]
     partition = find_map_regions(
         linework,
         found.text,

@@ -1,5 +1,6 @@
 """Adding to the boundary evidence what the network cannot see: long lines, and what the user said."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import cv2
@@ -65,8 +66,17 @@ def drawn_outlines(textured: NDArray, strokes: list[Stroke], pen: float) -> NDAr
     rings = shapely.get_rings(shapely.get_parts(textured))
     xy, _, ring = points_along(rings, 2 * pen)
     is_drawn = np.zeros(len(xy))
-    is_drawn[within(shapely.STRtree([stroke.geometry for stroke in strokes]), xy, ON_STROKE)[0]] = 1
+    is_drawn[within(shapely.STRtree([s.geometry for s in strokes if not s.part_of]), xy, ON_STROKE)[0]] = 1
     return rings[mean_by(ring, is_drawn, len(rings)) > ALL_ROUND]
+
+
+def in_patterns(strokes: list[Stroke], textured: Sequence[shapely.Polygon]) -> NDArray[np.bool_]:
+    """Which strokes are part of the patterns in the areas `textured`."""
+    inside = np.zeros(len(strokes), bool)
+    inside[
+        shapely.STRtree([s.geometry for s in strokes]).query(np.array(textured, object), "intersects")[1]
+    ] = True
+    return inside & np.array([stroke.part_of == "texture" for stroke in strokes], bool)
 
 
 def completed(evidence: Evidence, sure: NDArray, boundaries: NDArray, stones: NDArray) -> Evidence:

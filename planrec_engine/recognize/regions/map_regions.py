@@ -21,6 +21,7 @@ from planrec_engine.recognize.regions.drawn_evidence import (
     boundary_lines,
     completed,
     drawn_outlines,
+    in_patterns,
 )
 from planrec_engine.recognize.regions.find import (
     FIRM,
@@ -44,15 +45,16 @@ NECK, LONG_GAP, BLUR = 3.0, 30.0, 1.6  # px of the network
 BESIDE = 5.0  # px of the network from an outline, at which its building is looked for
 LIGHTER = 0.65  # of the width of the lines between parcels; a lighter line parts none
 HEAVY_FROM = 3.0  # px; among thinner lines, blur and fading make more difference than the pen
-BOUNDS_NOTHING = ("grid", "fold", "texture", "symbol", "contour")
+BOUNDS_NOTHING = ("grid", "fold", "symbol", "contour")
 
 
 def _faces(
-    strokes: list[Stroke], rims: NDArray, sure: NDArray, edges: NDArray, evidence: Evidence
+    strokes: list[Stroke], barred: NDArray, rims: NDArray, sure: NDArray, edges: NDArray, evidence: Evidence
 ) -> tuple[Arrangement, NDArray, NDArray] | None:
     """The arrangement of the ridges as they lie on the strokes, with each edge's strength and width.
 
-    Those of the `strokes` and `rims` that are in `sure` are boundaries whatever the evidence beside them.
+    Those of the `strokes` and `rims` that are in `sure` are boundaries whatever the evidence beside them,
+    and the strokes that are `barred` are none.
     """
     ridges, seams = find_ridges(evidence)
     if not len(ridges):
@@ -60,7 +62,7 @@ def _faces(
     lines = np.r_[np.array([stroke.geometry for stroke in strokes], object), rims, edges]
     others = len(lines) - len(strokes)
     widths = np.r_[[stroke.width for stroke in strokes], np.zeros(others)]
-    barred = np.r_[[stroke.part_of in BOUNDS_NOTHING for stroke in strokes], np.zeros(others)].astype(bool)
+    barred = np.r_[barred, np.zeros(others, bool)]
     sure_ones = set(map(id, sure))
     known = np.where([id(line) in sure_ones for line in lines], 1.0, np.where(barred, 0.0, np.nan))
     snapped = snap_ridges(ridges, lines, widths, known, evidence)
@@ -116,7 +118,7 @@ def find_map_regions(
     building parts no parcel and a faint line still parts two.
 
     `extent` is the part of the sheet that was scanned. `inks` names those that bound regions, if not all do.
-    `textured` are the areas in which a pattern was found. A sheet that `is_clipped` to its neatline is closed
+    `textured` are the areas of coarse patterns. A sheet that `is_clipped` to its neatline is closed
     there, however few lines reach it.
     """
     strokes, rims = chosen_lines(linework, inks, pen)
@@ -125,10 +127,13 @@ def find_map_regions(
     strokes = [stroke for stroke in strokes if stroke.part_of != "text"]
     boundaries, proven = boundary_lines(strokes, evidence, pen)
     outlines = drawn_outlines(np.array(() if inks else textured, object), strokes, pen)
+    barred = np.array([stroke.part_of in BOUNDS_NOTHING for stroke in strokes], bool) | in_patterns(
+        strokes, textured
+    )
     edges = shapely.get_parts(extent.boundary) if is_clipped else cut_edges(boundaries, extent, pen)
     sure = np.r_[boundaries[proven], outlines, edges]
     evidence = completed(evidence, sure, boundaries, stones)
-    if not (built := _faces(strokes, np.r_[rims, outlines], sure, edges, evidence)):
+    if not (built := _faces(strokes, barred, np.r_[rims, outlines], sure, edges, evidence)):
         return Partition()
     arrangement, strength, width = built
     sums = edge_sums(arrangement.edges, strength, arrangement.weight)
