@@ -19,8 +19,8 @@ from planrec_engine.recognize.judge import SHORT, box_of, same_ink
 from planrec_engine.review.consequences import contours, openings
 from planrec_engine.review.consequences.mending import MENDS
 from planrec_engine.review.consequences.regions import (
+    LABELLERS,
     bounding,
-    label_of,
     merge_across,
     split_across,
     split_by,
@@ -157,15 +157,15 @@ def _was_refused(document: Document, kind: str, row: Row) -> bool:
 @contextmanager
 def _renaming(document: Document, place: shapely.Geometry) -> Iterator[None]:
     """Names that came from the text at `place` follow the block's changes to it. The user's own stay."""
-    naming = [("regions", "label", label_of), ("rooms", "name", name_of)]
-    derived = [
-        (layer, column, name, row["fid"])
+    naming = [("rooms", "name", name_of), *(("regions", "label", way) for way in reversed(LABELLERS))]
+    derived = {  # the last way that gives a row's name stands
+        (layer, column, row["fid"]): name
         for layer, column, name in naming
         for row in document.rows(layer, place.centroid)
         if row[column] == name(document, row["geometry"])
-    ]
+    }
     yield
-    for layer, column, name, fid in derived:
+    for (layer, column, fid), name in derived.items():
         if row := document.row(layer, fid):
             document.update(layer, row, **{column: name(document, row["geometry"])})
 

@@ -14,7 +14,7 @@ import pytest
 
 import planrec_engine
 from planrec_engine.common.options import PROFILES, STAGES, Options
-from planrec_engine.recognize.findings import Findings
+from planrec_engine.document.schema import schema
 from planrec_engine.recognize.symbols.__init__ import METHODS
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -106,4 +106,4 @@ def test_what_the_user_reads_goes_through_tr():
 def test_the_plugin_knows_every_option_and_layer_of_the_engine():
     mentioned = {node.value for _, node in nodes(ast.Constant)}
     assert {option.name for option in fields(Options)} | {*PROFILES, *STAGES, *METHODS} <= mentioned
-    assert {layer.name for layer in fields(Findings)} <= mentioned
+    assert {"profile", *schema()} <= mentioned

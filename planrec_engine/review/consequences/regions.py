@@ -1,7 +1,7 @@
 """Rebuilding the regions about a place, after strokes have come or gone."""
 
-from collections.abc import Container
-from functools import lru_cache
+from collections.abc import Callable, Container
+from functools import lru_cache, partial
 
 import numpy as np
 import shapely
@@ -37,10 +37,15 @@ def _numbering(document: Document) -> Numbering | None:
     return Numbering.of_labels([str(label) for (label,) in rows])
 
 
-def label_of(document: Document, area: shapely.Geometry) -> str | None:
+def label_of(document: Document, area: shapely.Geometry, *, any_text: bool = False) -> str | None:
+    """On a cadastre it is the parcel's number alone, unless `any_text` counts."""
     region = Region(geometry=document.to_pixels(area))
-    label_regions([region], texts_in(document, area), _numbering(document))
+    label_regions([region], texts_in(document, area), None if any_text else _numbering(document))
     return region.label
+
+
+# A cadastre of version 0.1 has labels of any text.
+LABELLERS: tuple[Callable[..., str | None], ...] = (label_of, partial(label_of, any_text=True))
 
 
 def bounding(document: Document, lines: list[Row]) -> list[Row]:
@@ -81,8 +86,8 @@ def reshape(document: Document, old: list[Row], areas: list[shapely.Geometry]) -
     """Put `areas` in place of `old`. The largest keeps its fid, and any label that the user gave it."""
     first, *others = sorted(old, key=lambda row: -row["geometry"].area)
     largest, *rest = sorted(areas, key=lambda area: -area.area)
-    named = first["label"] != label_of(document, first["geometry"])
-    label = first["label"] if named else label_of(document, largest)
+    derive = next((way for way in LABELLERS if way(document, first["geometry"]) == first["label"]), None)
+    label = derive(document, largest) if derive else first["label"]
     document.update("regions", first, geometry=largest, label=label)
     for row in others:
         document.delete("regions", row)

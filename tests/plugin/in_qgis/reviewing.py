@@ -188,7 +188,8 @@ def no_button_moves_when_a_message_appears():
     tab = _open()
     before = places()
     _key("k")
-    assert all(places()[button] == before[button] for button in [*tab.tools.buttons.values(), tab.undo])
+    tools = [button for button in (*tab.tools.buttons.values(), tab.undo) if button in before]
+    assert len(tools) >= 10 and all(places()[button] == before[button] for button in tools)
     for place in range(dock().tabs.count()):
         dock().tabs.setCurrentIndex(place)
         _settle()

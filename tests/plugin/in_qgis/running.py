@@ -361,6 +361,13 @@ def a_boxed_symbol_is_matched_kept_and_found():
     assert [symbol["label"] for symbol in recognize()["symbols"].getFeatures()] == ["trig point"] * 3
 
 
+def _recognised_inks():
+    """Of every line. A named ink has a layer of its own."""
+    recognize()
+    shown = [layer for layer in project.mapLayers().values() if "layername=lines" in layer.source()]
+    return [line["ink"] for layer in shown for line in layer.getFeatures()]
+
+
 def inks_are_picked_renamed_merged_and_turned_off():
     begin("colours.png", only=["lines"])
     tab = dock().inks
@@ -374,8 +381,8 @@ def inks_are_picked_renamed_merged_and_turned_off():
     others = [item for item in map(tab.list.item, range(3)) if item.text() != "water"]
     others[0].setCheckState(Qt.CheckState.Unchecked)
     look("inks")
-    assert {line["ink"] for line in recognize()["lines"].getFeatures()} == {"water", others[1].text()}
+    assert set(_recognised_inks()) == {"water", others[1].text()}
     dock().tabs.setCurrentWidget(tab)
     others[1].setSelected(True)
     press(tab.merge)
-    assert [line["ink"] for line in recognize()["lines"].getFeatures()] == ["water"] * 8
+    assert _recognised_inks() == ["water"] * 8
