@@ -18,7 +18,9 @@ def poor_scan(ink: Ink) -> str | None:
             "The scan is faint: its ink hardly stands out from the paper, so lines will be missing. "
             "Scan it again with more contrast, in colour and without compression."
         )
-    if ink.stroke_width < FINEST_PEN and ink.mask[::3, ::3].mean() > CROWDED:
+    # Lines that have run into a tint are missing from the mask, and the network still sees them.
+    lines = ink.evidence.planes["boundary"][::3, ::3] > 127 if ink.evidence else ink.mask
+    if ink.stroke_width < FINEST_PEN and max(lines.mean(), ink.mask[::3, ::3].mean()) > CROWDED:
         return (
             f"The scan is coarse: its lines are {ink.stroke_width:.1f} px wide and close together, so small "
             "regions and text will be missing. Scan it again at 300 dpi or more."

@@ -1,6 +1,5 @@
 """Adding to the boundary evidence what the network cannot see: long lines, and what the user said."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import cv2
@@ -70,11 +69,13 @@ def drawn_outlines(textured: NDArray, strokes: list[Stroke], pen: float) -> NDAr
     return rings[mean_by(ring, is_drawn, len(rings)) > ALL_ROUND]
 
 
-def in_patterns(strokes: list[Stroke], textured: Sequence[shapely.Polygon]) -> NDArray[np.bool_]:
-    """Which strokes are part of the patterns in the areas `textured`."""
+def in_patterns(strokes: list[Stroke], outlines: NDArray) -> NDArray[np.bool_]:
+    """The strokes of the patterns inside the rings `outlines`. One with no outline may be false."""
     inside = np.zeros(len(strokes), bool)
     inside[
-        shapely.STRtree([s.geometry for s in strokes]).query(np.array(textured, object), "intersects")[1]
+        shapely.STRtree([s.geometry for s in strokes]).query(
+            shapely.polygons(outlines) if len(outlines) else outlines, "intersects"
+        )[1]
     ] = True
     return inside & np.array([stroke.part_of == "texture" for stroke in strokes], bool)
 

@@ -128,7 +128,7 @@ def find_map_regions(
     boundaries, proven = boundary_lines(strokes, evidence, pen)
     outlines = drawn_outlines(np.array(() if inks else textured, object), strokes, pen)
     barred = np.array([stroke.part_of in BOUNDS_NOTHING for stroke in strokes], bool) | in_patterns(
-        strokes, textured
+        strokes, outlines
     )
     edges = shapely.get_parts(extent.boundary) if is_clipped else cut_edges(boundaries, extent, pen)
     sure = np.r_[boundaries[proven], outlines, edges]
