@@ -6,6 +6,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.geometry.vectors import cross
+
 Points = NDArray[np.float64]
 LANES = np.array([0.2, 0.5, 0.8])  # rays across a wall's thickness
 SNAP = 3.0  # px by which the far end of a face may move when it takes the direction of longer walls
@@ -62,10 +64,6 @@ class Outline:
             guides[alike] = self.lengths[alike].max()
             free &= ~alike
         return np.c_[np.cos(angles), np.sin(angles)], guides
-
-
-def cross(a: Points, b: Points) -> Points:
-    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
 def left_of(direction: Points) -> Points:

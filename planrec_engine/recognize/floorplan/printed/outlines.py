@@ -6,8 +6,9 @@ import shapely
 
 from planrec_engine.geometry.faces import enclosed
 from planrec_engine.geometry.masks import polygons
+from planrec_engine.geometry.vectors import cross
 from planrec_engine.recognize.floorplan.printed.cells import Mask
-from planrec_engine.recognize.floorplan.wall_ends import THICKEST, Outline, cross, left_of
+from planrec_engine.recognize.floorplan.wall_ends import THICKEST, Outline, left_of
 
 ROUGHNESS = 1.3  # px of a scanned edge that mean nothing
 

@@ -10,8 +10,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from planrec_engine.geometry.vectors import cross
 from planrec_engine.recognize.floorplan.rooms.names import printed_area
-from planrec_engine.recognize.floorplan.wall_ends import Outline, cross
+from planrec_engine.recognize.floorplan.wall_ends import Outline
 from planrec_engine.recognize.text.model import Text
 
 AGREES = 0.1  # the share by which a room may differ from its printed area
